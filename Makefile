@@ -1,0 +1,29 @@
+PYTHON ?= python3
+# uv installs from the lock file. Without one on the PATH, a private copy goes into .tools.
+UV ?= $(or $(shell command -v uv 2>/dev/null),.tools/bin/uv)
+TOOLS := $(filter .tools/bin/uv,$(UV))
+RUN := $(UV) run --locked
+
+.PHONY: run test lint bench check-wheel
+
+run: $(TOOLS)
+	$(RUN) --no-dev prefolio serve
+
+test: $(TOOLS)
+	$(RUN) pytest -n auto --maxprocesses 4
+
+lint: $(TOOLS)
+	$(RUN) ruff check .
+	$(RUN) ruff format --check .
+	$(RUN) mypy
+	$(RUN) lint-imports
+
+bench: $(TOOLS)
+	$(RUN) python -m benchmarks $(SUITES)
+
+check-wheel: $(TOOLS)
+	$(RUN) python scripts/check_wheel.py
+
+.tools/bin/uv:
+	$(PYTHON) -m venv .tools
+	.tools/bin/python -m pip install --quiet uv

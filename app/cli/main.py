@@ -1,0 +1,45 @@
+"""The entry point. Commands load on demand, so each pays only for its own imports."""
+
+from importlib import import_module
+
+import click
+
+from app.errors import PrefolioError
+
+# Each is a module beside this one, with a click command named `command`.
+COMMANDS = (
+    "serve",
+    "migrate",
+    "key",
+    "advisor",
+    "solve",
+    "dataset",
+    "simulate",
+    "reproduce",
+    "backup",
+    "restore",
+    "purge",
+)
+
+
+class Commands(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(COMMANDS)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        if cmd_name not in COMMANDS:
+            return None
+        command: click.Command = import_module(f"app.cli.{cmd_name}").command
+        return command
+
+    def invoke(self, ctx: click.Context) -> object:
+        try:
+            return super().invoke(ctx)
+        except PrefolioError as error:
+            raise click.ClickException(error.detail) from error
+
+
+@click.group(cls=Commands)
+@click.version_option(package_name="prefolio")
+def main() -> None:
+    """Preference-robust portfolios from choices between sure amounts and gambles."""

@@ -1,0 +1,1 @@
+"""Market histories: reading them, bundling them, turning them into scenarios."""

@@ -1,0 +1,1 @@
+"""What is known of a utility: its shape, the stated preferences, the ambiguity set."""

@@ -1,0 +1,1 @@
+"""Speed, memory and quality targets. Run `python -m benchmarks --help`."""
