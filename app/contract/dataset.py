@@ -1,0 +1,52 @@
+"""Data sets, as clients post and read them."""
+
+from datetime import date
+from typing import Self
+
+from pydantic import Field
+
+from app.contract.base import Document
+from app.markets.history import Frequency, History
+
+
+class Dataset(Document):
+    id: str | None = Field(description="`null` when nothing was stored.")
+    name: str
+    assets: list[str]
+    dates: list[date] | None = Field(
+        description="A day in the period that each row ends; `null` for plain scenarios."
+    )
+    frequency: Frequency | None
+    returns: list[list[float]] = Field(description="One row a period, oldest first.")
+    probabilities: list[float] | None = Field(description="Of plain scenarios; `null` if equal.")
+    notes: list[str] = Field(description="Each thing that was assumed or dropped.")
+    version: int = 1
+    previous: str | None = Field(default=None, description="The data set that this one updates.")
+
+    @classmethod
+    def of(
+        cls, history: History, id: str | None = None, version: int = 1, previous: str | None = None
+    ) -> Self:
+        return cls(
+            id=id,
+            name=history.name,
+            assets=list(history.assets),
+            dates=None if history.dates is None else list(history.dates),
+            frequency=history.frequency,
+            returns=history.returns.tolist(),
+            probabilities=None if history.probabilities is None else history.probabilities.tolist(),
+            notes=list(history.notes),
+            version=version,
+            previous=previous,
+        )
+
+
+class DatasetSummary(Document):
+    id: str
+    name: str
+    assets: list[str]
+    frequency: Frequency | None
+    periods: int
+    bundled: bool
+    version: int
+    previous: str | None

@@ -1,0 +1,1 @@
+"""A session told in words, figures and charts, for pages and documents."""

@@ -1,0 +1,1 @@
+"""The ASGI application: routes, middleware and error handling put together."""

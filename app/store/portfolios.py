@@ -1,0 +1,43 @@
+"""Portfolios to be judged against a session's answers."""
+
+from datetime import datetime
+
+from sqlalchemy import UniqueConstraint
+from sqlalchemy.orm import Mapped, mapped_column
+
+from app.store.accounts import advisor_key
+from app.store.base import Base, Json, new_id, now
+from app.store.sessions import session_key
+
+
+class StoredPortfolio(Base):
+    __tablename__ = "portfolios"
+
+    id: Mapped[str] = mapped_column(primary_key=True, default=new_id)
+    session_id: Mapped[str] = mapped_column(session_key(), index=True)
+    name: Mapped[str]
+    weights: Mapped[Json]
+    # What it is worth, if it was given in money.
+    amount: Mapped[float | None]
+    notes: Mapped[list[str]]
+    by_investor: Mapped[bool]
+    created_at: Mapped[datetime] = mapped_column(default=now)
+
+
+class SymbolMapping(Base):
+    """The asset that a broker's symbol stands for, remembered for an advisor or for one session."""
+
+    __tablename__ = "symbol_mappings"
+    __table_args__ = (
+        UniqueConstraint("advisor_id", "dataset_id", "symbol"),
+        UniqueConstraint("session_id", "symbol"),
+    )
+
+    id: Mapped[str] = mapped_column(primary_key=True, default=new_id)
+    advisor_id: Mapped[str | None] = mapped_column(advisor_key())
+    session_id: Mapped[str | None] = mapped_column(session_key())
+    dataset_id: Mapped[str]
+    symbol: Mapped[str]
+    # None means that the symbol is knowingly left out.
+    asset: Mapped[str | None]
+    created_at: Mapped[datetime] = mapped_column(default=now)

@@ -1,0 +1,77 @@
+"""Investors' sessions: an append-only log, and what each entry led to."""
+
+from datetime import datetime
+
+from sqlalchemy import ForeignKey, Index
+from sqlalchemy.orm import Mapped, mapped_column
+
+from app.store.accounts import advisor_key
+from app.store.base import Base, Json, new_id, now
+
+
+def session_key() -> ForeignKey:
+    return ForeignKey("sessions.id", ondelete="CASCADE")
+
+
+class StoredSession(Base):
+    __tablename__ = "sessions"
+    __table_args__ = (
+        Index(None, "advisor_id", "updated_at"),
+        Index(None, "advisor_id", "client"),
+    )
+
+    id: Mapped[str] = mapped_column(primary_key=True, default=new_id)
+    # The secret in the investor's link; none while the link is revoked.
+    token: Mapped[str | None] = mapped_column(unique=True)
+    advisor_id: Mapped[str | None] = mapped_column(advisor_key())
+    invited: Mapped[bool]
+    dataset_id: Mapped[str] = mapped_column(ForeignKey("datasets.id"), index=True)
+    # The session whose answers this one re-solves on other data.
+    origin_id: Mapped[str | None] = mapped_column(
+        ForeignKey("sessions.id", ondelete="SET NULL"), index=True
+    )
+    label: Mapped[str | None]
+    # The label with its case folded, since SQLite folds only ASCII.
+    folded_label: Mapped[str | None]
+    # Equal in all of one client's sessions with an advisor.
+    client: Mapped[str]
+    created_at: Mapped[datetime] = mapped_column(default=now)
+    updated_at: Mapped[datetime] = mapped_column(default=now)
+
+    # Copied from the latest step and sign-off, so that lists can filter without reading logs.
+    step: Mapped[int] = mapped_column(default=0)
+    answered: Mapped[int] = mapped_column(default=0)
+    finished: Mapped[bool] = mapped_column(default=False)
+    inconsistent: Mapped[bool] = mapped_column(default=False)
+    signed_step: Mapped[int | None]
+
+
+class Entry(Base):
+    """One thing that happened. Its key lets only one of two racing requests take a step."""
+
+    __tablename__ = "entries"
+
+    session_id: Mapped[str] = mapped_column(session_key(), primary_key=True)
+    step: Mapped[int] = mapped_column(primary_key=True)
+    kind: Mapped[str]
+    at: Mapped[datetime]
+    question: Mapped[Json | None]
+    choice: Mapped[str | None]
+    seconds: Mapped[float | None]
+    # The answer as a Problem's preferences, and as moment conditions (psi_j, c_j).
+    preferences: Mapped[list[Json]]
+    conditions: Mapped[list[Json]]
+
+
+class Step(Base):
+    """What the investor saw after the entry of the same number."""
+
+    __tablename__ = "steps"
+
+    session_id: Mapped[str] = mapped_column(session_key(), primary_key=True)
+    step: Mapped[int] = mapped_column(primary_key=True)
+    terms: Mapped[Json]
+    progress: Mapped[Json]
+    result: Mapped[Json | None]
+    failure: Mapped[str | None]
+    program_version: Mapped[str]
