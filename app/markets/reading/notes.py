@@ -1,0 +1,76 @@
+"""The words in which the reader says what it assumed, dropped or could not tell."""
+
+from collections.abc import Iterable, Sequence
+
+from app.errors import InvalidInput
+
+MOST_LISTED = 6
+MOST_NOTES = 200
+
+
+class Notes:
+    """Collects notes, and says once what holds for several files."""
+
+    def __init__(self) -> None:
+        self._sources: dict[str, dict[str, None]] = {}
+
+    def add(self, text: str, source: str = "") -> None:
+        sources = self._sources.setdefault(text, {})
+        if source:
+            sources[source] = None
+
+    def written(self) -> tuple[str, ...]:
+        notes = [
+            f"{listed(sources)}: {text}" if sources else text
+            for text, sources in self._sources.items()
+        ]
+        if len(notes) > MOST_NOTES:
+            notes[MOST_NOTES:] = [f"{len(notes) - MOST_NOTES} more notes are not shown."]
+        return tuple(notes)
+
+
+def undecided(cause: str, override: str, choices: Sequence[str]) -> InvalidInput:
+    """The error for something that only the user can settle, by one of `choices`."""
+    remedy = f"Set {override} to {listed(choices, 'or')}."
+    return InvalidInput(f"{cause} {remedy}", override=override, choices=list(choices))
+
+
+def quoted(text: str) -> str:
+    text = tidy(text)
+    return f"“{text if len(text) <= 60 else text[:59] + '…'}”"
+
+
+def tidy(text: str) -> str:
+    """One line of printable text, short enough for a name."""
+    letters = (letter if letter.isprintable() else " " for letter in text[:1000])
+    return " ".join("".join(letters).split())[:200].rstrip()
+
+
+def listed(items: Iterable[object], joint: str = "and") -> str:
+    words = [str(item) for item in items]
+    if len(words) > MOST_LISTED + 1:
+        words[MOST_LISTED:] = [f"{len(words) - MOST_LISTED:,} more"]
+    return f"{', '.join(words[:-1])} {joint} {words[-1]}" if len(words) > 1 else "".join(words)
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def rows_named(rows: Iterable[int]) -> str:
+    """Rows counted from 0, named as a spreadsheet numbers them: rows 1 to 3 and 7."""
+    numbers = sorted({int(row) + 1 for row in rows})
+    spans: list[list[int]] = []
+    for number in numbers:
+        if spans and spans[-1][1] == number - 1:
+            spans[-1][1] = number
+        else:
+            spans.append([number, number])
+    words = [str(first) if first == last else f"{first} to {last}" for first, last in spans]
+    return f"{'row' if len(numbers) == 1 else 'rows'} {listed(words)}"
+
+
+def column_letters(column: int) -> str:
+    """A column counted from 0, as a spreadsheet letters it."""
+    before, last = divmod(column, 26)
+    return (column_letters(before - 1) if before else "") + chr(ord("A") + last)
