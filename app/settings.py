@@ -1,7 +1,7 @@
 """Settings, read from environment variables that start with PREFOLIO_."""
 
 from platformdirs import user_data_path
-from pydantic import Field, HttpUrl, ValidationError
+from pydantic import Field, HttpUrl, ValidationError, field_validator
 from pydantic_settings import BaseSettings, SettingsConfigDict
 
 from app.errors import InvalidInput
@@ -20,6 +20,20 @@ class Settings(BaseSettings):
     solve_seconds: float = Field(default=30, gt=0, le=3600)
     sessions_per_hour: int = Field(default=60, ge=1)
     login_attempts: int = Field(default=10, ge=1)
+
+    @field_validator("public_url")
+    @classmethod
+    def _at_the_root(cls, url: HttpUrl | None) -> HttpUrl | None:
+        if url is not None and (url.path != "/" or url.query or url.fragment):
+            raise ValueError("give a scheme and host only; Prefolio is not served under a path")
+        return url
+
+    def site(self, host: str, port: int) -> str:
+        """The address to print for a server that listens on `host` and `port`."""
+        if self.public_url:
+            return str(self.public_url).rstrip("/")
+        host = "localhost" if host in ("0.0.0.0", "::") else host
+        return f"http://[{host}]:{port}" if ":" in host else f"http://{host}:{port}"
 
 
 def load_settings() -> Settings:

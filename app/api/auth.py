@@ -1,0 +1,27 @@
+"""The advisor behind an API key."""
+
+from typing import Annotated
+
+from fastapi import Depends
+from fastapi.security import HTTPAuthorizationCredentials, HTTPBearer
+
+from app.errors import Unauthorized
+from app.http.dependencies import Database
+from app.services.keys import advisor_with_key
+from app.store.accounts import Advisor
+
+_bearer = HTTPBearer(auto_error=False, description="From `prefolio key create --advisor EMAIL`.")
+
+
+def key_holder(
+    db: Database, credentials: Annotated[HTTPAuthorizationCredentials | None, Depends(_bearer)]
+) -> Advisor:
+    if credentials is None:
+        raise Unauthorized(
+            "Send an API key as `Authorization: Bearer KEY`. Make one with "
+            "`prefolio key create --advisor EMAIL`."
+        )
+    return advisor_with_key(db, credentials.credentials)
+
+
+KeyHolder = Annotated[Advisor, Depends(key_holder)]

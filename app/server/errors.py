@@ -1,0 +1,102 @@
+"""Every failure as a response: RFC 9457 problem details for the API, a page for browsers."""
+
+import logging
+from http import HTTPStatus
+from urllib.parse import urlencode
+
+from fastapi import FastAPI, Request, Response
+from fastapi.exceptions import RequestValidationError
+from fastapi.responses import JSONResponse
+from sqlalchemy import exc
+from starlette.exceptions import HTTPException
+
+from app.errors import InvalidInput, PrefolioError, TryLater, Unauthorized, Unavailable
+from app.http.links import investor_path
+from app.web.rendering import page, see_other
+
+_log = logging.getLogger(__name__)
+
+_HTTP_DETAILS = {
+    404: "Nothing is at this address. Check that the link is complete.",
+    405: "This address does not take that kind of request.",
+}
+
+
+def handle_errors(app: FastAPI) -> None:
+    for kind in (
+        PrefolioError,
+        RequestValidationError,
+        HTTPException,
+        exc.OperationalError,
+        exc.InterfaceError,
+        exc.TimeoutError,
+        Exception,
+    ):
+        app.add_exception_handler(kind, error_response)
+
+
+def is_api(request: Request) -> bool:
+    path: str = request.scope["path"]
+    return path.startswith("/api/") or path in ("/healthz", "/livez", "/metrics")
+
+
+def error_response(request: Request, error: Exception) -> Response:
+    if isinstance(error, HTTPException):
+        status = error.status_code
+        detail = _HTTP_DETAILS.get(status, error.detail)
+        return _respond(
+            request, status, HTTPStatus(status).phrase, detail, {**(error.headers or {})}
+        )
+    known = _known(error)
+    if known is None:
+        detail = "This is a fault in Prefolio, and it has been logged. What you saved is safe."
+        return _respond(request, 500, "Something went wrong", detail, {})
+    headers = {"Retry-After": str(known.retry_after)} if isinstance(known, TryLater) else {}
+    if isinstance(known, Unauthorized):
+        if not is_api(request):
+            onward = f"?{urlencode({'next': request.url.path})}" if request.method == "GET" else ""
+            return see_other(f"/advisor/login{onward}")
+        headers["WWW-Authenticate"] = "Bearer"
+    return _respond(request, known.status, known.title, known.detail, headers, **known.members)
+
+
+def _known(error: Exception) -> PrefolioError | None:
+    if isinstance(error, PrefolioError):
+        return error
+    if isinstance(error, RequestValidationError):
+        return InvalidInput(str(error.errors()))
+    if isinstance(error, exc.OperationalError | exc.InterfaceError | exc.TimeoutError):
+        _log.error("The database is unavailable: %s", getattr(error, "orig", error))
+        return Unavailable(
+            "The database cannot be reached just now. Everything confirmed so far is safe. "
+            "Try again in a few seconds.",
+            retry_after=5,
+        )
+    return None
+
+
+def _respond(
+    request: Request,
+    status: int,
+    title: str,
+    detail: str,
+    headers: dict[str, str],
+    /,
+    **members: object,
+) -> Response:
+    if is_api(request):
+        body = {"type": "about:blank", "title": title, "status": status, "detail": detail}
+        return JSONResponse(body | members, status, headers, "application/problem+json")
+    context = {"title": title, "detail": detail, "way_back": _way_back(request, status)}
+    response = page(request, "error.html", context, status)
+    response.headers.update(headers)
+    return response
+
+
+def _way_back(request: Request, status: int) -> tuple[str, str]:
+    parts = request.scope["path"].split("/")
+    if parts[1:2] == ["advisor"]:
+        return "/advisor", "Back to sessions"
+    if parts[1:2] == ["s"] and len(parts) > 2 and status != 404:
+        return investor_path(parts[2]), "Back to where you were"
+    return "/", "Go to the start page"

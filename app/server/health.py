@@ -1,0 +1,15 @@
+"""Probes for whatever supervises the service."""
+
+from fastapi import APIRouter
+
+from app.http.dependencies import Database
+from app.markets.bundled import DEFAULT_MARKET
+from app.services.datasets import find_dataset
+
+router = APIRouter()
+
+
+@router.get("/healthz")
+def ready(db: Database) -> dict[str, str]:
+    find_dataset(db, None, DEFAULT_MARKET)
+    return {"status": "ready"}

@@ -1,0 +1,120 @@
+"""Stored data sets. An advisor sees their own and the bundled ones; an investor only the latter."""
+
+from collections import OrderedDict
+from collections.abc import Sequence
+from datetime import date, datetime
+from threading import Lock
+from typing import cast
+
+import numpy as np
+from sqlalchemy import ColumnElement, func, or_, select
+
+from app.errors import NotFound
+from app.markets.bundled import DEFAULT_MARKET, bundled_markets
+from app.markets.history import Frequency, History
+from app.markets.scenarios import Scenarios, build_scenarios
+from app.store.accounts import Advisor
+from app.store.database import Db, upsert
+from app.store.datasets import StoredDataset
+
+_MOST_CACHED = 8
+_cached: OrderedDict[tuple[str, datetime, int], Scenarios] = OrderedDict()
+_cache_lock = Lock()
+
+
+def load_bundled_markets(db: Db) -> None:
+    for market_id, history in bundled_markets().items():
+        insert = upsert(db, StoredDataset).values(id=market_id, **_columns(history))
+        db.execute(insert.on_conflict_do_nothing())
+    db.commit()
+
+
+def save_dataset(
+    db: Db, advisor: Advisor, history: History, previous: StoredDataset | None = None
+) -> StoredDataset:
+    dataset = StoredDataset(
+        advisor_id=advisor.id,
+        previous_id=previous and previous.id,
+        version=previous.version + 1 if previous else 1,
+        **_columns(history),
+    )
+    db.add(dataset)
+    db.commit()
+    return dataset
+
+
+def find_dataset(db: Db, advisor: Advisor | None, dataset_id: str) -> StoredDataset:
+    dataset = db.scalar(
+        select(StoredDataset).where(StoredDataset.id == dataset_id, _visible_to(advisor))
+    )
+    if dataset is None:
+        raise NotFound(f"There is no data set “{dataset_id}”. List the data sets to see their ids.")
+    return dataset
+
+
+def list_datasets(
+    db: Db, advisor: Advisor | None, limit: int | None = None, offset: int = 0
+) -> Sequence[StoredDataset]:
+    """The default market, the other bundled ones, then the advisor's own, newest first."""
+    return db.scalars(
+        select(StoredDataset)
+        .where(_visible_to(advisor))
+        .order_by(
+            StoredDataset.id != DEFAULT_MARKET,
+            StoredDataset.advisor_id.is_not(None),
+            StoredDataset.created_at.desc(),
+            StoredDataset.id,
+        )
+        .limit(limit)
+        .offset(offset)
+    ).all()
+
+
+def count_datasets(db: Db, advisor: Advisor) -> int:
+    return db.scalars(select(func.count(StoredDataset.id)).where(_visible_to(advisor))).one()
+
+
+def history_of(db: Db, dataset: StoredDataset) -> History:
+    returns = db.scalars(select(StoredDataset.returns).where(StoredDataset.id == dataset.id)).one()
+    return History(
+        name=dataset.name,
+        assets=tuple(dataset.assets),
+        returns=np.frombuffer(returns, dtype="<f8").reshape(dataset.periods, len(dataset.assets)),
+        dates=None if dataset.dates is None else tuple(map(date.fromisoformat, dataset.dates)),
+        frequency=cast(Frequency | None, dataset.frequency),
+        probabilities=None if dataset.probabilities is None else np.array(dataset.probabilities),
+        notes=tuple(dataset.notes),
+    )
+
+
+def scenarios_of(db: Db, dataset: StoredDataset, horizon_months: int) -> Scenarios:
+    """Data sets never change, so the latest few results are kept."""
+    key = (dataset.id, dataset.created_at, horizon_months)
+    with _cache_lock:
+        if key in _cached:
+            _cached.move_to_end(key)
+            return _cached[key]
+    scenarios = build_scenarios(history_of(db, dataset), horizon_months)
+    with _cache_lock:
+        _cached[key] = scenarios
+        if len(_cached) > _MOST_CACHED:
+            _cached.popitem(last=False)
+    return scenarios
+
+
+def _visible_to(advisor: Advisor | None) -> ColumnElement[bool]:
+    bundled = StoredDataset.advisor_id.is_(None)
+    return bundled if advisor is None else or_(bundled, StoredDataset.advisor_id == advisor.id)
+
+
+def _columns(history: History) -> dict[str, object]:
+    return {
+        "name": history.name,
+        "assets": list(history.assets),
+        "frequency": history.frequency,
+        "dates": None if history.dates is None else [day.isoformat() for day in history.dates],
+        "periods": len(history.returns),
+        "returns": history.returns.astype("<f8").tobytes(),
+        "probabilities": None if history.probabilities is None else history.probabilities.tolist(),
+        "notes": list(history.notes),
+    }

@@ -1,0 +1,42 @@
+"""Cookies, and the advisor behind the login cookie."""
+
+from typing import Annotated
+
+from fastapi import Depends, Request, Response
+
+from app.errors import Unauthorized
+from app.http.dependencies import Database
+from app.http.links import site_url
+from app.services.logins import advisor_with_login
+from app.store.accounts import Advisor
+
+LOGIN_COOKIE = "prefolio_login"
+# The link of the session last started in this browser, until the browser closes.
+STARTED_COOKIE = "prefolio_started"
+
+
+def set_cookie(request: Request, response: Response, name: str, value: str) -> None:
+    secure = site_url(request).startswith("https:")
+    response.set_cookie(name, value, httponly=True, samesite="lax", secure=secure)
+
+
+def maybe_signed_in(request: Request, db: Database) -> Advisor | None:
+    token = request.cookies.get(LOGIN_COOKIE)
+    advisor = advisor_with_login(db, token) if token else None
+    if advisor is not None:
+        # Detached, so that an error page can still show it after a rollback.
+        db.expunge(advisor)
+    request.state.advisor = advisor
+    return advisor
+
+
+MaybeAdvisor = Annotated[Advisor | None, Depends(maybe_signed_in)]
+
+
+async def signed_in(advisor: MaybeAdvisor) -> Advisor:
+    if advisor is None:
+        raise Unauthorized("Sign in to see this page.")
+    return advisor
+
+
+SignedIn = Annotated[Advisor, Depends(signed_in)]

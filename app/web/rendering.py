@@ -1,0 +1,63 @@
+"""Pages from templates."""
+
+import hashlib
+from collections.abc import Mapping
+from functools import cache
+
+from fastapi import Request, Response
+from fastapi.responses import HTMLResponse, RedirectResponse
+from jinja2 import Environment, FileSystemLoader, StrictUndefined
+
+from app import __version__
+from app.paths import STATIC, TEMPLATES
+from app.reports import formats
+
+
+@cache
+def static_url(path: str) -> str:
+    """Changes with the file's content, so browsers may keep the file for good."""
+    return f"/static/{path}?v={hashlib.sha256((STATIC / path).read_bytes()).hexdigest()[:10]}"
+
+
+templates = Environment(
+    loader=FileSystemLoader(TEMPLATES),
+    autoescape=True,
+    undefined=StrictUndefined,
+    trim_blocks=True,
+    lstrip_blocks=True,
+    auto_reload=False,
+)
+templates.globals.update(static=static_url, version=__version__)
+templates.filters.update(
+    money=formats.money,
+    percent=formats.percent,
+    span=formats.span,
+    day=formats.day,
+    month=formats.month,
+    moment=formats.moment,
+    count=formats.count,
+)
+
+
+def page(
+    request: Request, template: str, context: Mapping[str, object] | None = None, status: int = 200
+) -> Response:
+    """The whole page, or only its <main> when htmx asks for a part."""
+    html = templates.get_template(template).render(
+        {
+            "path": request.scope["path"],
+            "advisor": getattr(request.state, "advisor", None),
+            "partial": is_partial(request),
+            "error": None,
+            **(context or {}),
+        }
+    )
+    return HTMLResponse(html, status)
+
+
+def is_partial(request: Request) -> bool:
+    return request.headers.get("hx-request-type") == "partial"
+
+
+def see_other(path: str) -> Response:
+    return RedirectResponse(path, status_code=303)

@@ -1,0 +1,60 @@
+"""In-process clients of one application: nobody, an advisor (`owner`) and another (`outsider`)."""
+
+import pytest
+from fastapi.testclient import TestClient
+
+from app.server.application import create_app
+from app.services.advisors import ensure_advisor
+from app.services.keys import create_key
+from app.services.logins import open_login
+from app.settings import Settings
+from app.store.database import open_db
+from app.web.auth import LOGIN_COOKIE
+
+
+def credentials(db, email, admin=False):
+    """An API key and a login cookie for an advisor, who is created if new."""
+    advisor = ensure_advisor(db, email)
+    advisor.is_admin = admin
+    return create_key(db, advisor, "Tests"), open_login(db, advisor, "Tests")
+
+
+def advisor_client(app, email, admin=False):
+    """Serves for both the API and the advisor's pages."""
+    with open_db(app.state.engine) as db:
+        key, login = credentials(db, email, admin)
+    client = TestClient(app, headers={"Authorization": f"Bearer {key}"})
+    client.cookies.set(LOGIN_COOKIE, login, domain="testserver.local")
+    return client
+
+
+def configure(app, **changes):
+    app.state.settings = Settings(**(app.state.settings.model_dump() | changes))
+
+
+@pytest.fixture
+def app(database_url):
+    application = create_app(Settings(database_url=database_url))
+    with TestClient(application):
+        yield application
+
+
+@pytest.fixture
+def db(app):
+    with open_db(app.state.engine) as session:
+        yield session
+
+
+@pytest.fixture
+def nobody(app):
+    return TestClient(app)
+
+
+@pytest.fixture
+def owner(app):
+    return advisor_client(app, "owner@example.com", admin=True)
+
+
+@pytest.fixture
+def outsider(app):
+    return advisor_client(app, "outsider@example.com")

@@ -1,0 +1,83 @@
+"""Real `prefolio serve` processes on loopback."""
+
+import os
+import socket
+import subprocess
+import sys
+import tempfile
+import time
+
+import httpx2
+
+from app.services.installation import prepared_db
+from app.settings import Settings
+from tests.support.clients import credentials
+
+
+def free_port():
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        return probe.getsockname()[1]
+
+
+class Server:
+    """A context manager. Keyword arguments are settings, such as `invitation_only=1`."""
+
+    def __init__(self, database_url, *arguments, **settings):
+        self.database_url = database_url
+        self.port = free_port()
+        self.url = f"http://127.0.0.1:{self.port}"
+        self.arguments = arguments
+        settings["database_url"] = database_url
+        self.environment = os.environ | {
+            f"PREFOLIO_{name.upper()}": str(value) for name, value in settings.items()
+        }
+        self._log = tempfile.NamedTemporaryFile(suffix=".log")  # noqa: SIM115
+
+    def launch(self):
+        command = [sys.executable, "-m", "app", "serve", "--port", str(self.port), *self.arguments]
+        self.process = subprocess.Popen(
+            command, env=self.environment, stdout=self._log, stderr=subprocess.STDOUT
+        )
+
+    def wait_until_ready(self, seconds=90):
+        deadline = time.monotonic() + seconds
+        while time.monotonic() < deadline and self.process.poll() is None:
+            try:
+                if httpx2.get(f"{self.url}/healthz", trust_env=False).is_success:
+                    return
+            except httpx2.TransportError:
+                pass
+            time.sleep(0.05)
+        self.stop()
+        raise RuntimeError(f"The server did not start:\n{self.output()}")
+
+    def stop(self):
+        self.process.terminate()
+        try:
+            self.process.wait(30)
+        except subprocess.TimeoutExpired:
+            self.process.kill()
+            raise
+
+    def output(self):
+        with open(self._log.name, encoding="utf-8") as log:  # noqa: PTH123
+            return log.read()
+
+    def credentials(self, email="owner@example.com", admin=True):
+        """An API key and a login cookie."""
+        with prepared_db(Settings(database_url=self.database_url)) as db:
+            return credentials(db, email, admin)
+
+    def client(self, key=None):
+        headers = {"Authorization": f"Bearer {key}"} if key else {}
+        return httpx2.Client(base_url=self.url, headers=headers, timeout=120, trust_env=False)
+
+    def __enter__(self):
+        self.launch()
+        self.wait_until_ready()
+        return self
+
+    def __exit__(self, *_exception):
+        self.stop()
+        self._log.close()
