@@ -1,0 +1,89 @@
+"""The range of a distribution's certainty equivalent over an ambiguity set."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from app.arrays import Floats
+from app.preferences.ambiguity import AmbiguitySet
+
+_POINTS = 64
+_ZOOMS = 4
+# Utilities are scaled to rise by 1 over the outcomes, so this is a share of their range.
+_NOISE = 1e-10
+
+
+def certainty_equivalent_range(
+    ambiguity_set: AmbiguitySet, outcomes: ArrayLike, probabilities: ArrayLike
+) -> tuple[float, float]:
+    low = least_certainty_equivalent(ambiguity_set, outcomes, probabilities)
+    return low, max(low, greatest_certainty_equivalent(ambiguity_set, outcomes, probabilities))
+
+
+def least_certainty_equivalent(
+    ambiguity_set: AmbiguitySet, outcomes: ArrayLike, probabilities: ArrayLike
+) -> float:
+    """The greatest t with E u(X) - u(t) >= 0 for every member.
+
+    The test is exact only when t is a grid point, since a utility may bend there. So the search
+    bisects over candidates that it has put on the grid, and then zooms in on the last interval.
+    """
+    x, p = _support(outcomes, probabilities)
+    ends = low, high = float(x.min()), float(x.max())
+    if _is_sure(ambiguity_set, x):
+        return low
+    for _ in range(_ZOOMS):
+        candidates = np.linspace(low, high, _POINTS + 1)
+        exact = ambiguity_set.refined([*ends, *candidates])
+        members = exact.scaled(*ends)
+        expected = exact.expectation(x, p) - exact.rise(exact.grid[0], ends[0])
+        holds, fails = 0, _POINTS
+        while fails - holds > 1:
+            middle = (holds + fails) // 2
+            if members.least(_clean(expected - exact.rise(ends[0], candidates[middle]))) < -_NOISE:
+                fails = middle
+            else:
+                holds = middle
+        low, high = float(candidates[holds]), float(candidates[fails])
+    return low
+
+
+def greatest_certainty_equivalent(
+    ambiguity_set: AmbiguitySet, outcomes: ArrayLike, probabilities: ArrayLike
+) -> float:
+    """The least t with E u(X) - u(t) <= 0 for every member.
+
+    Each step moves t to the certainty equivalent of the member that breaks this most (Dinkelbach).
+    The outcomes go on the grid, so that utilities can bulge above their chords there.
+    """
+    x, p = _support(outcomes, probabilities)
+    ends = t, top = float(x.min()), float(x.max())
+    if _is_sure(ambiguity_set, x):
+        return top
+    points = np.unique(x)
+    if points.size > 4 * _POINTS:
+        ranks = np.linspace(0, points.size - 1, 2 * _POINTS).astype(int)
+        points = np.concatenate([points[ranks], np.linspace(*ends, _POINTS)])
+    exact = ambiguity_set.refined(points)
+    members = exact.scaled(*ends)
+    expected = exact.expectation(x, p) - exact.rise(exact.grid[0], ends[0])
+    while -members.least(_clean(exact.rise(ends[0], t) - expected)) > _NOISE:
+        utility = members.utility()
+        equivalent = utility.inverse(float(p @ utility(x)))
+        if equivalent <= t + _NOISE * (top - ends[0]):
+            break
+        t = equivalent
+    return min(t, top)
+
+
+def _support(outcomes: ArrayLike, probabilities: ArrayLike) -> tuple[Floats, Floats]:
+    x, p = np.asarray(outcomes, dtype=np.float64), np.asarray(probabilities, dtype=np.float64)
+    return x[p > 0], p[p > 0]
+
+
+def _is_sure(ambiguity_set: AmbiguitySet, outcomes: Floats) -> bool:
+    return bool(np.ptp(outcomes) <= 1e-8 * np.ptp(ambiguity_set.grid))
+
+
+def _clean(functional: Floats) -> Floats:
+    """Rounding on a generator that is flat over the outcomes would look like an endless ray."""
+    return np.where(np.abs(functional) < 1e-13, 0.0, functional)
