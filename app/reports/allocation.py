@@ -1,0 +1,47 @@
+"""Weights as shares and sums of money that add up as displayed."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from app.arrays import Floats
+
+COLOURS = 8
+# A larger market lists only what is held.
+_MOST_LISTED_IN_FULL = 6
+
+
+@dataclass(frozen=True)
+class Holding:
+    asset: str
+    share: float
+    amount: float
+    # Where it begins in a stacked bar.
+    start: float
+    colour: int
+
+
+def holdings(weights: Mapping[str, float], amount: float) -> list[Holding]:
+    """In the market's order, so that an asset keeps its place from one answer to the next."""
+    exact = np.array(list(weights.values()))
+    shares = _apportion(exact, 1000) / 1000
+    amounts = _apportion(exact, round(amount))
+    starts = shares.cumsum() - shares
+    listed = [
+        (index, asset)
+        for index, asset in enumerate(weights)
+        if len(weights) <= _MOST_LISTED_IN_FULL or shares[index] or amounts[index]
+    ]
+    return [
+        Holding(asset, float(shares[i]), float(amounts[i]), float(starts[i]), place % COLOURS)
+        for place, (i, asset) in enumerate(listed)
+    ]
+
+
+def _apportion(weights: Floats, total: int) -> Floats:
+    """Whole numbers that sum to `total`, by largest remainders."""
+    exact = weights / weights.sum() * total
+    whole: Floats = np.floor(exact)
+    whole[np.argsort(whole - exact, kind="stable")[: total - int(whole.sum())]] += 1
+    return whole

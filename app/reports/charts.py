@@ -1,0 +1,68 @@
+"""Charts as plain geometry, which pages draw as SVG and reports as PDF."""
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from math import ceil, floor
+from typing import Literal, Self
+
+from app.preferences.grids import round_step
+
+_MOST_TICKS = 6
+
+
+@dataclass(frozen=True)
+class Axis:
+    title: str
+    low: float
+    high: float
+    ticks: Sequence[tuple[float, str]]
+
+    @classmethod
+    def over(cls, title: str, low: float, high: float, label: Callable[[float], str]) -> Self:
+        """With a few round ticks between `low` and `high`."""
+        step = round_step((high - low) / (_MOST_TICKS - 1))
+        while (high - low) / step >= _MOST_TICKS:
+            step = round_step(step * 2.5)
+        multiples = range(ceil(low / step - 1e-9), floor(high / step + 1e-9) + 1)
+        return cls(title, low, high, [(k * step, label(k * step)) for k in multiples])
+
+    def at(self, value: float) -> float:
+        """The place of `value`, in percent of the axis."""
+        return round(100 * (value - self.low) / (self.high - self.low), 2)
+
+
+@dataclass(frozen=True)
+class Layer:
+    """A line through the points, or the area that they enclose. `style` names its colours."""
+
+    kind: Literal["line", "area"]
+    style: str
+    label: str
+    x: Sequence[float]
+    y: Sequence[float]
+
+    @classmethod
+    def between(
+        cls,
+        style: str,
+        label: str,
+        x: Sequence[float],
+        lower: Sequence[float],
+        upper: Sequence[float],
+    ) -> Self:
+        return cls("area", style, label, [*x, *reversed(x)], [*upper, *reversed(lower)])
+
+
+@dataclass(frozen=True)
+class Chart:
+    description: str
+    x: Axis
+    y: Axis
+    layers: Sequence[Layer]
+
+    def points(self, layer: Layer) -> Iterable[tuple[float, float]]:
+        """In percent of the plot, from its lower left corner."""
+        return zip(map(self.x.at, layer.x), map(self.y.at, layer.y), strict=True)
+
+    def svg_points(self, layer: Layer) -> str:
+        return " ".join(f"{x:g},{100 - y:.2f}" for x, y in self.points(layer))
