@@ -1,0 +1,38 @@
+"""What is fixed when a session starts."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from app.markets.scenarios import Scenarios
+from app.portfolio.feasible import FeasibleSet
+from app.preferences.shapes import SHAPES, Shape, UtilityClass
+
+Scheme = Literal["guided", "random"]
+
+_STEEPEST = 5.0
+
+
+@dataclass(frozen=True, eq=False)
+class Setting:
+    """`questions` is the most that will be asked; `feasible` holds the portfolio's limits."""
+
+    scheme: Scheme
+    seed: int
+    utility: UtilityClass
+    question_range: tuple[float, float]
+    amount: float
+    scenarios: Scenarios
+    questions: int = 12
+    tolerance: float = 0.0
+    feasible: FeasibleSet | None = None
+
+
+def default_lipschitz(shape: Shape, question_range: tuple[float, float]) -> float | None:
+    """The slope of a utility that does all its rising in a fifth of the question range.
+
+    The paper's S-shaped investor needs about half of that. Concave shapes need no limit.
+    """
+    if SHAPES[shape].concave:
+        return None
+    low, high = question_range
+    return float(f"{_STEEPEST / (high - low):.2g}")
