@@ -10,7 +10,9 @@ from babel import Locale
 from babel.numbers import list_currencies
 
 _MISSING = frozenset(
-    ["", ".", "..", "...", "-", "--", "---", "–", "—", "−", "?", ":", "null", "none", "nil", "nan", "nat", "na", "n/a", "n.a.", "n.a", "<na>", "#n/a", "#na", "#n/a n/a", "nd", "n/d", "n.d.", "#nv", "k.a.", "n.v.", "missing"]
+    {"", ".", "..", "...", "-", "--", "---", "–", "—", "−", "?", ":"}
+    | {"null", "none", "nil", "nan", "nat", "missing", "na", "n/a", "n.a.", "n.a", "<na>"}
+    | {"#n/a", "#na", "#n/a n/a", "#nv", "nd", "n/d", "n.d.", "k.a.", "n.v."}
 )
 _SIGNS = str.maketrans("−–—‒‐‑’´`٫٬", "------'''.,")
 _PARTS = re.compile(r"(\D*?)([.,]?\d(?:[\d.,' ]*\d)?[.,]?)([eE][+-]?\d{1,3})?(\D*)", re.ASCII)

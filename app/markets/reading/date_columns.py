@@ -1,0 +1,90 @@
+"""A column of dates, read in one order of day, month and year."""
+
+from typing import get_args
+
+import numpy as np
+
+from app.errors import InvalidInput
+from app.markets.reading.dates import Span, parse_key
+from app.markets.reading.notes import Notes, quoted, undecided
+from app.markets.reading.options import DateOrder
+from app.markets.reading.sheets import Integers, Source
+
+_ORDERS: tuple[DateOrder, ...] = get_args(DateOrder)
+_DAY_FIRST, _MONTH_FIRST, _YEAR_FIRST = range(3)
+_NO_DATE = (0, 0, 0, 0)
+
+
+def read_dates(
+    texts: list[str], source: Source, place: str, order: DateOrder | None, notes: Notes
+) -> Integers:
+    """The day of each text, or 0 where it is none. `place` is the first text's cell."""
+    position = {text: index for index, text in enumerate(dict.fromkeys(texts))}
+    distinct = list(position)
+    readings = np.array([parse_key(text) or _NO_DATE for text in distinct], dtype=np.int64)
+    years = readings[:, 3] == Span.YEAR
+    if years.mean() < 0.5:
+        # A year among days or months heads a subtotal.
+        readings[years] = 0
+    candidates = readings[:, :3].T
+    if order:
+        days = candidates[_ORDERS.index(order)]
+    elif (candidates == candidates[0]).all():
+        days = candidates[0]
+    else:
+        days = candidates[_likely_order(candidates, distinct, source, place, notes)]
+        _refuse_half_converted(days, candidates, distinct, source)
+    result: Integers = days[[position[text] for text in texts]]
+    return result
+
+
+def _likely_order(
+    candidates: Integers, texts: list[str], source: Source, place: str, notes: Notes
+) -> int:
+    invalid = (candidates == 0).sum(axis=1)
+    possible = [order for order in range(3) if invalid[order] == invalid.min()]
+    regular = [order for order in possible if _is_regular(candidates[order])] or possible
+    usual = [order for order in regular if order != _YEAR_FIRST] or regular
+    if len(usual) == 2 and (candidates[_DAY_FIRST] == candidates[_MONTH_FIRST]).all():
+        return _DAY_FIRST
+    example = texts[int(np.argmax((candidates != candidates[0]).any(axis=0)))]
+    # Nobody who writes the month first puts points between the parts.
+    if len(usual) == 2 and example.count(".") < 2:
+        raise undecided(
+            f"{source}: The dates from {place} on, such as {quoted(example)}, can be read with "
+            "the day or the month first.",
+            "date_order",
+            _ORDERS[:2],
+        )
+    if len(possible) > 1:
+        words = _ORDERS[usual[0]].replace("_", " ")
+        notes.add(
+            f"Dates such as {quoted(example)} were read with the {words}. "
+            "If that is wrong, set date_order.",
+            str(source),
+        )
+    return usual[0]
+
+
+def _is_regular(days: Integers) -> bool:
+    """Monthly dates read in the wrong order fall on twelve days of each January."""
+    steps = np.diff(np.unique(days[days > 0]))
+    return len(steps) == 0 or bool(steps.max() <= 14 * np.median(steps))
+
+
+def _refuse_half_converted(
+    days: Integers, candidates: Integers, texts: list[str], source: Source
+) -> None:
+    """A spreadsheet set to the other order swaps the dates that it can, and leaves the rest."""
+    converted = (candidates == candidates[0]).all(axis=0) & (days > 0)
+    left = (candidates[_DAY_FIRST] == 0) != (candidates[_MONTH_FIRST] == 0)
+    either = (candidates[:2] > 0).all(axis=0) & (candidates[0] != candidates[1])
+    steps = np.diff(days[days > 0])
+    in_order = (steps >= 0).all() or (steps <= 0).all()
+    real = [text for text, is_real in zip(texts, converted, strict=True) if is_real]
+    if left.any() and not either.any() and not in_order and real and real[0][:4].isdigit():
+        raise InvalidInput(
+            f"{source}: The dates are out of order and in two spellings, such as {quoted(real[0])} "
+            f"and {quoted(texts[int(left.argmax())])}. A spreadsheet may have swapped day and "
+            "month in some. Use the file as it was downloaded."
+        )

@@ -1,0 +1,126 @@
+"""Tells what kind of file bytes are, whatever their name says, and opens it as sheets."""
+
+import io
+import re
+import zipfile
+import zlib
+from collections.abc import Callable, Iterator, Sequence
+
+from app.errors import InvalidInput
+from app.markets.reading import limits
+from app.markets.reading.decoding import decode
+from app.markets.reading.delimited import read_delimited
+from app.markets.reading.limits import at_most, at_most_bytes
+from app.markets.reading.markup import read_markup
+from app.markets.reading.notes import Notes, tidy
+from app.markets.reading.sheets import Sheet, Source
+from app.markets.reading.workbooks import read_workbook
+
+File = tuple[str, bytes]
+Split = Callable[[str, Source], Sheet]
+
+_ZIP = b"PK\x03\x04"
+_OLD_EXCEL = b"\xd0\xcf\x11\xe0"
+_WORKBOOK_PARTS = {"[Content_Types].xml", "mimetype", "xl/workbook.xml"}
+_TABLE_ENDINGS = (".csv", ".tsv", ".txt", ".xlsx", ".xls", ".ods")
+_MARKUP = re.compile(r"\s*<(\?xml|!doctype|!--|html|head|meta|table|div|style|\w*:?workbook)", re.I)
+_JSON = re.compile(r'\s*(\[\s*)?\{\s*"')
+_BROKEN_ZIP = (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, ValueError, OSError)
+
+
+def open_files(
+    files: Sequence[File], encoding: str | None, notes: Notes, split: Split = read_delimited
+) -> Iterator[list[Sheet]]:
+    """The sheets of each file in turn, so that only one file's cells need be held."""
+    if not files:
+        raise InvalidInput("No file was given. Choose a CSV file or a workbook.")
+    at_most(len(files), limits.MOST_FILES, "files")
+    room = limits.MOST_BYTES - sum(len(data) for _, data in files)
+    at_most_bytes(limits.MOST_BYTES - room, limits.MOST_BYTES)
+    unpacked: list[File] = []
+    for path, data in files:
+        members = _unpacked(file_name(path), data, room + len(data))
+        room += len(data) - sum(len(member) for _, member in members)
+        unpacked += members
+        at_most(len(unpacked), limits.MOST_FILES, "files")
+    cells = 0
+    for file, data in unpacked:
+        sheets = []
+        for sheet in _sheets(file, data, encoding, notes, split):
+            cells += sheet.cells.size
+            at_most(cells, limits.MOST_CELLS, "cells")
+            sheets.append(sheet)
+            at_most(len(sheets), limits.MOST_TABLES, "sheets", file)
+        if not any(sheet.filled.any() for sheet in sheets):
+            raise InvalidInput(f"{file} is empty, or holds no table. Download it again as CSV.")
+        yield sheets
+
+
+def file_name(path: str) -> str:
+    return tidy(re.split(r"[/\\]", path)[-1]) or "file"
+
+
+def _sheets(
+    file: str, data: bytes, encoding: str | None, notes: Notes, split: Split
+) -> Iterator[Sheet]:
+    if data.startswith((_ZIP, _OLD_EXCEL)):
+        if data.startswith(_ZIP):
+            size = sum(member.file_size for member in _archive(file, data).infolist())
+            at_most_bytes(size, limits.MOST_UNPACKED_BYTES, f"{file}, once unpacked,")
+        yield from (_split_again(sheet, split) for sheet in read_workbook(data, file))
+        return
+    if data.startswith(b"%PDF"):
+        raise InvalidInput(f"{file} is a PDF, which cannot be read. Download it as CSV or xlsx.")
+    text = decode(data, file, encoding, notes)
+    if _JSON.match(text):
+        raise InvalidInput(f"{file} is JSON, not a table. Download it as CSV or xlsx.")
+    if _MARKUP.match(text):
+        yield from read_markup(text, file)
+    else:
+        yield _split_again(split(text, Source(file)), split)
+
+
+def _split_again(sheet: Sheet, split: Split) -> Sheet:
+    """A spreadsheet that expected another delimiter leaves each whole line in one cell."""
+    if sheet.cells.shape[1] > 1:
+        return sheet
+    return split("\n".join(sheet.cells[:, 0].tolist()), sheet.source)
+
+
+def _unpacked(file: str, data: bytes, room: int) -> list[File]:
+    """The tables in a zip archive. Any other file, a workbook included, stands for itself."""
+    if not data.startswith(_ZIP):
+        return [(file, data)]
+    archive = _archive(file, data)
+    if _WORKBOOK_PARTS & set(archive.namelist()):
+        return [(file, data)]
+    members = [
+        member
+        for member in archive.infolist()
+        if member.filename.lower().endswith(_TABLE_ENDINGS)
+        and not file_name(member.filename).startswith(".")
+        and member.compress_type in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED)
+    ]
+    if not members:
+        raise InvalidInput(f"{file} holds no CSV file or workbook. Unpack it and choose the table.")
+    at_most(len(members), limits.MOST_FILES, "files", file)
+    size = limits.MOST_BYTES - room + sum(member.file_size for member in members)
+    at_most_bytes(size, limits.MOST_BYTES, f"{file}, once unpacked,")
+    try:
+        return [
+            (file_name(member.filename), archive.open(member).read(member.file_size + 1))
+            for member in members
+        ]
+    except _BROKEN_ZIP as error:
+        raise _damaged(file) from error
+
+
+def _archive(file: str, data: bytes) -> zipfile.ZipFile:
+    try:
+        return zipfile.ZipFile(io.BytesIO(data))
+    except _BROKEN_ZIP as error:
+        raise _damaged(file) from error
+
+
+def _damaged(file: str) -> InvalidInput:
+    return InvalidInput(f"{file} is damaged or protected by a password. Download it again.")

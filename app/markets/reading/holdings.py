@@ -1,0 +1,227 @@
+"""Reads a broker's file of positions, or a pasted table, as what someone holds."""
+
+import html
+import math
+import re
+from dataclasses import dataclass, replace
+from itertools import accumulate
+
+from app.errors import InvalidInput
+from app.markets.reading.files import file_name, open_files
+from app.markets.reading.limits import MOST_HOLDINGS_BYTES, MOST_POSITIONS, at_most, at_most_bytes
+from app.markets.reading.notes import Notes, listed, quoted, rows_named, tidy
+from app.markets.reading.numbers import parse_number
+from app.markets.reading.options import HoldingsOptions
+from app.markets.reading.pasted import read_pasted
+from app.markets.reading.position_tables import PositionTable, find_position_tables
+from app.markets.reading.position_values import Line, read_lines
+from app.markets.reading.sheets import Sheet, Source
+
+_SUM = r"(sub[ -]?)?totals?|totale|totaal|sum|summe|gesamt\w*|zwischensumme|sous-total"
+_TOTAL = re.compile(
+    rf"((grand|account|portfolio|positions|overall) )?({_SUM})"
+    r"( (of|for) .*| (market |account |portfolio )?value| assets| account| portfolio| holdings)?:?",
+    re.IGNORECASE,
+)
+_MAYBE_TOTAL = re.compile(
+    rf"\b({_SUM})\b(?! (bond|stock|market|world|return|international|intl|us|u\.s|se|sa)\b)",
+    re.IGNORECASE,
+)
+_CASH = re.compile(
+    r"\bcash\b(?! (flow|cows))|money market|\bsweep\b|liquidit|bargeld|guthaben|especes|efectivo",
+    re.IGNORECASE,
+)
+_ROUNDING = 0.005
+
+
+@dataclass(frozen=True)
+class Position:
+    """`symbol` is the description where the file has no symbol. `value` is money, if given."""
+
+    symbol: str
+    description: str
+    value: float | None
+    share: float
+    is_cash: bool
+
+
+@dataclass(frozen=True)
+class Holdings:
+    """The symbols are distinct, and the shares sum to 1. A debt or a short sale is negative."""
+
+    name: str
+    positions: tuple[Position, ...]
+    notes: tuple[str, ...]
+
+    @property
+    def total(self) -> float | None:
+        values = [position.value for position in self.positions if position.value is not None]
+        return math.fsum(values) if values else None
+
+
+def read_holdings(
+    data: bytes | str, name: str = "Pasted table", options: HoldingsOptions | None = None
+) -> Holdings:
+    """`data` is a file's bytes, or text that was pasted."""
+    options, notes, file = options or HoldingsOptions(), Notes(), file_name(name)
+    if isinstance(data, str):
+        data, options = data.encode(errors="replace"), replace(options, encoding="utf-8")
+    at_most_bytes(len(data), MOST_HOLDINGS_BYTES, file)
+    opened = open_files([(file, data)], options.encoding, notes, read_pasted)
+    tables = _tables([sheet for sheets in opened for sheet in sheets], notes)
+    at_most(sum(len(table.rows) for table in tables), MOST_POSITIONS, "positions", file)
+    source = tables[0].sheet.source
+    lines = [
+        line for table in tables for line in _held(read_lines(table, options, notes), source, notes)
+    ]
+    if not lines:
+        raise InvalidInput(f"{source}: No position has a value. Check that it is the right file.")
+    shares = _are_shares(lines, tables[0], notes)
+    positions = _positions(_merged(lines, source, notes), shares, source, notes)
+    return Holdings(Source(file).stem, positions, notes.written())
+
+
+def _tables(sheets: list[Sheet], notes: Notes) -> list[PositionTable]:
+    """The tables of positions on the first sheet that has any. Later sheets tend to repeat them."""
+    for sheet in sheets:
+        at_most(len(sheet.cells), 20 * MOST_POSITIONS, "rows", str(sheet.source))
+    found = [table for sheet in sheets for table in find_position_tables(sheet) if table.rows]
+    others = [table for table in found if not table.is_transactions]
+    usable = [table for table in others if table.names_assets]
+    usable = usable or sorted(filter(_has_numbers, others), key=lambda each: -len(each.rows))[:1]
+    if not usable:
+        what = "lists transactions, not" if len(others) < len(found) else "has no amounts for its"
+        raise InvalidInput(
+            f"{sheets[0].source.file} {what} positions. Download the positions, or give a name and "
+            "an amount or a percentage on each line, such as “VTI 25000” or “VTI 60%”."
+        )
+    valued = [table for table in usable if {"value", "share"} & set(table.roles)] or usable
+    chosen = [table for table in valued if table.sheet is valued[0].sheet]
+    for table in found:
+        if not any(table is other for other in chosen):
+            rows = rows_named(table.rows + ([] if table.header is None else [table.header]))
+            why = "transactions" if table.is_transactions else "a title or another table"
+            notes.add(f"Skipped as {why}: {rows}.", str(table.sheet.source))
+    return chosen
+
+
+def _has_numbers(table: PositionTable) -> bool:
+    return any(parse_number(cell) for row in table.rows for cell in table.sheet.row(row))
+
+
+def _held(lines: list[Line], source: Source, notes: Notes) -> list[Line]:
+    held: list[Line] = []
+    skipped: dict[str, list[Line]] = {}
+    for line in lines:
+        if line.size is None:
+            why = "they give no value"
+        elif _is_total(line, held):
+            why = "they are totals"
+        elif not (line.symbol or line.description):
+            raise InvalidInput(f"{source}: Row {line.row + 1} has an amount but no name. Add it.")
+        elif line.size == 0:
+            why = "they are worth nothing"
+        else:
+            held.append(line)
+            continue
+        skipped.setdefault(why, []).append(line)
+    for why, group in skipped.items():
+        rows = listed(
+            f"{rows_named([line.row])} {quoted(_label(line))}".removesuffix(" “”") for line in group
+        )
+        notes.add(f"Rows skipped because {why}: {rows}.", str(source))
+    _check_total(skipped.get("they are totals", []), held, source, notes)
+    return held
+
+
+def _label(line: Line) -> str:
+    return tidy(html.unescape(line.symbol or line.description)).rstrip("*") or line.symbol
+
+
+def _is_total(line: Line, before: list[Line]) -> bool:
+    """Funds and firms have Total in their names too, so most such rows must also add up."""
+    label = _label(line)
+    named_twice = line.symbol and line.description and line.counted
+    if _TOTAL.fullmatch(label) and not named_twice:
+        return True
+    if label and (line.counted or not _MAYBE_TOTAL.search(label)):
+        return False
+    sums = accumulate(each.size or 0 for each in reversed(before))
+    return any(math.isclose(line.size or 0, total, rel_tol=1e-4) for total in sums)
+
+
+def _check_total(totals: list[Line], held: list[Line], source: Source, notes: Notes) -> None:
+    whole = math.fsum(line.size or 0 for line in held)
+    stated = [line.size or 0 for line in totals]
+    agreed = any(math.isclose(whole, total, rel_tol=_ROUNDING) for total in [*stated, sum(stated)])
+    if totals and not agreed and not _label(totals[-1]).lower().startswith("sub"):
+        notes.add(
+            f"The positions add up to {whole:,.2f}, but the total in row {totals[-1].row + 1} is "
+            f"{stated[-1]:,.2f}. Check that none is missing.",
+            str(source),
+        )
+
+
+def _are_shares(lines: list[Line], table: PositionTable, notes: Notes) -> bool:
+    source, total = table.sheet.source, math.fsum(line.size or 0 for line in lines)
+    whole = any(abs(total / unit - 1) <= _ROUNDING + 1e-9 for unit in (1, 100))
+    percents = [line for line in lines if line.percent]
+    if percents and len(percents) < len(lines):
+        amount = next(line for line in lines if not line.percent)
+        raise InvalidInput(
+            f"{source}: Row {percents[0].row + 1} gives a percentage, but row {amount.row + 1} an "
+            "amount. Give all positions in the same way."
+        )
+    cells = [
+        cell for line in lines[:5] if line.row in table.rows for cell in table.sheet.row(line.row)
+    ]
+    if percents and (
+        not whole or (total < 2 and any("%" in cell for cell in cells) and len(table.roles) < 3)
+    ):
+        raise InvalidInput(
+            f"{source}: The percentages add up to {total:g}%, not 100%. Correct them, or add the "
+            "rest as cash."
+        )
+    if not percents and whole and table.header is None:
+        notes.add(
+            f"The numbers add up to {total:g}, and were read as shares, not money.", str(source)
+        )
+        return True
+    return bool(percents)
+
+
+def _merged(lines: list[Line], source: Source, notes: Notes) -> list[Line]:
+    groups: dict[str, list[Line]] = {}
+    for line in lines:
+        groups.setdefault(_label(line).casefold(), []).append(line)
+    repeated = [
+        f"{quoted(_label(group[0]))} ({rows_named(line.row for line in group)})"
+        for group in groups.values()
+        if len(group) > 1
+    ]
+    if repeated:
+        notes.add(f"Rows with the same name were added up: {listed(repeated)}.", str(source))
+    return [
+        replace(group[0], size=math.fsum(line.size or 0 for line in group))
+        for group in groups.values()
+    ]
+
+
+def _positions(
+    lines: list[Line], shares: bool, source: Source, notes: Notes
+) -> tuple[Position, ...]:
+    total = math.fsum(line.size or 0 for line in lines)
+    if total <= 0:
+        raise InvalidInput(f"{source}: The positions add up to {total:,.2f}. They must exceed 0.")
+    if negative := [quoted(_label(line)) for line in lines if (line.size or 0) < 0]:
+        notes.add(f"Negative, as a debt or a short sale is: {listed(negative)}.", str(source))
+    return tuple(
+        Position(
+            _label(line),
+            tidy(html.unescape(line.description)),
+            None if shares else line.size,
+            (line.size or 0) / total,
+            bool(_CASH.search(f"{line.symbol} {line.description}")),
+        )
+        for line in lines
+    )

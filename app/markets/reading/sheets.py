@@ -1,0 +1,112 @@
+"""A grid of text, whatever kind of file it came from."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.dtypes import StringDType
+from numpy.typing import NDArray
+
+from app.markets.reading.limits import MOST_CELLS, MOST_COLUMNS, MOST_ROWS, at_most
+from app.markets.reading.notes import column_letters
+
+Integers = NDArray[np.int64]
+Flags = NDArray[np.bool_]
+# Of StringDType: sixteen bytes a cell, where a list of Python strings takes about seventy.
+Texts = NDArray[Any]
+
+_CELLS_A_BATCH = 50_000
+
+
+@dataclass(frozen=True)
+class Source:
+    """Where cells came from. `turned` says that the grid's rows are the file's columns."""
+
+    file: str
+    sheet: str = ""
+    turned: bool = False
+
+    def __str__(self) -> str:
+        return f"{self.file} (sheet {self.sheet})" if self.sheet else self.file
+
+    @property
+    def stem(self) -> str:
+        return self.file.rpartition(".")[0].strip() or self.file
+
+    def cell(self, row: int, column: int) -> str:
+        if self.turned:
+            row, column = column, row
+        return f"row {row + 1}, column {column_letters(column)}"
+
+    def column(self, column: int) -> str:
+        return f"row {column + 1}" if self.turned else f"column {column_letters(column)}"
+
+
+@dataclass(frozen=True, eq=False)
+class Sheet:
+    """`cells` has shape (rows, columns), trimmed of padding. `delimiter` is empty in a workbook."""
+
+    source: Source
+    cells: Texts
+    delimiter: str = ""
+
+    @cached_property
+    def filled(self) -> Flags:
+        filled: Flags = self.cells != ""
+        return filled
+
+    def row(self, row: int) -> list[str]:
+        cells: list[str] = self.cells[row].tolist()
+        return cells
+
+    def texts(self, rows: Integers, columns: Integers | int) -> list[str]:
+        cells: list[str] = self.cells[rows, columns].tolist()
+        return cells
+
+    def turned(self) -> "Sheet":
+        return Sheet(replace(self.source, turned=True), self.cells.T, self.delimiter)
+
+
+def build_sheet(source: Source, rows: Iterable[list[str]], delimiter: str = "") -> Sheet:
+    """Stops at the first row that passes a limit."""
+    batches: list[Texts] = []
+    batch: list[list[str]] = []
+    width = 1
+    for height, row in enumerate(rows, 1):
+        while row and not row[-1]:
+            row.pop()
+        batch.append(row)
+        if len(row) > width or len(batch) * width >= _CELLS_A_BATCH:
+            width = max(width, len(row))
+            at_most(width, MOST_COLUMNS, "columns", str(source))
+            at_most(height, MOST_ROWS, "rows", str(source))
+            at_most(height * width, MOST_CELLS, "cells", str(source))
+            batches.append(_packed(batch, width))
+            batch = []
+    batches.append(_packed(batch, width))
+
+    cells: Texts = np.empty((sum(map(len, batches)), width), dtype=StringDType())
+    end = len(cells)
+    while batches:
+        last = batches.pop()
+        cells[end - len(last) : end, : last.shape[1]] = last
+        end -= len(last)
+    return Sheet(source, cells, delimiter)
+
+
+def _packed(rows: list[list[str]], width: int) -> Texts:
+    flat: list[str] = []
+    for row in rows:
+        flat += map(str.strip, row)
+        flat += [""] * (width - len(row))
+    packed: Texts = np.array(flat, dtype=StringDType())
+    return packed.reshape(len(rows), width)
+
+
+def spread(rows: Integers, count: int = 30) -> Integers:
+    """At most `count` of the rows, evenly spaced, to judge a column without reading all of it."""
+    if len(rows) <= count:
+        return rows
+    return rows[np.arange(count) * (len(rows) - 1) // (count - 1)]
