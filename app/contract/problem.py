@@ -1,7 +1,6 @@
 """The Problem that `/solve` takes, and the Evaluation that `/evaluate` takes."""
 
-import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import ConfigDict, Field, model_validator
@@ -9,21 +8,24 @@ from pydantic import ConfigDict, Field, model_validator
 from app.contract import sizes
 from app.contract.base import Document, Name
 from app.contract.faults import fault
-from app.contract.numbers import NonNegative, Number, Pair, Share, check_probabilities
+from app.contract.limits import Limits
+from app.contract.nominal import Ball, Mixture, Pointwise, TestFunctions
+from app.contract.numbers import Number, Pair, Share, check_probabilities
 from app.contract.preferences import CertaintyEquivalent, Comparison, Moment
-from app.preferences.shapes import Shape
+from app.contract.weights import Weights, weights_fault
+from app.preferences.shapes import SHAPES, Shape
 
-Preference = Annotated[Comparison | CertaintyEquivalent | Moment, Field(discriminator="kind")]
-Criterion = Literal["maximin"]
+Preference = Annotated[
+    Comparison | CertaintyEquivalent | Moment | Pointwise | TestFunctions | Ball | Mixture,
+    Field(discriminator="kind"),
+]
+Criterion = Literal["maximin", "certainty_equivalent", "dominance"]
 Method = Literal["auto", "lp", "cobyla"]
 Extra = Literal["band", "certainty_equivalent"]
 Row = Annotated[list[Number], Field(max_length=sizes.MAX_ASSETS, fail_fast=True)]
-Weights = Annotated[dict[Name, NonNegative], Field(max_length=sizes.MAX_ASSETS)]
+Rows = Annotated[list[Row], Field(min_length=1, max_length=sizes.MAX_SCENARIOS, fail_fast=True)]
 Probabilities = Annotated[list[Share], Field(max_length=sizes.MAX_SCENARIOS, fail_fast=True)]
 Grid = Annotated[list[Number], Field(max_length=sizes.MAX_GRID_POINTS, fail_fast=True)]
-
-# Shares that were each rounded for display may miss 1 by this much.
-WEIGHT_ROUNDING = 0.005
 
 EXAMPLE: dict[str, Any] = {
     "assets": ["stocks", "bonds", "bills"],
@@ -59,6 +61,11 @@ class Utility(Document):
         description="Points to add to the grid. `[]` adds none; if left out, some are added where "
         "they affect the result.",
     )
+    unbounded: bool = Field(
+        False,
+        description="Lets returns fall outside `domain`, where u is taken to be flat. Utilities "
+        "then have u(0) = 0 and u(b) - u(a) = 1. Needs `domain` and `lipschitz`.",
+    )
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -68,29 +75,61 @@ class Utility(Document):
                 raise fault("domain", "must be [a, b] with a below b")
             if high - low < max(sizes.MIN_DOMAIN_WIDTH, sizes.MIN_DOMAIN_SHARE * abs(high)):
                 raise fault("domain", "is too narrow to compute on. Widen it")
+        if self.unbounded:
+            if self.domain is None or not self.domain[0] <= 0 <= self.domain[1]:
+                raise fault("domain", "must be given, and hold 0, when `unbounded` is true")
+            if self.lipschitz is None:
+                raise fault("lipschitz", "is needed to bound the utility when `unbounded` is true")
         return self
 
 
-class Problem(Document):
-    """Scenarios of returns, and what is known of the investor's utility."""
+class SecondPayoff(Document):
+    """What the same weights pay on other returns, and the expected utility that it must reach."""
 
-    model_config = ConfigDict(json_schema_extra={"examples": [EXAMPLE]})
+    returns: Rows = Field(description="The same scenarios and assets as the Problem's `returns`.")
+    at_least: Share = Field(description="In units of utility.")
+    restricts: Literal["portfolio", "utilities"] = Field(
+        "portfolio",
+        description="`portfolio`: every utility must reach the level. `utilities`: only those "
+        "that reach it count in the worst case, and there must be one.",
+    )
+
+
+class Table(Document):
+    """Scenarios of the assets' returns."""
 
     assets: list[Name] = Field(
         min_length=1, max_length=sizes.MAX_ASSETS, fail_fast=True, description="Distinct names."
     )
-    returns: list[Row] = Field(
-        min_length=1,
-        max_length=sizes.MAX_SCENARIOS,
-        fail_fast=True,
+    returns: Rows = Field(
         description="A row for each scenario, with a return for each asset. 0.05 is 5%.",
     )
     probabilities: Probabilities | None = Field(
         None, description="One for each scenario, summing to 1. Equal if left out."
     )
+
+    @model_validator(mode="after")
+    def _check_scenarios(self) -> Self:
+        check_table(self.assets, self.returns)
+        check_probabilities(self.probabilities, len(self.returns), "scenarios")
+        return self
+
+
+class Problem(Table):
+    """Scenarios of returns, and what is known of the investor's utility."""
+
+    model_config = ConfigDict(json_schema_extra={"examples": [EXAMPLE]})
+
     utility: Utility = Utility()
     preferences: list[Preference] = Field([], max_length=sizes.MAX_PREFERENCES, fail_fast=True)
-    criterion: Criterion = Field("maximin", description="What makes a portfolio the best.")
+    limits: Limits | None = None
+    second_payoff: SecondPayoff | None = None
+    criterion: Criterion = Field(
+        "maximin",
+        description="The best worst-case expected utility; the best worst-case certainty "
+        "equivalent; or the highest mean that every utility likes as well as `benchmark`.",
+    )
+    benchmark: Weights | None = Field(None, description="For `dominance`: shares by asset.")
     method: Method = Field(
         "auto",
         description="`auto` is the fastest. `lp` (one large programme, for concave shapes) and "
@@ -98,7 +137,7 @@ class Problem(Document):
     )
     on_conflict: Literal["reject", "drop"] = Field(
         "reject",
-        description="If the preferences contradict each other: answer 422, or set the fewest aside.",
+        description="If the preferences conflict: answer 422, or set the fewest aside.",
     )
     include: list[Extra] = Field(
         ["band", "certainty_equivalent"],
@@ -107,9 +146,43 @@ class Problem(Document):
     )
 
     @model_validator(mode="after")
-    def _check_scenarios(self) -> Self:
-        check_table(self.assets, self.returns)
-        check_probabilities(self.probabilities, len(self.returns), "scenarios")
+    def _check_names_and_sizes(self) -> Self:
+        if self.limits and (found := self.limits.unknown(self.assets)):
+            raise fault(*found)
+        if self.benchmark is not None and (
+            found := weights_fault(self.benchmark, self.assets, "benchmark")
+        ):
+            raise fault(*found)
+        if self.second_payoff:
+            rows, place = self.second_payoff.returns, "second_payoff.returns"
+            if len(rows) != len(self.returns):
+                raise fault(place, f"has {len(rows)} rows for {len(self.returns)} scenarios")
+            _check_rows(rows, len(self.assets), place)
+        return self
+
+    @model_validator(mode="after")
+    def _check_combination(self) -> Self:
+        dominance, plain = self.criterion == "dominance", self.criterion == "maximin"
+        second, unbounded = self.second_payoff, self.utility.unbounded
+        if dominance and self.benchmark is None:
+            raise fault("benchmark", "is required by the `dominance` criterion")
+        if self.benchmark is not None and not dominance:
+            raise fault("benchmark", 'is used only with "criterion": "dominance"')
+        if self.method != "auto" and (not plain or second or unbounded):
+            raise fault(
+                "method",
+                f"`{self.method}` solves only the `maximin` criterion, on a bounded domain and "
+                "without a second payoff. Use `auto`",
+            )
+        if self.method == "lp" and not SHAPES[self.utility.shape].concave:
+            raise fault(
+                "method",
+                f"`lp` needs a concave shape, which `{self.utility.shape}` is not. Use `auto`",
+            )
+        if second and second.restricts == "utilities" and not plain:
+            raise fault("second_payoff.restricts", "`utilities` needs the `maximin` criterion")
+        if unbounded and (second or not plain):
+            raise fault("utility.unbounded", "needs the `maximin` criterion and no second payoff")
         return self
 
 
@@ -135,29 +208,12 @@ def check_table(assets: Sequence[str], returns: Sequence[Sequence[float]]) -> No
     for index, name in enumerate(assets):
         if first.setdefault(name, index) != index:
             raise fault(f"assets[{index}]", f"{name!r} is a duplicate of assets[{first[name]}]")
-    for index, row in enumerate(returns):
-        if len(row) != len(assets):
-            raise fault(f"returns[{index}]", f"has {len(row)} returns for {len(assets)} assets")
+    _check_rows(returns, len(assets), "returns")
     if len(returns) * len(assets) > sizes.MAX_CELLS:
         raise fault("returns", f"has more than {sizes.MAX_CELLS:,} numbers. Use fewer scenarios")
 
 
-def weights_fault(
-    weights: Mapping[str, float], assets: Sequence[str], place: str
-) -> tuple[str, str] | None:
-    """The place and wording of what keeps `weights` from being a portfolio of `assets`."""
-    known = set(assets)
-    for name, share in weights.items():
-        if name not in known:
-            return f"{place}.{name}", unknown_asset(name, assets)
-        if not 0 <= share < math.inf:
-            return f"{place}.{name}", "must be a share from 0 to 1"
-    total = math.fsum(weights.values())
-    if abs(total - 1) > WEIGHT_ROUNDING:
-        return place, f"must sum to 1, but sum to {total:.6g}"
-    return None
-
-
-def unknown_asset(name: str, assets: Sequence[str]) -> str:
-    listed = ", ".join(map(repr, assets[:10])) + (" and more" if len(assets) > 10 else "")
-    return f"{name!r} is an unknown asset. The assets are {listed}"
+def _check_rows(rows: Sequence[Sequence[float]], assets: int, place: str) -> None:
+    for index, row in enumerate(rows):
+        if len(row) != assets:
+            raise fault(f"{place}[{index}]", f"has {len(row)} returns for {assets} assets")

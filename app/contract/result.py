@@ -5,6 +5,7 @@ from typing import Literal
 from pydantic import Field
 
 from app.contract.base import Document
+from app.contract.limits import LimitReport
 from app.portfolio.market import Status
 
 
@@ -32,6 +33,15 @@ class Range(Document):
     high: float
 
 
+class Truncation(Document):
+    """The problem with utilities taken to be flat beyond one interval."""
+
+    interval: list[float] = Field(min_length=2, max_length=2)
+    value: float = Field(description="With u(0) = 0, and u(b) - u(a) = 1 on the stated domain.")
+    cut_off: float = Field(description="The probability of an outcome outside the interval.")
+    weights: dict[str, float]
+
+
 class Result(Document):
     """A portfolio, and what it is worth under the utilities that fit the preferences."""
 
@@ -54,6 +64,13 @@ class Result(Document):
     )
     error_bound: float | None = Field(
         None, description="The most that the grid adds to `value`. Null if no bound holds."
+    )
+    limits: list[LimitReport] = Field([], description="Each limit, and whether it binds.")
+    second_payoff: Range | None = Field(
+        None, description="The range of the second payoff's expected utility."
+    )
+    truncation: list[Truncation] | None = Field(
+        None, description="For an unbounded utility: the stated domain, then ever wider intervals."
     )
     dropped: list[int] = Field([], description="The preferences set aside by `on_conflict: drop`.")
     notes: list[str] = Field([], description="What else to know about this result, in words.")

@@ -1,85 +1,102 @@
-"""The exact solver for concave shapes.
+"""The three criteria for concave shapes, each solved exactly and with a proven ceiling.
 
-With g_i(x) the expected utility of portfolio x under generator i, and M the ambiguity set's rows
-with their bounds moved to the left, duality turns "min over u of E u(x) - shift(u) >= theta" into
-
-    g_i(x) - shift_i + (M'lambda)_i >= theta   for every generator i,   for some lambda >= 0.
-
-Each g_i is concave, so it is the least of its tangent planes. The master programme holds only the
-planes met so far. Its optimum is therefore a ceiling on the true one, and its size does not depend
-on the number of scenarios.
+Every one takes `requirements`: further margins that the portfolio must keep at 0 or above.
 """
 
-from dataclasses import dataclass
+from collections.abc import Sequence
 
 import numpy as np
 
 from app.arrays import Floats
+from app.portfolio.ascent import ACCURACY, Ascent, Point, capacity, enter
 from app.portfolio.feasible import FeasibleSet
-from app.portfolio.market import Market, Solution
+from app.portfolio.margins import LinearMargin, Margin, UtilityMargin
+from app.portfolio.market import Solution, Status
 from app.preferences.ambiguity import AmbiguitySet
-from app.preferences.deadline import Deadline, OutOfTime
-from app.preferences.lp import LinearProgram
+from app.preferences.deadline import Deadline
 
-GAP = 2e-9
-_PLANES_A_ROUND = 12
-
-
-def maximin(ambiguity_set: AmbiguitySet, feasible: FeasibleSet, deadline: Deadline) -> Solution:
-    """The portfolio with the greatest worst-case expected utility (3.5)."""
-    n = feasible.market.assets
-    best, floor, ceiling = feasible.nearest(np.full(n, 1 / n)), -np.inf, 1.0
-    program = LinearProgram(deadline=deadline)
-    feasible.add_to(program)
-    theta = program.add_columns(1, -np.inf, 1.0, cost=-1.0)
-    block = Block(program, ambiguity_set, feasible.market, theta)
-    block.cut(best, np.zeros(program.columns), np.inf)
-    previous = None
-    try:
-        while True:
-            ceiling = -program.solve()
-            point = program.values()
-            x = feasible.tidy(point[:n])
-            margin = block.cut(x, point, ceiling - GAP)
-            tail = feasible.tail_cut(x)
-            if tail is not None:
-                program.add_rows(tail[None], upper=0.0)
-            elif margin > floor:
-                best, floor = x, margin
-            if ceiling - floor <= GAP or (previous is not None and np.array_equal(point, previous)):
-                return Solution(best, "optimal", ceiling)
-            previous = point
-    except OutOfTime:
-        return Solution(best, "time_limit", ceiling)
+_CANDIDATES = 64
+_ZOOMS = 4
 
 
-@dataclass
-class Block:
-    program: LinearProgram
-    ambiguity_set: AmbiguitySet
-    market: Market
-    theta: int
+def maximin(
+    ambiguity_set: AmbiguitySet,
+    feasible: FeasibleSet,
+    deadline: Deadline,
+    requirements: Sequence[Margin] = (),
+) -> Solution:
+    """max over x of min over u of E u(x'xi)   (3.5)."""
+    return highest(UtilityMargin(ambiguity_set, feasible.market), feasible, deadline, requirements)
 
-    def __post_init__(self) -> None:
-        s = self.ambiguity_set
-        rows = (s.matrix - np.outer(s.bounds, s.total)) / s.scales[:, None]
-        self.first = self.program.add_columns(rows.shape[0])
-        self.rows = rows[:, : s.generators.count]
 
-    def cut(self, x: Floats, point: Floats, level: float) -> float:
-        s, market = self.ambiguity_set, self.market
-        outcomes = market.returns @ x
-        g = s.expectation(outcomes, market.probabilities)
-        margins = g + point[self.first :] @ self.rows
-        padded = np.r_[np.inf, margins, np.inf]
-        dips = np.flatnonzero((margins <= padded[:-2]) & (margins < padded[2:]) & (margins < level))
-        chosen = dips[np.argsort(margins[dips])[:_PLANES_A_ROUND]]
-        if chosen.size:
-            units = (chosen[:, None] == np.arange(g.size)).astype(np.float64)
-            slopes = s.generators.slopes(units)[:, s.cells(outcomes)] * market.probabilities
-            planes = slopes @ market.returns
-            planes += (g[chosen] - planes @ x)[:, None]
-            self.program.add_rows(
-                np.c_[planes, -np.ones(chosen.size), self.rows[:, chosen].T], lower=0.0
-            )
-        return float(margins.min())
+def highest(
+    score: UtilityMargin,
+    feasible: FeasibleSet,
+    deadline: Deadline,
+    requirements: Sequence[Margin] = (),
+) -> Solution:
+    start, constraints = enter(feasible, requirements, deadline)
+    ascent = Ascent(feasible, score, constraints, start, deadline)
+    status: Status = "optimal" if ascent.run() else "time_limit"
+    return Solution(ascent.best.weights, status, min(ascent.ceiling, 1.0))
+
+
+def certainty_equivalent(
+    ambiguity_set: AmbiguitySet,
+    feasible: FeasibleSet,
+    deadline: Deadline,
+    requirements: Sequence[Margin] = (),
+) -> Solution:
+    """The greatest t such that some x has E u(x'xi) - u(t) >= 0 for every u.
+
+    Bisects over candidates for t, which must be grid points, and zooms in on the last interval.
+    """
+    market = feasible.market
+    best, constraints = enter(feasible, requirements, deadline)
+    # Every portfolio is worth its worst outcome, and none more than its mean.
+    low, high = float(market.outcomes(best.weights).min()), float(market.means.max())
+    for _ in range(_ZOOMS):
+        candidates = np.linspace(low, high, _CANDIDATES + 1)
+        exact = ambiguity_set.refined(candidates)
+        score = UtilityMargin(exact, market)
+        ascent = Ascent(feasible, score, constraints, best, deadline)
+        holds, fails = 0, _CANDIDATES
+        while fails - holds > 1:
+            middle = (holds + fails) // 2
+            score.shift = exact.rise(exact.grid[0], candidates[middle])
+            ascent.reshift(score.shift)
+            if not ascent.run(enough=-ACCURACY, hopeless=-ACCURACY):
+                return Solution(best.weights, "time_limit", float(candidates[fails]))
+            if ascent.ceiling < -ACCURACY:
+                fails = middle
+            else:
+                holds, best = middle, ascent.best
+        low, high = float(candidates[holds]), float(candidates[fails])
+    return Solution(best.weights, "optimal", high)
+
+
+def dominance(
+    ambiguity_set: AmbiguitySet,
+    feasible: FeasibleSet,
+    deadline: Deadline,
+    benchmark: Floats,
+    requirements: Sequence[Margin] = (),
+) -> Solution:
+    """max over x of E x'xi, such that E u(x'xi) >= E u(benchmark'xi) for every u.
+
+    The benchmark's outcomes join the grid, since a utility may bend at each of them.
+    Raises `Infeasible` if the limits leave no such portfolio.
+    """
+    market = feasible.market
+    outcomes = market.outcomes(benchmark)
+    exact = ambiguity_set.refined(outcomes)
+    dominates = UtilityMargin(exact, market, exact.expectation(outcomes, market.probabilities))
+    if feasible.contains(benchmark) and not requirements:
+        start, constraints = Point(benchmark), [*capacity(feasible), dominates]
+    else:
+        start, constraints = enter(feasible, [*requirements, dominates], deadline)
+    mean = LinearMargin(market.means / market.largest)
+    ascent = Ascent(feasible, mean, constraints, start, deadline)
+    status: Status = "optimal" if ascent.run() else "time_limit"
+    ceiling = min(ascent.ceiling * market.largest, float(market.means.max()))
+    return Solution(ascent.best.weights, status, ceiling)

@@ -10,7 +10,7 @@ from app.preferences.lp import LinearProgram
 
 TAIL = 0.05
 # A limit counts as met within this much: of a share, or of the largest return for a loss.
-SLACK = 1e-9
+SLACK = 1e-8
 
 
 @dataclass(frozen=True)
@@ -41,12 +41,11 @@ class FeasibleSet:
             program.add_rows(self.groups, self.group_lower, self.group_upper)
 
     def tail_cut(self, weights: Floats) -> Floats | None:
-        """A row that `weights` break, with row @ x <= 0 for all feasible x; None within capacity."""
+        """A row with row @ x <= 0 for all feasible x, if `weights` are beyond capacity."""
         if self.capacity is None:
             return None
-        row = tail_losses(self.market, weights) - self.capacity
-        row /= np.abs(row).max() or 1.0
-        return row if row @ weights > 2 * SLACK else None
+        row = (tail_losses(self.market, weights) - self.capacity) / self.market.largest
+        return row if row @ weights > SLACK else None
 
     def contains(self, weights: Floats) -> bool:
         shares = self.groups @ weights
@@ -59,7 +58,7 @@ class FeasibleSet:
                 shares - self.group_upper,
             ]
         )
-        return bool(excess.max() <= 10 * SLACK) and self.tail_cut(weights) is None
+        return bool(excess.max() <= SLACK) and self.tail_cut(weights) is None
 
     def tidy(self, weights: Floats) -> Floats:
         """Removes a solver's rounding: specks, and a sum a hair away from 1."""
@@ -94,12 +93,18 @@ class FeasibleSet:
 
 def tail_losses(market: Market, weights: Floats) -> Floats:
     """Each asset's mean loss over the scenarios that are this portfolio's worst 5%."""
-    order = np.argsort(market.returns @ weights)
+    outcomes = market.outcomes(weights)
+    # With equal probabilities the tail is a twentieth of the scenarios; only those need sorting.
+    last = min(int(TAIL * outcomes.size) + 1, outcomes.size - 1)
+    worst = outcomes.argpartition(last)[: last + 1]
+    if market.probabilities[worst].sum() < TAIL:
+        worst = np.arange(outcomes.size)
+    order = worst[outcomes[worst].argsort()]
     reached = np.minimum(market.probabilities[order].cumsum(), TAIL)
-    count = int(reached.searchsorted(TAIL)) + 1
-    return np.diff(reached[:count], prepend=0.0) @ market.returns[order[:count]] / -TAIL
+    masses = reached - np.concatenate([[0.0], reached[:-1]])
+    return np.asarray(masses[masses > 0] @ market.returns[order[masses > 0]] / -TAIL)
 
 
 def tail_loss(market: Market, weights: Floats) -> float:
-    """The mean loss in the worst 5% of scenarios (conditional value at risk); negative if a gain."""
+    """The mean loss in the worst 5% of scenarios (conditional value at risk). A gain is < 0."""
     return float(tail_losses(market, weights) @ weights)

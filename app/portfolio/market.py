@@ -1,7 +1,10 @@
 """What the solvers take and give."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Literal
+
+import numpy as np
 
 from app.arrays import Floats
 
@@ -19,9 +22,24 @@ class Market:
     def assets(self) -> int:
         return int(self.returns.shape[1])
 
-    @property
+    @cached_property
     def means(self) -> Floats:
         return self.probabilities @ self.returns
+
+    @cached_property
+    def largest(self) -> float:
+        """The size of the largest return: the unit in which the solvers measure returns."""
+        return float(max(self.returns.max(), -self.returns.min())) or 1.0
+
+    def outcomes(self, weights: Floats) -> Floats:
+        """The portfolio's return in each scenario."""
+        if self.returns.size > 100_000 and (held := np.flatnonzero(weights)).size < self.assets / 3:
+            return weights[held] @ self._by_asset[held]
+        return self.returns @ weights
+
+    @cached_property
+    def _by_asset(self) -> Floats:
+        return np.ascontiguousarray(self.returns.T)
 
 
 @dataclass(frozen=True)

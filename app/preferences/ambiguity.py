@@ -1,7 +1,7 @@
 """The ambiguity set on a grid (3.1), and the linear programmes over it."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -10,9 +10,9 @@ from numpy.typing import ArrayLike
 from app.arrays import Floats
 from app.errors import InvalidInput
 from app.preferences.deadline import NEVER, Deadline
-from app.preferences.grids import grid_of
+from app.preferences.grids import grid_of, mean_survival
 from app.preferences.lp import Infeasible, LinearProgram, NumericalFailure
-from app.preferences.shapes import SHAPES, UtilityClass
+from app.preferences.shapes import SHAPES, ConvexChords, UtilityClass
 from app.preferences.statements import Conditions, Preference
 
 # The most coefficients (conditions x grid points) that one set may hold.
@@ -30,6 +30,12 @@ class Utility:
 
     def __call__(self, outcomes: ArrayLike) -> Floats:
         return np.asarray(np.interp(np.asarray(outcomes, dtype=np.float64), self.t, self.u))
+
+    def slopes(self, outcomes: Floats) -> Floats:
+        """The slope to the right of each outcome; 0 beyond the ends."""
+        cells = self.t[1:-1].searchsorted(outcomes, "right")
+        inside = (outcomes >= self.t[0]) & (outcomes <= self.t[-1])
+        return np.asarray((np.diff(self.u) / np.diff(self.t))[cells] * inside)
 
     def inverse(self, level: float) -> float:
         """The least outcome whose utility reaches `level`."""
@@ -56,6 +62,8 @@ class AmbiguitySet:
     Row j comes from `preferences[owners[j]]`, and `scales[j]` is the size of its coefficients.
     A linear functional of the utility is an array of its values at the generators.
 
+    Utilities rise by 1 over `unit`, which is the domain unless given.
+
     The set keeps warm programmes, so it serves one thread.
     """
 
@@ -66,6 +74,7 @@ class AmbiguitySet:
         points: ArrayLike = (),
         *,
         deadline: Deadline = NEVER,
+        unit: tuple[float, float] | None = None,
     ) -> None:
         self.utility_class = utility_class
         self.preferences = tuple(preferences)
@@ -73,21 +82,25 @@ class AmbiguitySet:
         self.grid = grid_of(utility_class, self.preferences, points)
         self.generators = SHAPES[utility_class.shape](self.grid, utility_class.reference)
         self._assemble(self._conditions())
+        if unit is not None:
+            self.total[: self.generators.count] = self.rise(*unit)
 
     def refined(self, points: ArrayLike) -> "AmbiguitySet":
-        """The same preferences on a grid that also holds `points`."""
-        both = np.concatenate([self.grid, np.ravel(points)])
-        finer = AmbiguitySet(self.utility_class, self.preferences, both, deadline=self.deadline)
-        return self if finer.grid.size == self.grid.size else finer
+        """This set, widened by the utilities that also bend at `points`."""
+        grid = grid_of(self.utility_class, (), np.concatenate([self.grid, np.ravel(points)]))
+        if grid.size == self.grid.size or any(each.piecewise_linear for each in self.preferences):
+            return self
+        utility_class, preferences = self.utility_class, self.preferences
+        if utility_class.shape == "prudent":
+            # Asking for prudence at more points would narrow the set, and might empty it.
+            check_size(self.grid.size, grid.size)
+            utility_class = replace(utility_class, shape="concave")
+            preferences += (ConvexChords(self.grid),)
+        return AmbiguitySet(utility_class, preferences, grid, deadline=self.deadline)
 
     def expectation(self, outcomes: ArrayLike, masses: ArrayLike) -> Floats:
         """The functional sum_k masses[k] u(outcomes[k]). Masses may be negative."""
-        points = np.clip(np.asarray(outcomes, dtype=np.float64), self.grid[0], self.grid[-1])
-        mass, count = np.asarray(masses, dtype=np.float64), self.generators.count
-        cells = self.cells(points)
-        inside = (points - self.grid[cells]) / self.generators.widths[cells]
-        beyond = np.bincount(cells, mass, count + 1)[:0:-1].cumsum()[::-1]
-        return self.generators.integrals(beyond + np.bincount(cells, mass * inside, count))
+        return self.generators.integrals(mean_survival(self.grid, outcomes, masses))
 
     def rise(self, low: float, high: float) -> Floats:
         """The functional u(high) - u(low), for low <= high."""
@@ -209,7 +222,7 @@ class AmbiguitySet:
         self.total = (np.arange(self.matrix.shape[1]) < count).astype(np.float64)
         self.caps = np.full(self.total.size, np.inf)
         if limit is not None and steepest is None:
-            self.caps[:count] = np.minimum(limit * widths, 2.0)
+            self.caps[:count] = np.minimum(limit * widths, 1e6)
         # The straight line's slope stands in for a first cell that may be very narrow.
         sizes[self.owners == SLOPE_LIMIT] = 1 / widths.sum()
         scales = np.maximum(sizes.max(axis=1), np.abs(self.bounds))
@@ -247,11 +260,11 @@ class Members:
             raise NumericalFailure("no utility that fits the preferences was found") from None
 
     def utility(self) -> Utility:
-        """The member that attained the last `least`, scaled to 0 and 1 at the domain's ends."""
+        """The member that attained the last `least`, scaled as the set's own members are."""
         generators = self._set.generators
         weights = np.maximum(self.program.values()[: generators.count], 0)
         u = np.concatenate([[0.0], (generators.slopes(weights) * generators.widths).cumsum()])
-        return Utility(self._set.grid, u / u[-1])
+        return Utility(self._set.grid, u / (self._set.total[: weights.size] @ weights))
 
 
 def check_size(conditions: int, points: int) -> None:

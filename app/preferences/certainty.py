@@ -31,9 +31,11 @@ def least_certainty_equivalent(
     ends = low, high = float(x.min()), float(x.max())
     if _is_sure(ambiguity_set, x):
         return low
+    # A concave utility is lowest on its chords. Another may sag below them at the outcomes.
+    bends = ends if ambiguity_set.utility_class.concave else bend_points(x, 4 * _POINTS)
     for _ in range(_ZOOMS):
         candidates = np.linspace(low, high, _POINTS + 1)
-        exact = ambiguity_set.refined([*ends, *candidates])
+        exact = ambiguity_set.refined([*bends, *candidates])
         members = exact.scaled(*ends)
         expected = exact.expectation(x, p) - exact.rise(exact.grid[0], ends[0])
         holds, fails = 0, _POINTS
@@ -59,11 +61,7 @@ def greatest_certainty_equivalent(
     ends = t, top = float(x.min()), float(x.max())
     if _is_sure(ambiguity_set, x):
         return top
-    points = np.unique(x)
-    if points.size > 4 * _POINTS:
-        ranks = np.linspace(0, points.size - 1, 2 * _POINTS).astype(int)
-        points = np.concatenate([points[ranks], np.linspace(*ends, _POINTS)])
-    exact = ambiguity_set.refined(points)
+    exact = ambiguity_set.refined(bend_points(x, 4 * _POINTS))
     members = exact.scaled(*ends)
     expected = exact.expectation(x, p) - exact.rise(exact.grid[0], ends[0])
     while -members.least(_clean(exact.rise(ends[0], t) - expected)) > _NOISE:
@@ -73,6 +71,15 @@ def greatest_certainty_equivalent(
             break
         t = equivalent
     return min(t, top)
+
+
+def bend_points(outcomes: Floats, most: int) -> Floats:
+    """The outcomes; or, if there are too many, points as dense as they are and even ones."""
+    points = np.unique(outcomes)
+    if points.size <= most:
+        return points
+    ranks = np.linspace(0, points.size - 1, most // 2).astype(int)
+    return np.concatenate([points[ranks], np.linspace(points[0], points[-1], most // 4)])
 
 
 def _support(outcomes: ArrayLike, probabilities: ArrayLike) -> tuple[Floats, Floats]:

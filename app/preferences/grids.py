@@ -56,5 +56,14 @@ def grid_of(
     return np.concatenate([[low], inner[np.diff(inner, prepend=low) > close], [high]])
 
 
+def mean_survival(grid: Floats, outcomes: ArrayLike, masses: ArrayLike) -> Floats:
+    """The mass above t, averaged over each cell: the psi whose integral is sum of mass x u."""
+    points = np.asarray(outcomes, dtype=np.float64).clip(grid[0], grid[-1])
+    mass, cells = np.asarray(masses, dtype=np.float64), grid[1:-1].searchsorted(points, "right")
+    inside = (points - grid[cells]) / (grid[1:] - grid[:-1])[cells]
+    beyond = np.bincount(cells, mass, grid.size)[:0:-1].cumsum()[::-1]
+    return beyond + np.bincount(cells, mass * inside, grid.size - 1)
+
+
 def _multiple(count: int, step: float) -> float:
     return float(f"{count * step:.14g}")

@@ -1,5 +1,7 @@
 """Linear programmes that are changed and solved again from their last basis, on HiGHS."""
 
+from typing import Any
+
 import highspy
 import numpy as np
 from numpy.typing import ArrayLike
@@ -12,6 +14,7 @@ TOLERANCE = 1e-9
 
 _Status = highspy.HighsModelStatus
 _DUAL, _PRIMAL = 1, 4
+_DEVEX = 1
 _UNSCALED, _EQUILIBRATED = 0, 2
 # After a numerical failure: the simplex variant, scaling and tolerance of each fresh attempt.
 _RETRIES = (
@@ -40,16 +43,23 @@ class LinearProgram:
     """Minimise cost'v within bounds on the columns v and on the rows. For one thread only.
 
     `primal` suits a programme whose cost changes between solves, the default one that gains rows.
-    Callers scale their own rows. `presolve` is for a large programme that is solved once.
+    Callers scale their own rows. `presolve` is for a large programme that is solved once, and
+    `dense` for one that takes too few steps a solve to repay steepest-edge pricing.
     """
 
     def __init__(
-        self, *, deadline: Deadline = NEVER, primal: bool = False, presolve: bool = False
+        self,
+        *,
+        deadline: Deadline = NEVER,
+        primal: bool = False,
+        presolve: bool = False,
+        dense: bool = False,
     ) -> None:
         self.deadline = deadline
         self.columns = 0
         self.rows = 0
-        self._highs = highspy.Highs()
+        # The stubs that highspy ships lack some of its methods.
+        self._highs: Any = highspy.Highs()  # type: ignore[no-untyped-call]
         self._settings = (
             _PRIMAL if primal else _DUAL,
             _EQUILIBRATED if presolve else _UNSCALED,
@@ -59,6 +69,8 @@ class LinearProgram:
         self._highs.setOptionValue("threads", 1)
         self._highs.setOptionValue("presolve", "on" if presolve else "off")
         self._highs.setOptionValue("small_matrix_value", 1e-12)
+        if dense:
+            self._highs.setOptionValue("simplex_dual_edge_weight_strategy", _DEVEX)
         self._configure(*self._settings)
 
     def add_columns(
@@ -71,6 +83,16 @@ class LinearProgram:
         if np.any(cost):
             self.set_cost(_filled(cost, count), first)
         return first
+
+    def add_dense_columns(self, matrix: Floats, lower: Floats, upper: Floats, cost: Floats) -> None:
+        """Columns with entries in the existing rows."""
+        entries = _finite(matrix.T)
+        present = entries != 0
+        lengths, rows = present.sum(axis=1), _indices(np.nonzero(present)[1])
+        starts = _indices(lengths.cumsum() - lengths)
+        heads = cost.size, _finite(cost), _filled(lower, cost.size), _filled(upper, cost.size)
+        _accept(self._highs.addCols(*heads, rows.size, starts, rows, entries[present]))
+        self.columns += cost.size
 
     def add_rows(
         self, matrix: Floats, lower: ArrayLike = -np.inf, upper: ArrayLike = np.inf
@@ -132,7 +154,7 @@ class LinearProgram:
             raise Infeasible
         if status != _Status.kOptimal:
             raise NumericalFailure(self._highs.modelStatusToString(status).lower())
-        return self._highs.getObjectiveValue()
+        return float(self._highs.getObjectiveValue())
 
     def solve_in_integers(self, nodes: int) -> Floats | None:
         """The best point with whole-number columns, or None if `nodes` do not settle it."""
@@ -170,7 +192,7 @@ class LinearProgram:
         # HiGHS holds its limit against the time of all runs so far.
         self._highs.setOptionValue("time_limit", self._highs.getRunTime() + remaining)
         self._highs.run()
-        status = self._highs.getModelStatus()
+        status: highspy.HighsModelStatus = self._highs.getModelStatus()
         if status == _Status.kTimeLimit:
             raise OutOfTime
         return status

@@ -12,6 +12,7 @@ from typing import ClassVar, Literal
 import numpy as np
 
 from app.arrays import Floats
+from app.preferences.statements import Conditions, Preference
 
 Shape = Literal["concave", "increasing", "s_shaped", "prudent"]
 
@@ -107,6 +108,25 @@ class Prudent(Concave):
 
     def _steps(self) -> Floats:
         return (self.widths[:-1] + self.widths[1:]) / 2
+
+
+@dataclass(frozen=True)
+class ConvexChords(Preference):
+    """Prudence on `grid`, as conditions on a concave utility that also bends between its points."""
+
+    grid: Floats
+
+    stepwise = True
+
+    def breakpoints(self) -> tuple[float, ...]:
+        return tuple(self.grid)
+
+    def conditions(self, grid: Floats) -> Conditions:
+        widths = np.diff(self.grid)
+        cells = self.grid[1:-1].searchsorted((grid[:-1] + grid[1:]) / 2)
+        slopes = (np.arange(widths.size)[:, None] == cells) / widths[:, None]
+        bends = np.diff(slopes, axis=0) / (widths[:-1] + widths[1:])[:, None]
+        return Conditions(bends[:-1] - bends[1:], np.zeros(max(widths.size - 2, 0)))
 
 
 class Increasing(Generators):

@@ -5,7 +5,7 @@ from collections import defaultdict
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import accumulate
-from typing import Literal
+from typing import ClassVar, Literal
 
 import numpy as np
 
@@ -31,6 +31,9 @@ class Conditions:
 class Preference(ABC):
     """Anything that is linear in the utility. A new kind implements these three."""
 
+    # Whether it leaves only utilities that are linear between its breakpoints.
+    piecewise_linear: ClassVar[bool] = False
+
     @abstractmethod
     def breakpoints(self) -> tuple[float, ...]:
         """The outcomes that the grid must hold."""
@@ -42,7 +45,7 @@ class Preference(ABC):
     @property
     @abstractmethod
     def stepwise(self) -> bool:
-        """Whether it involves the utility at its breakpoints only (Proposition 3.1)."""
+        """Whether the chords of a utility that meets it do so too (Proposition 3.1)."""
 
 
 class Statement(Preference):

@@ -1,24 +1,30 @@
 """From a Problem to the arrays and sets that the solvers work on."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from app.arrays import Floats
 from app.contract import sizes
+from app.contract.nominal import Bounds
 from app.contract.numbers import normalised
-from app.contract.problem import Problem, weights_fault
+from app.contract.problem import Problem
+from app.contract.weights import weights_fault
 from app.errors import InvalidInput
+from app.portfolio.criteria import SecondPayoff
 from app.portfolio.feasible import FeasibleSet
+from app.portfolio.limits import feasible_set
 from app.portfolio.market import Market
 from app.preferences.ambiguity import AmbiguitySet
 from app.preferences.conflicts import find_conflict
 from app.preferences.deadline import Deadline
-from app.preferences.grids import fitted_domain, grid_of, round_points
+from app.preferences.grids import grid_of, round_points
 from app.preferences.repair import fewest_to_drop
 from app.preferences.shapes import UtilityClass
 from app.preferences.statements import Preference
+from app.services.domains import utility_class_of
+from app.services.limits import named_limits
 
 # The cells that a grid gains when the Problem leaves it open and it affects the result.
 _CONCAVE_CELLS, _OTHER_CELLS = 100, 40
@@ -33,30 +39,64 @@ class Formulation:
     ambiguity_set: AmbiguitySet
     kept: list[int]
     dropped: list[int]
+    second_payoff: SecondPayoff | None = None
 
     @property
     def market(self) -> Market:
         return self.feasible.market
 
+    def named(self, weights: Floats) -> dict[str, float]:
+        return dict(zip(self.problem.assets, weights.tolist(), strict=True))
+
 
 def formulate(problem: Problem, deadline: Deadline) -> Formulation:
     """Raises `InvalidInput` for outcomes outside the domain, and for a conflict not dropped."""
-    returns = np.array(problem.returns, dtype=np.float64)
-    utility_class = _utility_class(problem, returns)
-    preferences: list[Preference] = [preference.stated() for preference in problem.preferences]
+    tables = {"returns": np.array(problem.returns, dtype=np.float64)}
+    second_payoff = None
+    if problem.second_payoff:
+        table = tables["second_payoff.returns"] = np.array(problem.second_payoff.returns, float)
+        level = problem.second_payoff.at_least
+        second_payoff = SecondPayoff(market_of(table, problem.probabilities), level)
+    utility_class = utility_class_of(problem, tables)
+    preferences = [
+        each.on(utility_class.domain) if isinstance(each, Bounds) else each.stated()
+        for each in problem.preferences
+    ]
     points = _extra_points(problem, utility_class, preferences)
-    _check_grid(grid_of(utility_class, preferences, points).size)
+    grid = grid_of(utility_class, preferences, points)
+    _check_grid(grid.size)
     dropped = _settle_conflicts(problem, utility_class, preferences, points, deadline)
     kept = sorted(set(range(len(preferences))) - set(dropped))
     preferences = [preferences[index] for index in kept]
-    points = _extra_points(problem, utility_class, preferences)
+    if not all(each.stepwise for each in preferences):
+        # These were found to hold on the full grid, and might not on a coarser one.
+        points = grid
+    market = market_of(tables["returns"], problem.probabilities)
+    limits = [each.limit for each in named_limits(problem.limits, problem.assets)]
     return Formulation(
         problem,
-        FeasibleSet.simplex(market_of(returns, problem.probabilities)),
+        feasible_set(market, limits),
         AmbiguitySet(utility_class, preferences, points, deadline=deadline),
         kept,
         dropped,
+        second_payoff,
     )
+
+
+def default_points(utility_class: UtilityClass, preferences: Sequence[Preference]) -> Floats:
+    """What a grid gains when the Problem leaves it open."""
+    if grid_is_exact(utility_class, preferences):
+        return np.zeros(0)
+    return round_points(
+        *utility_class.domain, _CONCAVE_CELLS if utility_class.concave else _OTHER_CELLS
+    )
+
+
+def grid_is_exact(utility_class: UtilityClass, preferences: Sequence[Preference]) -> bool:
+    """Whether no point beyond the breakpoints can change a worst case (Proposition 3.2)."""
+    if any(each.piecewise_linear for each in preferences):
+        return True
+    return utility_class.shape == "concave" and all(each.stepwise for each in preferences)
 
 
 def market_of(returns: Floats, probabilities: Sequence[float] | None) -> Market:
@@ -75,59 +115,17 @@ def shares_of(weights: Mapping[str, float], assets: Sequence[str], place: str) -
     return shares if abs(total - 1) < 1e-14 else shares / total
 
 
-def _utility_class(problem: Problem, returns: Floats) -> UtilityClass:
-    utility = problem.utility
-    stated = dict(_stated_outcomes(problem))
-    if utility.domain is None:
-        ends = [end(points) for points in stated.values() if np.size(points) for end in _ENDS]
-        low, high = fitted_domain(returns, map(float, ends))
-    else:
-        low, high = utility.domain
-        _check_inside("returns", returns, low, high)
-        for place, points in stated.items():
-            _check_inside(place, points, low, high)
-    if utility.lipschitz is not None and utility.lipschitz * (high - low) < 1 - 1e-12:
-        raise InvalidInput(
-            f"utility.lipschitz: no utility rises from 0 to 1 over [{low:g}, {high:g}] with a "
-            f"slope of at most {utility.lipschitz:g}. Use at least {1 / (high - low):.13g}."
-        )
-    return UtilityClass(utility.shape, (low, high), utility.lipschitz, utility.reference)
-
-
-_ENDS = (np.min, np.max)
-
-
-def _stated_outcomes(problem: Problem) -> Iterator[tuple[str, Floats]]:
-    for index, preference in enumerate(problem.preferences):
-        for place, points in preference.outcomes().items():
-            yield f"preferences[{index}].{place}", np.array(points)
-    if problem.utility.grid:
-        yield "utility.grid", np.array(problem.utility.grid)
-    if problem.utility.shape == "s_shaped":
-        yield "utility.reference", np.array(problem.utility.reference)
-
-
-def _check_inside(place: str, points: Floats, low: float, high: float) -> None:
-    rounding = 1e-12 * (high - low)
-    outside = (points < low - rounding) | (points > high + rounding)
-    if outside.any():
-        index = np.unravel_index(outside.argmax(), points.shape)
-        raise InvalidInput(
-            f"{place}{''.join(f'[{i}]' for i in index)}: {points[index]:.12g} is outside the "
-            f"domain [{low:g}, {high:g}]. Widen utility.domain, or leave it out to have it fitted."
-        )
-
-
 def _extra_points(
     problem: Problem, utility_class: UtilityClass, preferences: Sequence[Preference]
 ) -> Floats:
-    if problem.utility.grid is not None:
-        return np.array(problem.utility.grid, dtype=np.float64)
-    # By Proposition 3.2 no further point can change the result.
-    if utility_class.shape == "concave" and all(each.stepwise for each in preferences):
-        return np.zeros(0)
-    cells = _CONCAVE_CELLS if utility_class.concave else _OTHER_CELLS
-    return round_points(*utility_class.domain, cells)
+    utility, second = problem.utility, problem.second_payoff
+    if utility.grid is not None:
+        points = np.array(utility.grid, dtype=np.float64)
+    elif second and second.restricts == "utilities":
+        points = round_points(*utility_class.domain, _CONCAVE_CELLS)
+    else:
+        points = default_points(utility_class, preferences)
+    return np.append(points, 0.0) if utility.unbounded else points
 
 
 def _check_grid(points: int) -> None:
@@ -145,6 +143,8 @@ def _settle_conflicts(
     points: Floats,
     deadline: Deadline,
 ) -> list[int]:
+    if not preferences:
+        return []
     groups = [[preference] for preference in preferences]
     if problem.on_conflict == "drop":
         return fewest_to_drop(utility_class, groups, points, deadline=deadline)

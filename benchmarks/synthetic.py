@@ -1,0 +1,84 @@
+"""Seeded markets and answers for measuring and testing the solvers."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from app.arrays import Floats
+from app.preferences.ambiguity import AmbiguitySet
+from app.preferences.shapes import UtilityClass
+from app.preferences.statements import Comparison, Lottery
+
+DOMAIN = (-0.5, 0.5)
+CONCAVE = UtilityClass("concave", DOMAIN)
+
+
+def exponential(t: Floats) -> Floats:
+    """The paper's concave investor."""
+    return -np.exp(-10 * t)
+
+
+def s_shaped(t: Floats) -> Floats:
+    """The paper's S-shaped investor."""
+    return np.where(t >= 0, -np.expm1(-3 * t) / 3, np.expm1(8 * t) / 4)
+
+
+def factor_returns(scenarios: int, assets: int, seed: int = 0) -> Floats:
+    """Three common factors and noise, with higher means for riskier assets."""
+    rng = np.random.default_rng(seed)
+    risk = np.linspace(0.02, 0.12, assets)
+    loadings = rng.normal([0.6, 0, 0], 0.3, (assets, 3))
+    shocks = rng.normal(size=(scenarios, 3)) @ loadings.T + 0.7 * rng.normal(
+        size=(scenarios, assets)
+    )
+    return np.clip(0.005 + risk * (rng.normal(0.3, 0.05, assets) + shocks), *DOMAIN)
+
+
+def independent_returns(scenarios: int, assets: int, seed: int = 0) -> Floats:
+    """Alike and unrelated, so the optimum holds many assets: the hard case for cutting planes."""
+    return np.clip(np.random.default_rng(seed).normal(0.01, 0.1, (scenarios, assets)), *DOMAIN)
+
+
+def split_answers(
+    count: int,
+    seed: int = 0,
+    utility: Callable[[Floats], Floats] = exponential,
+    utility_class: UtilityClass = CONCAVE,
+) -> list[Comparison]:
+    """A simulated investor's answers to the random splits of section 7.2."""
+    rng = np.random.default_rng(seed)
+    answers: list[Comparison] = []
+    while len(answers) < count:
+        low, high = np.sort(rng.uniform(*utility_class.domain, 2)).round(3).tolist()
+        if high - low < 0.02:
+            continue
+        sure = round((low + high) / 2, 4)
+        least, most = AmbiguitySet(utility_class, answers).relative_range(low, sure, high)
+        chance = min(max(round((least + most) / 2, 3), 0.001), 0.999)
+        gamble, certain = Lottery((low, high), (1 - chance, chance)), Lottery.sure(sure)
+        at_low, at_sure, at_high = utility(np.array([low, sure, high]))
+        takes_sure = at_sure - at_low >= chance * (at_high - at_low)
+        answers.append(Comparison(certain, gamble) if takes_sure else Comparison(gamble, certain))
+    return answers
+
+
+def problem_of(returns: Floats, answers: list[Comparison], **fields: Any) -> dict[str, Any]:
+    """The JSON document of a Problem on the paper's domain."""
+    return {
+        "assets": [f"asset_{index}" for index in range(returns.shape[1])],
+        "returns": returns.tolist(),
+        "utility": {"domain": list(DOMAIN), "grid": []},
+        "preferences": [
+            {
+                "kind": "comparison",
+                "preferred": _lottery(answer.preferred),
+                "rejected": _lottery(answer.rejected),
+            }
+            for answer in answers
+        ],
+    } | fields
+
+
+def _lottery(lottery: Lottery) -> dict[str, list[float]]:
+    return {"outcomes": list(lottery.outcomes), "probabilities": list(lottery.probabilities)}
