@@ -2,7 +2,9 @@
 
 from fastapi import APIRouter, Depends
 
+from app.api import datasets, sessions, solving
 from app.api.auth import key_holder
+from app.contract.errors import ProblemDetails
 
 DESCRIPTION = """
 Preference-robust portfolios from choices between sure amounts and gambles.
@@ -11,4 +13,13 @@ Returns are decimals, so 0.05 is 5%. Assets are matched by name. Errors are RFC 
 details. Make a key with `prefolio key create --advisor EMAIL`, then press **Authorize**.
 """
 
-api = APIRouter(prefix="/api/v1", dependencies=[Depends(key_holder)])
+_ERROR = {
+    "description": "`detail` names the cause and the remedy.",
+    "content": {"application/problem+json": {"schema": ProblemDetails.model_json_schema()}},
+}
+
+api = APIRouter(
+    prefix="/api/v1", dependencies=[Depends(key_holder)], responses={"4XX": _ERROR, 503: _ERROR}
+)
+for module in (solving, sessions, datasets):
+    api.include_router(module.router)

@@ -3,10 +3,33 @@
 from datetime import date
 from typing import Self
 
-from pydantic import Field
+import numpy as np
+from pydantic import ConfigDict, Field
 
-from app.contract.base import Document
+from app.contract.base import Document, Name
+from app.contract.numbers import normalised
+from app.contract.problem import EXAMPLE, Table
 from app.markets.history import Frequency, History
+
+
+class NewDataset(Table):
+    """Scenarios that sessions use as given, whatever their horizon."""
+
+    model_config = ConfigDict(
+        json_schema_extra={
+            "examples": [
+                {"name": "Four years", "assets": EXAMPLE["assets"], "returns": EXAMPLE["returns"]}
+            ]
+        }
+    )
+
+    name: Name
+
+    def history(self) -> History:
+        given = None
+        if self.probabilities is not None:
+            given = np.array(normalised(self.probabilities, len(self.returns)))
+        return History(self.name, tuple(self.assets), np.array(self.returns), probabilities=given)
 
 
 class Dataset(Document):

@@ -10,7 +10,8 @@ from fastapi.responses import JSONResponse
 from sqlalchemy import exc
 from starlette.exceptions import HTTPException
 
-from app.errors import InvalidInput, PrefolioError, TryLater, Unauthorized, Unavailable
+from app.contract.faults import invalid_input
+from app.errors import PrefolioError, TryLater, Unauthorized, Unavailable
 from app.http.links import investor_path
 from app.web.rendering import page, see_other
 
@@ -64,7 +65,7 @@ def _known(error: Exception) -> PrefolioError | None:
     if isinstance(error, PrefolioError):
         return error
     if isinstance(error, RequestValidationError):
-        return InvalidInput(str(error.errors()))
+        return invalid_input(error.errors())
     if isinstance(error, exc.OperationalError | exc.InterfaceError | exc.TimeoutError):
         _log.error("The database is unavailable: %s", getattr(error, "orig", error))
         return Unavailable(

@@ -4,11 +4,14 @@ from typing import Annotated
 
 from fastapi import Depends, Request, Response
 
-from app.errors import Unauthorized
+from app.errors import NotFound, Unauthorized
 from app.http.dependencies import Database
 from app.http.links import site_url
 from app.services.logins import advisor_with_login
+from app.services.sessions.access import linked_session
 from app.store.accounts import Advisor
+from app.store.database import Db
+from app.store.sessions import StoredSession
 
 LOGIN_COOKIE = "prefolio_login"
 # The link of the session last started in this browser, until the browser closes.
@@ -28,6 +31,14 @@ def maybe_signed_in(request: Request, db: Database) -> Advisor | None:
         db.expunge(advisor)
     request.state.advisor = advisor
     return advisor
+
+
+def started_here(request: Request, db: Db) -> StoredSession | None:
+    token = request.cookies.get(STARTED_COOKIE)
+    try:
+        return linked_session(db, token) if token else None
+    except NotFound:
+        return None
 
 
 MaybeAdvisor = Annotated[Advisor | None, Depends(maybe_signed_in)]

@@ -10,7 +10,7 @@ from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
 from app import __version__
 from app.paths import STATIC, TEMPLATES
-from app.reports import formats
+from app.reports import answers, formats
 
 
 @cache
@@ -27,7 +27,7 @@ templates = Environment(
     lstrip_blocks=True,
     auto_reload=False,
 )
-templates.globals.update(static=static_url, version=__version__)
+templates.globals.update(static=static_url, version=__version__, choice_names=answers.CHOICE_NAMES)
 templates.filters.update(
     money=formats.money,
     percent=formats.percent,
@@ -36,6 +36,10 @@ templates.filters.update(
     month=formats.month,
     moment=formats.moment,
     count=formats.count,
+    gain=answers.gain,
+    chances=answers.chances,
+    answer_in_words=answers.answer_in_words,
+    gamble_in_words=answers.gamble_in_words,
 )
 
 
@@ -57,6 +61,11 @@ def page(
 
 def is_partial(request: Request) -> bool:
     return request.headers.get("hx-request-type") == "partial"
+
+
+def leave_for(request: Request, path: str) -> Response:
+    """Load another page in full, even in answer to htmx."""
+    return Response(headers={"HX-Redirect": path}) if is_partial(request) else see_other(path)
 
 
 def see_other(path: str) -> Response:

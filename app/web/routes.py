@@ -3,13 +3,16 @@
 from fastapi import APIRouter, Depends
 
 from app.web import about
-from app.web.advisor import account, sign_in, team
+from app.web.advisor import account, invite, review, sessions, sign_in, team
 from app.web.auth import signed_in
+from app.web.investor import capacity, questions, result, start
 
 private = APIRouter(prefix="/advisor", dependencies=[Depends(signed_in)])
-for module in (account, team):
+private.add_api_route("", sessions.sessions)
+for module in (account, invite, review, team):
     private.include_router(module.router)
 
 pages = APIRouter()
-for router in (about.router, sign_in.router, private):
-    pages.include_router(router)
+for module in (start, questions, capacity, result, about, sign_in):
+    pages.include_router(module.router)
+pages.include_router(private)

@@ -1,0 +1,50 @@
+"""Data sets posted as JSON, and reading any data set back."""
+
+from fastapi import APIRouter
+
+from app.api.auth import KeyHolder
+from app.api.paging import Limit, Offset
+from app.contract.dataset import Dataset, DatasetSummary, NewDataset
+from app.contract.paging import Page
+from app.http.dependencies import Database
+from app.services import datasets
+
+router = APIRouter(prefix="/datasets", tags=["Data sets"])
+
+
+@router.post("", status_code=201)
+def create_dataset(body: NewDataset, db: Database, advisor: KeyHolder) -> Dataset:
+    """Store scenarios. A data set never changes afterwards."""
+    history = body.history()
+    return Dataset.of(history, datasets.save_dataset(db, advisor, history).id)
+
+
+@router.get("")
+def list_datasets(
+    db: Database, advisor: KeyHolder, limit: Limit = 50, offset: Offset = 0
+) -> Page[DatasetSummary]:
+    """The bundled markets, then your own data sets, without their returns."""
+    items = [
+        DatasetSummary.model_validate(
+            {
+                "id": stored.id,
+                "name": stored.name,
+                "assets": stored.assets,
+                "frequency": stored.frequency,
+                "periods": stored.periods,
+                "bundled": stored.advisor_id is None,
+                "version": stored.version,
+                "previous": stored.previous_id,
+            }
+        )
+        for stored in datasets.list_datasets(db, advisor, limit, offset)
+    ]
+    return Page(items=items, total=datasets.count_datasets(db, advisor), limit=limit, offset=offset)
+
+
+@router.get("/{dataset_id}")
+def get_dataset(dataset_id: str, db: Database, advisor: KeyHolder) -> Dataset:
+    """A data set with its returns. Try `us-stocks-bonds-bills`."""
+    stored = datasets.find_dataset(db, advisor, dataset_id)
+    history = datasets.history_of(db, stored)
+    return Dataset.of(history, stored.id, stored.version, stored.previous_id)

@@ -1,0 +1,146 @@
+"""Sessions and their answers."""
+
+from typing import Annotated, Any
+
+from fastapi import APIRouter, Depends, Query, Request
+
+from app.api.auth import KeyHolder
+from app.api.paging import Limit, Offset
+from app.contract.paging import Page
+from app.contract.preferences import Moment
+from app.contract.problem import Problem
+from app.contract.session import Answer, NewSession, Question, Reply, Session, SessionListing
+from app.elicitation.questions import Question as Split
+from app.http.dependencies import Config, Database
+from app.http.links import investor_url
+from app.services.sessions import access, answering, listing, steering
+from app.services.sessions.log import append
+from app.services.sessions.model import problem_of
+from app.services.sessions.starting import start_session
+from app.services.sessions.state import State, load_state
+from app.store.sessions import StoredSession
+
+router = APIRouter(prefix="/sessions", tags=["Sessions"])
+
+
+def _owned(session_id: str, db: Database, advisor: KeyHolder) -> StoredSession:
+    return access.owned_session(db, advisor, session_id)
+
+
+Owned = Annotated[StoredSession, Depends(_owned)]
+
+
+@router.post("", status_code=201)
+def create_session(
+    request: Request,
+    db: Database,
+    settings: Config,
+    advisor: KeyHolder,
+    body: NewSession | None = None,
+) -> Session:
+    """Start a questionnaire. Answer it here, or send its `url` to the investor."""
+    return _document(request, start_session(db, settings, advisor, body or NewSession()))
+
+
+@router.get("")
+def list_sessions(
+    request: Request,
+    db: Database,
+    advisor: KeyHolder,
+    limit: Limit = 50,
+    offset: Offset = 0,
+    search: Annotated[str, Query(max_length=200, description="Part of a label.")] = "",
+    only: Annotated[tuple[listing.Filter, ...], Query()] = (),
+) -> Page[SessionListing]:
+    """Your sessions, most recently active first."""
+    records, total = listing.list_sessions(db, advisor, limit, offset, search, only)
+    items = [
+        SessionListing(
+            **_summary(request, record),
+            answered=record.answered,
+            finished=record.finished,
+            inconsistent=record.inconsistent,
+        )
+        for record in records
+    ]
+    return Page(items=items, total=total, limit=limit, offset=offset)
+
+
+@router.get("/{session_id}")
+def get_session(request: Request, db: Database, record: Owned) -> Session:
+    """The open question, the answers so far and their result."""
+    return _document(request, load_state(db, record))
+
+
+@router.delete("/{session_id}", status_code=204)
+def delete_session(db: Database, record: Owned) -> None:
+    """Remove the session with its answers, portfolios and notes."""
+    access.delete_session(db, record)
+
+
+@router.post("/{session_id}/answers")
+def answer(request: Request, db: Database, settings: Config, record: Owned, body: Reply) -> Session:
+    """Answer the open question. Sending the same answer again changes nothing."""
+    return _document(request, answering.answer(db, settings, record, body.question, body.choice))
+
+
+@router.delete("/{session_id}/answers/{question}")
+def withdraw(
+    request: Request, db: Database, settings: Config, record: Owned, question: int
+) -> Session:
+    """Withdraw an answer. The record keeps it, but it no longer shapes the result."""
+    return _document(request, answering.withdraw(db, settings, record, question))
+
+
+@router.post("/{session_id}/recompute")
+def recompute(request: Request, db: Database, settings: Config, record: Owned) -> Session:
+    """Try again after a `failure` or a time limit. Otherwise it changes nothing."""
+    return _document(request, append(db, settings, record, steering.recompute))
+
+
+@router.get("/{session_id}/problem", response_model_exclude_none=True)
+def get_problem(db: Database, record: Owned) -> Problem:
+    """The Problem whose `/solve` gives this session's result."""
+    return problem_of(load_state(db, record))
+
+
+def _summary(request: Request, record: StoredSession) -> dict[str, Any]:
+    return {
+        "id": record.id,
+        "url": investor_url(request, record.token),
+        "label": record.label,
+        "dataset": record.dataset_id,
+        "created_at": record.created_at,
+        "updated_at": record.updated_at,
+    }
+
+
+def _shown(split: Split) -> dict[str, float]:
+    return {name: getattr(split, name) for name in ("low", "sure", "high", "probability")}
+
+
+def _document(request: Request, state: State) -> Session:
+    pending = state.progress.pending
+    answers = [
+        Answer(
+            **_shown(each.question),
+            question=each.id,
+            choice=each.choice,
+            at=each.entry.at,
+            check=each.question.expected is not None,
+            set_aside=each.id in state.progress.set_aside,
+            conditions=[Moment.model_validate(stored) for stored in each.entry.conditions],
+        )
+        for each in state.answers
+    ]
+    return Session(
+        **_summary(request, state.record),
+        settings=state.terms,
+        question=Question(id=pending.id, **_shown(pending.split)) if pending else None,
+        answers=answers,
+        conflict=state.progress.conflict,
+        provisional=state.provisional,
+        settled=state.progress.settled,
+        result=state.result,
+        failure=state.failure,
+    )

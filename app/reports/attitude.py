@@ -1,0 +1,51 @@
+"""What the answers say, in plain words."""
+
+from dataclasses import dataclass
+
+from app.contract.session import Terms
+from app.elicitation.description import CoinToss, LossTrade
+from app.reports.formats import money
+from app.services.sessions.insight import description_of
+from app.services.sessions.state import State
+
+
+@dataclass(frozen=True)
+class Attitude:
+    """`facts` follow from the answers. `guess` is one word, and also rests on a prior."""
+
+    facts: list[str]
+    guess: str | None
+
+
+def attitude_in_words(state: State) -> Attitude | None:
+    description = description_of(state)
+    if description is None:
+        return None
+    facts = [_coin_toss(description.coin_toss, state.terms)]
+    if description.loss_trade:
+        facts += _loss_trade(description.loss_trade, state.terms)
+    return Attitude(facts, description.estimate.label if description.estimate else None)
+
+
+def _coin_toss(toss: CoinToss, terms: Terms) -> str:
+    low, high, least, most = (
+        money(outcome * terms.amount, terms.currency, signed=True)
+        for outcome in (toss.low, toss.high, toss.worth_at_least, toss.worth_at_most)
+    )
+    return (
+        f"To you, a coin toss between {low} and {high} is worth a sure amount somewhere from "
+        f"{least} to {most}."
+    )
+
+
+def _loss_trade(trade: LossTrade, terms: Terms) -> list[str]:
+    def sum_of(outcome: float) -> str:
+        return money(outcome * terms.amount, terms.currency)
+
+    risk = f"an even chance of losing {sum_of(trade.loss)}"
+    facts = []
+    if trade.refused_up_to:
+        facts.append(f"Winning {sum_of(trade.refused_up_to)} would not tempt you into {risk}.")
+    if trade.accepted_from is not None:
+        facts.append(f"You would accept {risk} if you could win {sum_of(trade.accepted_from)}.")
+    return facts

@@ -1,0 +1,63 @@
+"""A session's log, line by line, for the advisor."""
+
+from dataclasses import dataclass
+from datetime import datetime
+from itertools import pairwise
+
+from app.reports.formats import MINUS
+from app.services.sessions.state import Answered, Kind, State, read_answer
+from app.store.base import Json
+from app.store.sessions import Entry
+
+EVENTS: dict[str, str] = {
+    Kind.START: "Session started",
+    Kind.ANSWER: "Answered",
+    Kind.CHANGE: "Changed an answer",
+    Kind.WITHDRAW: "Withdrew an answer",
+    Kind.BACK: "Went back a question",
+    Kind.PROCEED: "Went on despite a conflict",
+    Kind.FINISH: "Finished early",
+    Kind.MORE: "Asked for more questions",
+    Kind.SHAPE: "Switched the utility’s shape",
+    Kind.CAPACITY: "Stated capacity for loss",
+    Kind.RECOMPUTE: "Calculated again",
+    Kind.REBASE: "Re-solved on other data",
+}
+
+
+@dataclass(frozen=True)
+class Line:
+    """`fate` says why an answer does not count, or is empty if it does."""
+
+    step: int
+    at: datetime
+    event: str
+    answered: Answered | None
+    fate: str
+    conditions: list[str]
+
+
+def log_lines(state: State) -> list[Line]:
+    standing = {each.entry.step for each in state.answers}
+
+    def line(entry: Entry) -> Line:
+        answered = read_answer(entry) if entry.question else None
+        fate = ""
+        if answered and entry.kind in (Kind.ANSWER, Kind.CHANGE):
+            if entry.step not in standing:
+                fate = "Replaced" if state.answer_to(answered.id) else "Withdrawn"
+            elif answered.id in state.progress.set_aside:
+                fate = "Set aside"
+        conditions = [condition_in_symbols(condition) for condition in entry.conditions]
+        return Line(entry.step, entry.at, EVENTS[entry.kind], answered, fate, conditions)
+
+    return [line(entry) for entry in state.log]
+
+
+def condition_in_symbols(condition: Json) -> str:
+    """A step function psi_j, which is 0 elsewhere, and its bound c_j."""
+    pieces = ", ".join(
+        f"{psi:.6g} on [{start:.6g}, {end:.6g})"
+        for psi, (start, end) in zip(condition["psi"], pairwise(condition["t"]), strict=True)
+    )
+    return f"ψ = {pieces}; c = {condition['bound']:g}".replace("-", MINUS)

@@ -1,0 +1,1 @@
+"""An investor's questionnaire, from its start to its deletion."""

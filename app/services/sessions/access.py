@@ -1,0 +1,89 @@
+"""Who may open a session, and how they stop being able to."""
+
+from datetime import timedelta
+
+from sqlalchemy import delete, exists, select, update
+
+from app.errors import Forbidden, InvalidInput, NotFound, Stale
+from app.services.advisors import find_advisor
+from app.services.throttle import count_attempt
+from app.services.tokens import new_token
+from app.settings import Settings
+from app.store.accounts import Advisor
+from app.store.database import Db
+from app.store.reviews import Note
+from app.store.sessions import StoredSession
+
+
+def owned_session(db: Db, advisor: Advisor, session_id: str) -> StoredSession:
+    record = db.get(StoredSession, session_id)
+    if record is None or record.advisor_id != advisor.id:
+        raise NotFound("You have no session with this id. List your sessions to find it.")
+    return record
+
+
+def linked_session(db: Db, token: str) -> StoredSession:
+    record = db.scalar(select(StoredSession).where(StoredSession.token == token))
+    if record is None:
+        raise NotFound(
+            "This link opens no session. It may be incomplete or revoked, or the session may have "
+            "been deleted."
+        )
+    return record
+
+
+def set_link(db: Db, record: StoredSession, active: bool) -> None:
+    """Either way the old link stops working."""
+    record.token = new_token() if active else None
+    db.commit()
+
+
+def share(
+    db: Db, settings: Settings, record: StoredSession, email: str, label: str, address: str
+) -> None:
+    """Hand a session begun alone to an advisor.
+
+    It keeps a `client` of its own, so that no label can attach it to someone else's history.
+    """
+    count_attempt(
+        db,
+        f"share from {address}",
+        most=settings.sessions_per_hour,
+        window=timedelta(hours=1),
+        what="attempts to share from your network",
+    )
+    advisor = find_advisor(db, email)
+    if advisor is None or advisor.disabled_at:
+        raise InvalidInput("No advisor here has that email address. Check it with your advisor.")
+    db.execute(
+        update(StoredSession)
+        .where(StoredSession.id == record.id, StoredSession.advisor_id.is_(None))
+        .values(advisor_id=advisor.id, label=label, folded_label=label.casefold())
+        .execution_options(synchronize_session="fetch")
+    )
+    db.commit()
+    if record.advisor_id != advisor.id:
+        raise Stale("This session is already shared with another advisor.")
+
+
+def delete_session(db: Db, record: StoredSession) -> None:
+    db.execute(delete(StoredSession).where(StoredSession.id == record.id))
+    db.commit()
+
+
+def delete_as_investor(db: Db, record: StoredSession) -> None:
+    if db.scalar(select(exists().where(Note.session_id == record.id))):
+        raise Forbidden(
+            "Your advisor has added this session to their records. Ask them to delete it."
+        )
+    delete_session(db, record)
+
+
+def delete_client(db: Db, record: StoredSession) -> None:
+    """Every session of this client, with their answers, portfolios and notes."""
+    db.execute(
+        delete(StoredSession).where(
+            StoredSession.advisor_id == record.advisor_id, StoredSession.client == record.client
+        )
+    )
+    db.commit()

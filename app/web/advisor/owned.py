@@ -1,0 +1,23 @@
+"""The advisor's session that a path names."""
+
+from typing import Annotated
+
+from fastapi import Depends
+
+from app.http.dependencies import Database
+from app.services.sessions.access import owned_session
+from app.store.sessions import StoredSession
+from app.web.auth import SignedIn
+
+PREFIX = "/sessions/{session_id}"
+
+
+def _owned(session_id: str, db: Database, advisor: SignedIn) -> StoredSession:
+    return owned_session(db, advisor, session_id)
+
+
+Owned = Annotated[StoredSession, Depends(_owned)]
+
+
+def review_path(record: StoredSession) -> str:
+    return f"/advisor/sessions/{record.id}"

@@ -1,0 +1,124 @@
+"""One session's page, and what the advisor can do there."""
+
+from typing import Annotated
+
+from fastapi import APIRouter, Form, Query, Request, Response
+
+from app.errors import InvalidInput
+from app.http.dependencies import Config, Database
+from app.markets.summary import shortness_warning
+from app.reports.attitude import attitude_in_words
+from app.reports.band import SHAPE_NAMES, band_width
+from app.reports.comparison import side_by_side
+from app.reports.log import log_lines
+from app.services import reviews
+from app.services.datasets import history_of, list_datasets
+from app.services.sessions import access, steering
+from app.services.sessions.history import other_sessions, step_versions
+from app.services.sessions.insight import consistency_of
+from app.services.sessions.log import append
+from app.services.sessions.starting import resolve_on
+from app.services.sessions.state import Kind, State, load_state
+from app.store.accounts import Advisor
+from app.store.database import Db
+from app.web.advisor.owned import PREFIX, Owned, review_path
+from app.web.auth import SignedIn
+from app.web.forms import Text
+from app.web.rendering import page, see_other
+from app.web.session_form import market_name, market_options
+from app.web.session_view import history_view, session_view
+
+router = APIRouter(prefix=PREFIX)
+
+_LAST_STEP = 2**31 - 1
+StepQuery = Annotated[int | None, Query(ge=0, le=_LAST_STEP)]
+
+
+@router.get("")
+def review(
+    request: Request, db: Database, advisor: SignedIn, record: Owned, step: StepQuery = None
+) -> Response:
+    return _review_page(request, db, advisor, load_state(db, record, step))
+
+
+@router.post("/notes")
+def add_note(
+    request: Request,
+    db: Database,
+    advisor: SignedIn,
+    record: Owned,
+    step: Annotated[int, Form(ge=0, le=_LAST_STEP)],
+    text: Annotated[str, Form()] = "",
+    sign_off: Text = "",
+) -> Response:
+    state = load_state(db, record, step)
+    try:
+        reviews.add_note(db, advisor, state, text, bool(sign_off))
+    except InvalidInput as error:
+        db.rollback()
+        return _review_page(request, db, advisor, state, text, error.detail)
+    return see_other(f"{review_path(record)}#notes")
+
+
+@router.post("/link")
+def change_link(db: Database, record: Owned, active: Text = "") -> Response:
+    access.set_link(db, record, bool(active))
+    return see_other(f"{review_path(record)}#link-card")
+
+
+@router.post("/recompute")
+def recompute(db: Database, settings: Config, record: Owned) -> Response:
+    append(db, settings, record, steering.recompute)
+    return see_other(review_path(record))
+
+
+@router.post("/resolve")
+def resolve(
+    db: Database, settings: Config, advisor: SignedIn, record: Owned, dataset: Text = ""
+) -> Response:
+    state = resolve_on(db, settings, advisor, load_state(db, record), dataset)
+    return see_other(f"{review_path(state.record)}#other-sessions")
+
+
+@router.post("/delete")
+def delete(db: Database, record: Owned, whole_client: Text = "") -> Response:
+    (access.delete_client if whole_client else access.delete_session)(db, record)
+    return see_other("/advisor")
+
+
+def _review_page(
+    request: Request, db: Db, advisor: Advisor, state: State, draft: str = "", error: str = ""
+) -> Response:
+    record = state.record
+    versions = step_versions(db, record)
+    latest = state if state.step == max(versions) else load_state(db, record)
+    notes = reviews.notes_on(db, record)
+    others, other_count = other_sessions(db, record)
+    datasets = [each for each in list_datasets(db, advisor) if each.id != record.dataset_id]
+    newer = [each for each in datasets if each.previous_id == record.dataset_id]
+    context = {
+        **session_view(request, db, state),
+        **history_view(state),
+        "here": review_path(record),
+        "record": record,
+        "versions": versions,
+        "lines": log_lines(latest),
+        "consistency": consistency_of(state),
+        "changed": sum(map(state.count, (Kind.CHANGE, Kind.BACK))),
+        "withdrawn": state.count(Kind.WITHDRAW),
+        "attitude": attitude_in_words(state),
+        "shortness": shortness_warning(history_of(db, state.dataset), state.terms.horizon_months),
+        "notes": notes,
+        "sign_off": reviews.latest_sign_off(notes),
+        "draft": draft,
+        "error": error,
+        "others": others,
+        "other_count": other_count,
+        "market_options": market_options(datasets),
+        "newer": newer[0] if newer else None,
+        "shape_name": SHAPE_NAMES[state.terms.shape],
+        "market_name": market_name,
+        "band_width": band_width,
+        "side_by_side": side_by_side,
+    }
+    return page(request, "advisor/review.html", context, 422 if error else 200)

@@ -1,0 +1,1 @@
+"""The investor's pages: the start page, and everything under their link."""

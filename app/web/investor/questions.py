@@ -1,0 +1,114 @@
+"""Answering questions, and sorting out answers that clash."""
+
+from typing import Annotated
+
+from fastapi import APIRouter, Form, Request, Response
+
+from app.elicitation.questions import Choice
+from app.errors import Stale
+from app.http.dependencies import Config, Database
+from app.services.sessions import answering, steering
+from app.services.sessions.insight import s_shape_would_fit
+from app.services.sessions.log import append
+from app.services.sessions.state import State, load_state
+from app.store.database import Db
+from app.web.investor.link import PREFIX, Linked, home
+from app.web.rendering import is_partial, leave_for, page, see_other
+from app.web.session_view import session_view
+
+router = APIRouter(prefix=PREFIX)
+
+QuestionId = Annotated[int, Form()]
+Chosen = Annotated[Choice, Form()]
+
+
+@router.get("")
+def resume(request: Request, db: Database, record: Linked) -> Response:
+    state = load_state(db, record)
+    if _all_answered(state):
+        return see_other(f"{home(record)}/result")
+    return _screen(request, db, state)
+
+
+@router.post("/answer")
+def answer(
+    request: Request,
+    db: Database,
+    settings: Config,
+    record: Linked,
+    question: QuestionId,
+    choice: Chosen,
+) -> Response:
+    try:
+        return _onward(request, db, answering.answer(db, settings, record, question, choice))
+    except Stale:
+        state = load_state(db, record)
+        if _all_answered(state):
+            raise Stale(
+                "That question was already answered, so this choice was not used."
+            ) from None
+        return _screen(request, db, state, stale=True)
+
+
+@router.post("/back")
+def back(
+    request: Request, db: Database, settings: Config, record: Linked, question: QuestionId
+) -> Response:
+    return _onward(request, db, answering.withdraw(db, settings, record, question, ask_again=True))
+
+
+@router.post("/change")
+def change(
+    request: Request,
+    db: Database,
+    settings: Config,
+    record: Linked,
+    question: QuestionId,
+    choice: Chosen,
+) -> Response:
+    return _onward(request, db, answering.change(db, settings, record, question, choice))
+
+
+@router.post("/proceed")
+def proceed(request: Request, db: Database, settings: Config, record: Linked) -> Response:
+    return _onward(request, db, append(db, settings, record, steering.proceed))
+
+
+@router.post("/s-shaped")
+def use_s_shape(request: Request, db: Database, settings: Config, record: Linked) -> Response:
+    return _onward(request, db, append(db, settings, record, steering.use_shape("s_shaped")))
+
+
+@router.post("/finish")
+def finish(request: Request, db: Database, settings: Config, record: Linked) -> Response:
+    return _onward(request, db, append(db, settings, record, steering.finish))
+
+
+@router.post("/more")
+def ask_more(request: Request, db: Database, settings: Config, record: Linked) -> Response:
+    return _onward(request, db, append(db, settings, record, steering.ask_more))
+
+
+@router.post("/recompute")
+def recompute(request: Request, db: Database, settings: Config, record: Linked) -> Response:
+    return _onward(request, db, append(db, settings, record, steering.recompute))
+
+
+def _all_answered(state: State) -> bool:
+    return state.progress.finished and not state.progress.conflict
+
+
+def _onward(request: Request, db: Db, state: State) -> Response:
+    if _all_answered(state):
+        last = "result" if state.terms.capacity_asked else "capacity"
+        return leave_for(request, f"{home(state.record)}/{last}")
+    return _screen(request, db, state) if is_partial(request) else see_other(home(state.record))
+
+
+def _screen(request: Request, db: Db, state: State, stale: bool = False) -> Response:
+    context = session_view(request, db, state) | {"home": home(state.record), "stale": stale}
+    template = "investor/question.html"
+    if state.progress.conflict:
+        template = "investor/conflict.html"
+        context["s_shape_fits"] = s_shape_would_fit(state)
+    return page(request, template, context, 409 if stale else 200)

@@ -1,0 +1,90 @@
+"""The result page, and what the investor can do with their record."""
+
+from fastapi import APIRouter, Request, Response
+
+from app.errors import InvalidInput
+from app.http.dependencies import ClientAddress, Config, Database
+from app.reports.allocation import holdings
+from app.reports.attitude import attitude_in_words
+from app.services.sessions import access, answering
+from app.services.sessions.insight import cautious_result, s_shape_would_fit
+from app.services.sessions.state import load_state
+from app.store.sessions import StoredSession
+from app.web.auth import STARTED_COOKIE, MaybeAdvisor
+from app.web.forms import Text, checked_name
+from app.web.investor.link import PREFIX, Linked, home
+from app.web.investor.questions import QuestionId
+from app.web.rendering import page, see_other
+from app.web.session_view import history_view, session_view
+
+router = APIRouter(prefix=PREFIX)
+
+
+@router.get("/result")
+def result(
+    request: Request, db: Database, settings: Config, record: Linked, _advisor: MaybeAdvisor
+) -> Response:
+    state = load_state(db, record)
+    cautious = cautious_result(state, settings.solve_seconds)
+    context = {
+        **session_view(request, db, state),
+        **history_view(state),
+        "home": home(record),
+        "attitude": attitude_in_words(state),
+        "cautious": cautious,
+        "cautious_holdings": cautious and holdings(cautious.weights, state.terms.amount),
+        "s_shape_fits": s_shape_would_fit(state),
+    }
+    return page(request, "investor/result.html", context)
+
+
+@router.post("/withdraw")
+def withdraw(db: Database, settings: Config, record: Linked, question: QuestionId) -> Response:
+    answering.withdraw(db, settings, record, question)
+    return see_other(f"{home(record)}/result")
+
+
+@router.get("/share")
+def share_form(request: Request, record: Linked, advisor: MaybeAdvisor) -> Response:
+    return _share_page(request, record, advisor.email if advisor else "", "")
+
+
+@router.post("/share")
+def share(
+    request: Request,
+    db: Database,
+    settings: Config,
+    address: ClientAddress,
+    record: Linked,
+    advisor: MaybeAdvisor,
+    email: Text = "",
+    label: Text = "",
+) -> Response:
+    try:
+        access.share(db, settings, record, email, checked_name("Your name", label), address)
+    except InvalidInput as error:
+        return _share_page(request, record, email, label, error.detail)
+    if advisor is not None and advisor.id == record.advisor_id:
+        return see_other(f"/advisor/sessions/{record.id}")
+    return see_other(f"{home(record)}/share")
+
+
+@router.post("/delete")
+def delete(db: Database, record: Linked) -> Response:
+    access.delete_as_investor(db, record)
+    response = see_other("/?deleted=1")
+    response.delete_cookie(STARTED_COOKIE)
+    return response
+
+
+def _share_page(
+    request: Request, record: StoredSession, email: str, label: str, error: str = ""
+) -> Response:
+    context = {
+        "home": home(record),
+        "shared": record.advisor_id is not None,
+        "email": email,
+        "label": label,
+        "error": error,
+    }
+    return page(request, "investor/share.html", context, 422 if error else 200)

@@ -1,0 +1,39 @@
+"""What every page about a session shows, for the investor and for the advisor."""
+
+from fastapi import Request
+
+from app.http.links import investor_url
+from app.reports.allocation import holdings
+from app.reports.band import band_caption, band_chart
+from app.reports.formats import span
+from app.reports.outcomes import outcome_chart, outcomes_of
+from app.services.sessions.state import State, previous_result
+from app.store.database import Db
+
+
+def session_view(request: Request, db: Db, state: State) -> dict[str, object]:
+    view: dict[str, object] = {
+        "state": state,
+        "terms": state.terms,
+        "link": investor_url(request, state.record.token),
+    }
+    if state.result is None or state.result.band is None:
+        return view
+    previous = previous_result(db, state)
+    return view | {
+        "holdings": holdings(state.result.weights, state.terms.amount),
+        "band": band_chart(state.result.band, state.terms, previous.band if previous else None),
+        "band_caption": band_caption(state.terms),
+    }
+
+
+def history_view(state: State) -> dict[str, object]:
+    """How the portfolio did in the scenarios."""
+    if state.result is None:
+        return {}
+    terms, outcomes = state.terms, outcomes_of(state.result.weights, state.scenarios)
+    title = f"Gain or loss after {span(terms.horizon_months)}"
+    return {
+        "outcomes": outcomes,
+        "outcome_chart": outcome_chart(outcomes, terms.amount, terms.currency, title),
+    }
