@@ -1,0 +1,111 @@
+"""The maximin portfolio for shapes that are not concave (section 3.3).
+
+The value has many peaks, and each evaluation is a linear programme. So a few thousand portfolios
+are screened against the worst-case utilities met so far, and only the leaders are evaluated. Round
+by round, fewer starts survive and their neighbours are drawn closer. The best are then climbed.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from app.arrays import Floats
+from app.portfolio import local_search_moves as moves
+from app.portfolio.feasible import FeasibleSet
+from app.portfolio.local_search_climb import Climber
+from app.portfolio.local_search_envelope import Envelope
+from app.portfolio.market import Solution
+from app.preferences.ambiguity import AmbiguitySet
+from app.preferences.deadline import Deadline, OutOfTime
+
+
+class _Round(NamedTuple):
+    """Keeps `survivors` that are `apart` in turnover, climbs the best, and moves by `turnover`."""
+
+    survivors: int
+    apart: float
+    climbs: int
+    turnover: float
+
+
+_ROUNDS = (
+    _Round(32, 0.08, 0, 0.3),
+    _Round(24, 0.08, 0, 0.2),
+    _Round(20, 0.07, 0, 0.15),
+    _Round(16, 0.06, 0, 0.1),
+    _Round(12, 0.06, 0, 0.07),
+    _Round(8, 0.05, 0, 0.05),
+    _Round(6, 0.05, 2, 0.05),
+    _Round(8, 0.02, 0, 0.03),
+    _Round(6, 0.01, 0, 0.015),
+    _Round(4, 0.01, 2, 0.005),
+    _Round(1, 0.01, 1, 0.0),
+)
+_STARTING_BATCHES = 4
+_EVALUATIONS_A_ROUND = 8
+_OUTCOMES_A_BATCH = 64_000
+_SMALLEST_BATCH, _USUAL_BATCH = 24, 120
+
+
+def maximin(ambiguity_set: AmbiguitySet, feasible: FeasibleSet, deadline: Deadline) -> Solution:
+    """The same problem always gives the same portfolio, unless the deadline cuts it short."""
+    assets = feasible.market.assets
+    start = feasible.nearest(np.full(assets, 1 / assets))
+    envelope = Envelope(ambiguity_set, feasible, start)
+    try:
+        _search(envelope, feasible, _batch_size(ambiguity_set, feasible), deadline)
+    except OutOfTime:
+        return Solution(feasible.tidy(envelope.best), "time_limit")
+    return Solution(feasible.tidy(envelope.best), "local")
+
+
+def _batch_size(ambiguity_set: AmbiguitySet, feasible: FeasibleSet) -> int:
+    """Every cell of a merely increasing utility can make a peak; many scenarios smooth them out."""
+    cells = ambiguity_set.generators.count
+    rugged = ambiguity_set.utility_class.shape == "increasing"
+    wanted = _USUAL_BATCH + (2 * min(cells, 200) if rugged else 0)
+    affordable = _OUTCOMES_A_BATCH // max(len(feasible.market.returns), cells // 4)
+    return max(min(wanted, affordable), _SMALLEST_BATCH)
+
+
+def _search(envelope: Envelope, feasible: FeasibleSet, batch: int, deadline: Deadline) -> None:
+    random = np.random.default_rng(0)
+    deadline.check()
+    envelope.value(envelope.best)
+    corners = moves.corners(feasible, random, deadline)
+    points = np.vstack([corners, moves.mixtures(corners, _STARTING_BATCHES * batch, random)])
+    climber = Climber(envelope, feasible, deadline)
+    for survivors, apart, climbs, turnover in _ROUNDS:
+        points = np.vstack([envelope.best, points])
+        points = _leaders(points, _screen(envelope, points, deadline), survivors, apart)
+        for index, point in enumerate(points[:climbs]):
+            points[index] = climber.climb(point)
+        if turnover:
+            points = np.vstack(
+                [points, moves.neighbours(points, batch, turnover, feasible, random)]
+            )
+
+
+def _screen(envelope: Envelope, points: Floats, deadline: Deadline) -> Floats:
+    """Each point's ceiling, after evaluating the highest until none can beat the best value."""
+    masses = envelope.masses(points)
+    ceilings = envelope.ceilings(points, masses)
+    for _ in range(_EVALUATIONS_A_ROUND):
+        deadline.check()
+        top = ceilings.argmax()
+        if ceilings[top] <= envelope.best_value + 1e-9:
+            break
+        envelope.value(points[top])
+        ceilings = envelope.ceilings(points, masses)
+    return ceilings
+
+
+def _leaders(points: Floats, ceilings: Floats, count: int, apart: float) -> Floats:
+    """The highest points, best first, passing over any that is near a higher one."""
+    order = np.argsort(-ceilings, kind="stable")[: max(int(np.isfinite(ceilings).sum()), 1)]
+    left, chosen = points[order], []
+    ones = np.ones(points.shape[1])
+    while len(left) and len(chosen) < count:
+        chosen.append(left[0])
+        left = left[np.abs(left - left[0]) @ ones > 2 * apart]
+    return np.array(chosen)
