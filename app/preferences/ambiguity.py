@@ -130,7 +130,12 @@ class AmbiguitySet:
 
         The three outcomes join the grid first, so the range is exact wherever they fall.
         """
-        exact = self.refined([low, sure, high])
+        exact, points = self, np.append(self.grid, [low, sure, high])
+        if grid_of(self.utility_class, (), points).size > self.grid.size:
+            # Not `refined`: this is the grid that an answer about these outcomes will bring.
+            exact = AmbiguitySet(
+                self.utility_class, self.preferences, points, deadline=self.deadline
+            )
         members, rise = exact.scaled(low, high), exact.rise(low, sure)
         least, greatest = np.clip([members.least(rise), -members.least(-rise)], 0, 1)
         return float(least), float(max(least, greatest))

@@ -162,6 +162,7 @@ class LinearProgram:
         self._highs.changeColsIntegrality(self.columns, columns, np.ones(self.columns, np.uint8))
         self._highs.setOptionValue("mip_max_nodes", nodes)
         self._highs.setOptionValue("mip_rel_gap", 0.0)
+        self._highs.setOptionValue("mip_abs_gap", TOLERANCE)
         return self.values().round() if self._run() == _Status.kOptimal else None
 
     def forget_basis(self) -> None:
@@ -173,11 +174,6 @@ class LinearProgram:
     def duals(self) -> Floats:
         """How the least cost moves with each row's active bound."""
         return np.array(self._highs.getSolution().row_dual)
-
-    def ray(self) -> Floats:
-        """After `Infeasible`: row multipliers that prove it, positive on upper bounds."""
-        _, found, ray = self._highs.getDualRay()
-        return -np.array(ray) if found else np.zeros(self.rows)
 
     def _configure(self, strategy: int, scaling: int, tolerance: float) -> None:
         self._highs.setOptionValue("simplex_strategy", strategy)
