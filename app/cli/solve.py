@@ -1,15 +1,17 @@
 """`prefolio solve`: a Problem in, a Result out, without a server."""
 
 import json
+import math
 from typing import BinaryIO
 
 import click
-from pydantic import ValidationError
 from pydantic_core import from_json
 
-from app.contract.faults import invalid_input
+from app.contract.base import Document, checked
 from app.contract.problem import Evaluation, Problem
+from app.contract.sensitivity import SensitivityRequest
 from app.errors import InvalidInput
+from app.services.sensitivity import analyse
 from app.services.solving import evaluate, solve
 
 
@@ -23,30 +25,32 @@ from app.services.solving import evaluate, solve
     metavar="SECONDS",
     help="When to stop and give the best portfolio so far.",
 )
-def command(file: BinaryIO, time_limit: float) -> None:
+@click.option("--sensitivity", is_flag=True, help="Print how the result moves when disturbed.")
+def command(file: BinaryIO, time_limit: float, sensitivity: bool) -> None:
     """Solve the Problem in FILE (JSON; - for standard input) and print the Result.
 
     If the file has "weights", that portfolio is judged instead.
     """
-    problem = _read(file.read())
-    if isinstance(problem, Evaluation):
+    if math.isnan(time_limit):
+        raise click.BadParameter("must be a number of seconds.", param_hint="--time-limit")
+    document = _read(file.read())
+    result: Document
+    if sensitivity:
+        result = analyse(checked(SensitivityRequest, document), time_limit=time_limit)
+    elif isinstance(document, dict) and "weights" in document:
+        problem = checked(Evaluation, document)
         result = evaluate(problem, problem.weights, time_limit=time_limit)
     else:
-        result = solve(problem, time_limit=time_limit)
+        result = solve(checked(Problem, document), time_limit=time_limit)
     # ASCII survives every console and redirection.
     click.echo(json.dumps(result.model_dump(), indent=2))
 
 
-def _read(content: bytes) -> Problem:
+def _read(content: bytes) -> object:
     try:
         # Windows tools write UTF-16, or put a byte order mark before UTF-8.
-        document = from_json(content.decode(json.detect_encoding(content)))
+        return from_json(content.decode(json.detect_encoding(content)))
     except UnicodeError:
         raise InvalidInput("The file is not UTF-8 or UTF-16 text. Save it as UTF-8.") from None
     except ValueError as error:
         raise InvalidInput(f"The file is not valid JSON: {error}.") from None
-    model = Evaluation if isinstance(document, dict) and "weights" in document else Problem
-    try:
-        return model.model_validate(document)
-    except ValidationError as error:
-        raise invalid_input(error) from None

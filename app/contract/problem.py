@@ -9,7 +9,7 @@ from app.contract import sizes
 from app.contract.base import Document, Name
 from app.contract.faults import fault
 from app.contract.limits import Limits
-from app.contract.nominal import Ball, Mixture, Pointwise, TestFunctions
+from app.contract.nominal import Ball, GivenUtility, Mixture, Pointwise, TestFunctions
 from app.contract.numbers import Number, Pair, Share, check_probabilities
 from app.contract.preferences import CertaintyEquivalent, Comparison, Moment
 from app.contract.weights import Weights, weights_fault
@@ -21,7 +21,7 @@ Preference = Annotated[
 ]
 Criterion = Literal["maximin", "certainty_equivalent", "dominance"]
 Method = Literal["auto", "lp", "cobyla"]
-Extra = Literal["band", "certainty_equivalent"]
+Extra = Literal["band", "certainty_equivalent", "bounds"]
 Row = Annotated[list[Number], Field(max_length=sizes.MAX_ASSETS, fail_fast=True)]
 Rows = Annotated[list[Row], Field(min_length=1, max_length=sizes.MAX_SCENARIOS, fail_fast=True)]
 Probabilities = Annotated[list[Share], Field(max_length=sizes.MAX_SCENARIOS, fail_fast=True)]
@@ -60,6 +60,9 @@ class Utility(Document):
         None,
         description="Points to add to the grid. `[]` adds none; if left out, some are added where "
         "they affect the result.",
+    )
+    precision: Annotated[Number, Field(gt=0)] | None = Field(
+        None, description="Adds grid points until `error_bound` is at most this."
     )
     unbounded: bool = Field(
         False,
@@ -144,6 +147,11 @@ class Problem(Table):
         max_length=10,
         description="The optional parts of the Result to compute.",
     )
+    trial_utility: GivenUtility | None = Field(
+        None,
+        description="With `bounds` included: the utility to measure against the preferences. The "
+        "straight line if left out.",
+    )
 
     @model_validator(mode="after")
     def _check_names_and_sizes(self) -> Self:
@@ -168,6 +176,8 @@ class Problem(Table):
             raise fault("benchmark", "is required by the `dominance` criterion")
         if self.benchmark is not None and not dominance:
             raise fault("benchmark", 'is used only with "criterion": "dominance"')
+        if self.trial_utility and "bounds" not in self.include:
+            raise fault("trial_utility", 'is used only with "bounds" in `include`')
         if self.method != "auto" and (not plain or second or unbounded):
             raise fault(
                 "method",

@@ -5,6 +5,7 @@ from typing import Literal
 from pydantic import Field
 
 from app.contract.base import Document
+from app.contract.bounds import ErrorBounds
 from app.contract.limits import LimitReport
 from app.portfolio.market import Status
 
@@ -65,6 +66,7 @@ class Result(Document):
     error_bound: float | None = Field(
         None, description="The most that the grid adds to `value`. Null if no bound holds."
     )
+    bounds: ErrorBounds | None = None
     limits: list[LimitReport] = Field([], description="Each limit, and whether it binds.")
     second_payoff: Range | None = Field(
         None, description="The range of the second payoff's expected utility."

@@ -10,10 +10,11 @@ import numpy as np
 from app.arrays import Floats
 from app.portfolio.ascent import ACCURACY, Ascent, Point, capacity, enter
 from app.portfolio.feasible import FeasibleSet
-from app.portfolio.margins import LinearMargin, Margin, UtilityMargin
-from app.portfolio.market import Solution, Status
+from app.portfolio.margins import LinearMargin, Margin, UtilityMargin, WorstOutcome
+from app.portfolio.market import Market, Solution, Status
 from app.preferences.ambiguity import AmbiguitySet
-from app.preferences.deadline import Deadline
+from app.preferences.certainty import least_certainty_equivalent
+from app.preferences.deadline import Deadline, OutOfTime
 
 _CANDIDATES = 64
 _ZOOMS = 4
@@ -72,7 +73,36 @@ def certainty_equivalent(
             else:
                 holds, best = middle, ascent.best
         low, high = float(candidates[holds]), float(candidates[fails])
-    return Solution(best.weights, "optimal", high)
+    safest = Ascent(feasible, WorstOutcome(market), constraints, best, deadline)
+    try:
+        return Solution(_off_the_edge(ambiguity_set, market, safest, low), "optimal", high)
+    except OutOfTime:
+        return Solution(best.weights, "time_limit", high)
+
+
+def _off_the_edge(
+    ambiguity_set: AmbiguitySet, market: Market, safest: Ascent, claimed: float
+) -> Floats:
+    """The ascent's start, moved a hair towards safety if it is worth less than `claimed`.
+
+    If some member is flat from s on, a portfolio that can lose a hair more than s is worth only s.
+    The optimum often lies on that edge, and the solver's tolerance may put it on the wrong side.
+    """
+
+    def worth(weights: Floats) -> float:
+        outcomes = market.outcomes(weights)
+        return least_certainty_equivalent(ambiguity_set, outcomes, market.probabilities)
+
+    start = best = safest.best.weights
+    best_worth = worth(start)
+    for share in (1e-7, 1e-6, 1e-5, 1e-4, 1e-3):
+        if best_worth >= claimed - 10 * share * market.largest:
+            break
+        safest.run()
+        blend = start + share * (safest.best.weights - start)
+        if (blend_worth := worth(blend)) > best_worth:
+            best, best_worth = blend, blend_worth
+    return best
 
 
 def dominance(

@@ -68,6 +68,17 @@ class TailMargin(LinearMargin):
         return float(self.row @ x)
 
 
+class WorstOutcome(LinearMargin):
+    """The return in the portfolio's worst scenario, in units of the largest return."""
+
+    def __init__(self, market: Market) -> None:
+        self._market = market
+
+    def touch(self, x: Floats, multipliers: Floats) -> float:
+        self.row = self._market.returns[self._market.outcomes(x).argmin()] / self._market.largest
+        return float(self.row @ x)
+
+
 class UtilityMargin(Margin):
     """Its greatest value over lambda is the least of E u(x'xi) - shift(u) over a concave set.
 

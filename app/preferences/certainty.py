@@ -6,8 +6,8 @@ from numpy.typing import ArrayLike
 from app.arrays import Floats
 from app.preferences.ambiguity import AmbiguitySet
 
-_POINTS = 64
-_ZOOMS = 4
+_CANDIDATES, _ZOOMS = 128, 3
+_BENDS = 200
 # Utilities are scaled to rise by 1 over the outcomes, so this is a share of their range.
 _NOISE = 1e-10
 
@@ -32,13 +32,13 @@ def least_certainty_equivalent(
     if _is_sure(ambiguity_set, x):
         return low
     # A concave utility is lowest on its chords. Another may sag below them at the outcomes.
-    bends = ends if ambiguity_set.utility_class.concave else bend_points(x, 4 * _POINTS)
+    bends = ends if ambiguity_set.utility_class.concave else bend_points(x, _BENDS)
     for _ in range(_ZOOMS):
-        candidates = np.linspace(low, high, _POINTS + 1)
+        candidates = np.linspace(low, high, _CANDIDATES + 1)
         exact = ambiguity_set.refined([*bends, *candidates])
         members = exact.scaled(*ends)
         expected = exact.expectation(x, p) - exact.rise(exact.grid[0], ends[0])
-        holds, fails = 0, _POINTS
+        holds, fails = 0, _CANDIDATES
         while fails - holds > 1:
             middle = (holds + fails) // 2
             if members.least(_clean(expected - exact.rise(ends[0], candidates[middle]))) < -_NOISE:
@@ -61,7 +61,7 @@ def greatest_certainty_equivalent(
     ends = t, top = float(x.min()), float(x.max())
     if _is_sure(ambiguity_set, x):
         return top
-    exact = ambiguity_set.refined(bend_points(x, 4 * _POINTS))
+    exact = ambiguity_set.refined(bend_points(x, _BENDS))
     members = exact.scaled(*ends)
     expected = exact.expectation(x, p) - exact.rise(exact.grid[0], ends[0])
     while -members.least(_clean(exact.rise(ends[0], t) - expected)) > _NOISE:

@@ -163,6 +163,9 @@ class LinearProgram:
         self._highs.setOptionValue("mip_max_nodes", nodes)
         self._highs.setOptionValue("mip_rel_gap", 0.0)
         self._highs.setOptionValue("mip_abs_gap", TOLERANCE)
+        # On small covers these heuristics take most of the time and find nothing new.
+        for heuristic in ("feasibility_jump", "rins", "rens", "root_reduced_cost"):
+            self._highs.setOptionValue(f"mip_heuristic_run_{heuristic}", False)
         return self.values().round() if self._run() == _Status.kOptimal else None
 
     def forget_basis(self) -> None:

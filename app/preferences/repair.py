@@ -18,7 +18,7 @@ from app.preferences.lp import LinearProgram
 from app.preferences.shapes import UtilityClass
 
 _TESTS = 900
-_EXACT_COVERS, _NODES = 6, 50
+_EXACT_COVERS, _NODES = 4, 50
 
 
 def fewest_to_drop(
@@ -85,7 +85,7 @@ class _Search:
         clash = self._consistency.clash(self._all - dropped)
         if clash:
             self._conflicts.append(clash)
-            _require_one(self._relaxed, clash)
+            _require_one_of_each(self._relaxed, [clash])
             for group in clash:
                 self._conflicts_of[group].append(clash)
         return clash
@@ -103,8 +103,7 @@ class _Search:
 
     def _exact_cover(self) -> set[int] | None:
         program = self._cover_program(presolve=True)
-        for clash in self._conflicts:
-            _require_one(program, clash)
+        _require_one_of_each(program, self._conflicts)
         chosen = program.solve_in_integers(_NODES)
         return None if chosen is None else set(np.flatnonzero(chosen).tolist())
 
@@ -114,5 +113,6 @@ class _Search:
         return program
 
 
-def _require_one(program: LinearProgram, groups: list[int]) -> None:
-    program.add_sparse_rows([len(groups)], groups, np.ones(len(groups)), lower=1.0)
+def _require_one_of_each(program: LinearProgram, conflicts: list[list[int]]) -> None:
+    groups = np.concatenate(conflicts)
+    program.add_sparse_rows([len(each) for each in conflicts], groups, np.ones(groups.size), 1.0)

@@ -93,7 +93,12 @@ class Moment(Statement):
     def at(self, points: Floats) -> Floats:
         if self.interpolation == "linear":
             return np.interp(points, self.t, self.psi, left=0.0, right=0.0)
-        return np.array((0.0, *self.psi, 0.0))[np.array(self.t).searchsorted(points, "right")]
+        t, levels = self._steps
+        return levels[t.searchsorted(points, "right")]
+
+    @cached_property
+    def _steps(self) -> tuple[Floats, Floats]:
+        return np.array(self.t), np.array((0.0, *self.psi, 0.0))
 
 
 @dataclass(frozen=True)

@@ -1,5 +1,7 @@
 """The Result for a portfolio: what it is worth, and what is known of the utility."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 
 import numpy as np
@@ -12,6 +14,7 @@ from app.preferences.ambiguity import AmbiguitySet, Utility
 from app.preferences.certainty import certainty_equivalent_range
 from app.preferences.deadline import OutOfTime
 from app.preferences.grids import grid_of, round_points
+from app.services.error_bounds import add_bounds
 from app.services.formulation import Formulation, grid_is_exact
 from app.services.limits import limit_reports, named_limits
 
@@ -40,30 +43,31 @@ def describe(formulation: Formulation, weights: Floats, anchors: Anchors | None)
         mean=float(market.probabilities @ outcomes),
         grid=ambiguity_set.grid.tolist(),
         worst_case=Curve(t=ambiguity_set.grid.tolist(), u=u.tolist()),
-        error_bound=0.0 if exact else None,
         limits=limit_reports(named_limits(problem.limits, problem.assets), market, weights),
         second_payoff=reached,
         dropped=formulation.dropped,
     )
-    # The portfolio stands even if one of these cannot be had.
-    try:
+    with optional("The error bound", result):
+        add_bounds(result, problem, ambiguity_set, exact)
+    with optional("The certainty equivalent", result):
         if "certainty_equivalent" in problem.include:
             inside = outcomes.clip(*ambiguity_set.utility_class.domain)
             low, high = certainty_equivalent_range(ambiguity_set, inside, market.probabilities)
             result.certainty_equivalent = Range(low=low, high=high)
-    except SolverFailure as failure:
-        result.notes.append(left_out("The certainty equivalent", failure))
-    try:
+    with optional("The band", result):
         if "band" in problem.include:
             result.band = _band(formulation, worst.utility, anchors)
-    except SolverFailure as failure:
-        result.notes.append(left_out("The band", failure))
     return result
 
 
-def left_out(part: str, failure: SolverFailure) -> str:
-    cause = "The time limit passed." if isinstance(failure, OutOfTime) else failure.detail
-    return f"{part} is left out. {cause}"
+@contextmanager
+def optional(part: str, result: Result) -> Iterator[None]:
+    """The portfolio stands even if this part cannot be had. A note says why it is missing."""
+    try:
+        yield
+    except SolverFailure as failure:
+        cause = "The time limit passed." if isinstance(failure, OutOfTime) else failure.detail
+        result.notes.append(f"{part} is left out. {cause}")
 
 
 def _second_payoff(formulation: Formulation, weights: Floats) -> Range | None:

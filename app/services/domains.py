@@ -39,6 +39,8 @@ def utility_class_of(problem: Problem, tables: dict[str, Floats]) -> UtilityClas
             _check_inside(place, table, low, high, remedy)
     for place, curve in curves.items():
         _check_curve(place, curve, low, high)
+    if problem.trial_utility:
+        _check_curve("trial_utility", problem.trial_utility, low, high)
     if utility.lipschitz is not None and utility.lipschitz * (high - low) < 1 - 1e-12:
         raise InvalidInput(
             f"utility.lipschitz: no utility rises from 0 to 1 over [{low:g}, {high:g}] with a "

@@ -24,6 +24,7 @@ from app.preferences.repair import fewest_to_drop
 from app.preferences.shapes import UtilityClass
 from app.preferences.statements import Preference
 from app.services.domains import utility_class_of
+from app.services.error_bounds import precise_set
 from app.services.limits import named_limits
 
 # The cells that a grid gains when the Problem leaves it open and it affects the result.
@@ -73,10 +74,11 @@ def formulate(problem: Problem, deadline: Deadline) -> Formulation:
         points = grid
     market = market_of(tables["returns"], problem.probabilities)
     limits = [each.limit for each in named_limits(problem.limits, problem.assets)]
+    ambiguity_set = AmbiguitySet(utility_class, preferences, points, deadline=deadline)
     return Formulation(
         problem,
         feasible_set(market, limits),
-        AmbiguitySet(utility_class, preferences, points, deadline=deadline),
+        precise_set(problem, ambiguity_set, grid_is_exact(utility_class, preferences)),
         kept,
         dropped,
         second_payoff,

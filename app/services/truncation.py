@@ -6,14 +6,13 @@ import numpy as np
 
 from app.arrays import Floats
 from app.contract.result import Result, Truncation
-from app.errors import SolverFailure
 from app.portfolio import measures
 from app.portfolio.climbing import climb
 from app.preferences.ambiguity import AmbiguitySet
 from app.preferences.deadline import Deadline
 from app.preferences.grids import round_points
 from app.preferences.statements import Conditions, Preference
-from app.services.describing import left_out
+from app.services.describing import optional
 from app.services.formulation import Formulation
 
 _WIDENINGS = 3
@@ -30,7 +29,7 @@ def add_truncation(
     steps = [_step(formulation, (low, high), result.value, weights)]
     widenings = 0 if (lowest, highest) == (low, high) else _WIDENINGS
     ends = np.linspace([low, high], [lowest, highest], widenings + 1)[1:]
-    try:
+    with optional("A wider interval", result):
         for left, right in ends.tolist():
             wider = _widened(stated, left, right)
             score = measures.worst_case(wider, market, wider.rise(left, 0.0))
@@ -39,8 +38,6 @@ def add_truncation(
                 deadline.check()
                 weights = found.weights
             steps.append(_step(formulation, (left, right), score(weights)[0], weights))
-    except SolverFailure as failure:
-        result.notes.append(left_out("A wider interval", failure))
     result.truncation = steps
 
 
