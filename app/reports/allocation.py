@@ -25,7 +25,7 @@ class Holding:
 def holdings(weights: Mapping[str, float], amount: float) -> list[Holding]:
     """In the market's order, so that an asset keeps its place from one answer to the next."""
     exact = np.array(list(weights.values()))
-    shares = _apportion(exact, 1000) / 1000
+    shares = np.array(list(displayed_shares(weights).values()))
     amounts = _apportion(exact, round(amount))
     starts = shares.cumsum() - shares
     listed = [
@@ -37,6 +37,12 @@ def holdings(weights: Mapping[str, float], amount: float) -> list[Holding]:
         Holding(asset, float(shares[i]), float(amounts[i]), float(starts[i]), place % COLOURS)
         for place, (i, asset) in enumerate(listed)
     ]
+
+
+def displayed_shares(weights: Mapping[str, float]) -> dict[str, float]:
+    """To a tenth of a percent, and summing to 1."""
+    shares = _apportion(np.array(list(weights.values())), 1000) / 1000
+    return dict(zip(weights, shares.tolist(), strict=True))
 
 
 def _apportion(weights: Floats, total: int) -> Floats:

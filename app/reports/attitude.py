@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from app.contract.session import Terms
 from app.elicitation.description import CoinToss, LossTrade
-from app.reports.formats import money
+from app.reports.formats import count, money
 from app.services.sessions.insight import description_of
 from app.services.sessions.state import State
 
@@ -24,7 +24,14 @@ def attitude_in_words(state: State) -> Attitude | None:
     facts = [_coin_toss(description.coin_toss, state.terms)]
     if description.loss_trade:
         facts += _loss_trade(description.loss_trade, state.terms)
+    facts.append(_tally(state))
     return Attitude(facts, description.estimate.label if description.estimate else None)
+
+
+def _tally(state: State) -> str:
+    choices = [each.choice for each in state.kept]
+    sure, gamble = (count(choices.count(choice), "time") for choice in ("sure", "gamble"))
+    return f"You took the sure amount {sure} and the gamble {gamble}."
 
 
 def _coin_toss(toss: CoinToss, terms: Terms) -> str:

@@ -2,10 +2,8 @@
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
-from math import ceil, floor
+from math import ceil, floor, log10
 from typing import Literal, Self
-
-from app.preferences.grids import round_step
 
 _MOST_TICKS = 6
 
@@ -20,10 +18,11 @@ class Axis:
     @classmethod
     def over(cls, title: str, low: float, high: float, label: Callable[[float], str]) -> Self:
         """With a few round ticks between `low` and `high`."""
-        step = round_step((high - low) / (_MOST_TICKS - 1))
-        while (high - low) / step >= _MOST_TICKS:
-            step = round_step(step * 2.5)
-        multiples = range(ceil(low / step - 1e-9), floor(high / step + 1e-9) + 1)
+        power = 10.0 ** floor(log10((high - low) / _MOST_TICKS))
+        for step in (power, 2 * power, 5 * power, 10 * power, 20 * power):
+            multiples = range(ceil(low / step - 1e-9), floor(high / step + 1e-9) + 1)
+            if len(multiples) <= _MOST_TICKS:
+                break
         return cls(title, low, high, [(k * step, label(k * step)) for k in multiples])
 
     def at(self, value: float) -> float:

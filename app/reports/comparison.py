@@ -2,11 +2,11 @@
 
 from collections.abc import Mapping, Sequence
 
-# Less than this displays as 0.0%.
-_VISIBLE = 0.0005
+from app.reports.allocation import displayed_shares
 
 
 def side_by_side(portfolios: Sequence[Mapping[str, float]]) -> dict[str, list[float | None]]:
     """For each asset that any of them holds, its share in each: None where it is not on offer."""
-    held = (asset for weights in portfolios for asset in weights if weights[asset] >= _VISIBLE)
-    return {asset: [weights.get(asset) for weights in portfolios] for asset in held}
+    shown = [displayed_shares(weights) for weights in portfolios]
+    held = (asset for shares in shown for asset, share in shares.items() if share)
+    return {asset: [shares.get(asset) for shares in shown] for asset in held}

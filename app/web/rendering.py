@@ -1,12 +1,14 @@
 """Pages from templates."""
 
 import hashlib
+import re
 from collections.abc import Mapping
 from functools import cache
 
 from fastapi import Request, Response
 from fastapi.responses import HTMLResponse, RedirectResponse
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
+from markupsafe import Markup, escape
 
 from app import __version__
 from app.paths import STATIC, TEMPLATES
@@ -17,6 +19,11 @@ from app.reports import answers, formats
 def static_url(path: str) -> str:
     """Changes with the file's content, so browsers may keep the file for good."""
     return f"/static/{path}?v={hashlib.sha256((STATIC / path).read_bytes()).hexdigest()[:10]}"
+
+
+def whole_sums(sentence: str) -> Markup:
+    """Browsers would otherwise end a line on the minus sign of −$5,000."""
+    return Markup(re.sub(r"[−+][^ ]*\d", r'<span class="nowrap">\g<0></span>', escape(sentence)))
 
 
 templates = Environment(
@@ -36,6 +43,7 @@ templates.filters.update(
     month=formats.month,
     moment=formats.moment,
     count=formats.count,
+    whole_sums=whole_sums,
     gain=answers.gain,
     chances=answers.chances,
     answer_in_words=answers.answer_in_words,

@@ -3,13 +3,23 @@
 from fastapi import APIRouter, Depends
 
 from app.web import about
-from app.web.advisor import account, invite, review, sessions, sign_in, team
+from app.web.advisor import (
+    account,
+    dataset_uploads,
+    datasets,
+    invite,
+    review,
+    sensitivity,
+    sessions,
+    sign_in,
+    team,
+)
 from app.web.auth import signed_in
 from app.web.investor import capacity, questions, result, start
 
 private = APIRouter(prefix="/advisor", dependencies=[Depends(signed_in)])
 private.add_api_route("", sessions.sessions)
-for module in (account, invite, review, team):
+for module in (account, dataset_uploads, datasets, invite, review, sensitivity, team):
     private.include_router(module.router)
 
 pages = APIRouter()

@@ -3,7 +3,6 @@
 from collections.abc import Callable, Iterable
 from typing import Any
 
-from babel.numbers import get_currency_name
 from pydantic import BaseModel, ConfigDict
 
 from app.contract.base import checked
@@ -11,7 +10,7 @@ from app.contract.session import MAX_AMOUNT, MIN_AMOUNT, NewSession
 from app.errors import InvalidInput
 from app.markets.bundled import DEFAULT_MARKET
 from app.markets.reading.amounts import parse_amount
-from app.reports.formats import span
+from app.reports.formats import currency_prefix, span
 from app.store.datasets import StoredDataset
 
 _CURRENCIES = (
@@ -19,10 +18,14 @@ _CURRENCIES = (
     *("INR", "KRW", "MXN", "NOK", "NZD", "PLN", "SEK", "SGD", "ZAR"),
 )
 
+
+def _currency_name(code: str) -> str:
+    symbol = currency_prefix(code).strip()
+    return code if symbol == code else f"{code} ({symbol})"
+
+
 CHOICES = {
-    "currencies": [
-        (code, f"{code} · {get_currency_name(code, locale='en')}") for code in _CURRENCIES
-    ],
+    "currencies": [(code, _currency_name(code)) for code in _CURRENCIES],
     "horizons": [(months, span(months)) for months in (1, 3, 6, 12, 24, 36, 60, 120)],
     "schemes": [("guided", "Guided (recommended)"), ("random", "Random, as in the paper")],
 }

@@ -17,12 +17,12 @@ def session_view(request: Request, db: Db, state: State) -> dict[str, object]:
         "terms": state.terms,
         "link": investor_url(request, state.record.token),
     }
-    if state.result is None or state.result.band is None:
+    if state.result is None:
         return view
-    previous = previous_result(db, state)
+    band, previous = state.result.band, previous_result(db, state)
     return view | {
         "holdings": holdings(state.result.weights, state.terms.amount),
-        "band": band_chart(state.result.band, state.terms, previous.band if previous else None),
+        "band": band and band_chart(band, state.terms, previous.band if previous else None),
         "band_caption": band_caption(state.terms),
     }
 

@@ -38,6 +38,15 @@ def set_link(db: Db, record: StoredSession, active: bool) -> None:
     db.commit()
 
 
+def client_key(label: str) -> str:
+    return f"label:{label.casefold()}"
+
+
+def file_under(db: Db, record: StoredSession, label: str) -> None:
+    record.label, record.folded_label, record.client = label, label.casefold(), client_key(label)
+    db.commit()
+
+
 def share(
     db: Db, settings: Settings, record: StoredSession, email: str, label: str, address: str
 ) -> None:

@@ -10,7 +10,7 @@ from app.contract.preferences import Comparison
 from app.elicitation.schemes import next_question
 from app.elicitation.settling import settledness
 from app.errors import InvalidInput, PrefolioError
-from app.preferences.conflicts import Groups, find_conflict
+from app.preferences.conflicts import Consistency, Groups
 from app.preferences.deadline import Deadline
 from app.preferences.repair import fewest_to_drop
 from app.services.formulation import default_points
@@ -35,7 +35,7 @@ def work_out(before: State, after: State, time_limit: float) -> State:
     """`after` has the new entry and terms, and so far `before`'s progress and result."""
     after = _with(replace(after, failure=None), conflict=[], pending=None, finished=False)
     stages: list[Stage] = [_ask]
-    if before.result is None or before.failure or _inputs(before) != _inputs(after):
+    if before.incomplete or _inputs(before) != _inputs(after):
         after = _with(replace(after, result=None), settled=False, settledness=0.0)
         stages = [_reconcile, _solve, _ask]
     for stage in stages:
@@ -72,10 +72,23 @@ def _reconcile(before: State, state: State, time_limit: float) -> State:
     latest = state.log[-1]
     if not dropped or latest.kind not in (Kind.ANSWER, Kind.CHANGE):
         return state
-    ignored = set(before.progress.set_aside) - {read_answer(latest).id}
-    suspects = [each for each in stated if each.id not in ignored]
-    clash = find_conflict(utility_class, _groups(suspects), points, deadline=deadline)
-    return _with(state, conflict=[suspects[index].id for index in clash])
+    ids = [each.id for each in stated]
+    newest = read_answer(latest).id
+    if newest not in ids:
+        return state
+    earlier = [i for i, each in enumerate(ids) if each not in (newest, *before.progress.set_aside)]
+    consistency = Consistency(utility_class, groups, points, deadline)
+    clash = _plainest_clash(consistency, ids.index(newest), earlier)
+    return _with(state, conflict=[ids[index] for index in clash])
+
+
+def _plainest_clash(consistency: Consistency, newest: int, earlier: list[int]) -> list[int]:
+    """Two answers are far easier to compare than three, so a pair is looked for first."""
+    clash = consistency.irreducible(consistency.clash([*earlier, newest]))
+    if len(clash) <= 2:
+        return clash
+    pairs = (consistency.clash([other, newest]) for other in earlier)
+    return consistency.irreducible(next(filter(None, pairs), clash))
 
 
 def _groups(answers: list[Answered]) -> Groups:

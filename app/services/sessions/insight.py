@@ -1,13 +1,17 @@
 """What can be learnt from a session beyond its stored result. Nothing here is stored."""
 
 import logging
+from bisect import bisect_left
+from datetime import timedelta
 
+from app.contract.base import checked
 from app.contract.result import Result
+from app.contract.sensitivity import SensitivityRequest
 from app.elicitation.consistency import Consistency, consistency, s_shaped_alternative
 from app.elicitation.description import Description, describe
 from app.errors import PrefolioError
 from app.services.sessions.model import aside_indices, problem_of, setting_of
-from app.services.sessions.state import State
+from app.services.sessions.state import Answered, State
 from app.services.solving import solve
 
 _log = logging.getLogger(__name__)
@@ -27,6 +31,20 @@ def cautious_result(state: State, time_limit: float) -> Result | None:
     except PrefolioError:
         _log.exception("No cautious portfolio for session %s", state.record.id)
         return None
+
+
+def sensitivity_request(state: State) -> SensitivityRequest:
+    """Overlapping windows are resampled in blocks as long as the horizon."""
+    ends, overlapping = state.scenarios.ends, 1
+    if ends:
+        horizon = timedelta(days=30.4 * state.terms.horizon_months - 5)
+        overlapping = max(1, min(bisect_left(ends, ends[0] + horizon), len(ends) - 1))
+    return checked(SensitivityRequest, dict(problem_of(state), block_length=overlapping))
+
+
+def answer_behind(state: State) -> list[Answered]:
+    """For each preference of the session's Problem, the answer that it comes from."""
+    return [each for each in state.kept for _ in each.entry.preferences]
 
 
 def description_of(state: State) -> Description | None:

@@ -9,6 +9,7 @@ from app.contract.session import NewSession
 from app.errors import Forbidden
 from app.markets.bundled import DEFAULT_MARKET
 from app.services.datasets import find_dataset, scenarios_of
+from app.services.sessions.access import client_key
 from app.services.sessions.log import Move, advance, new_entry, save_step
 from app.services.sessions.state import Kind, Progress, State
 from app.services.sessions.terms import on_other_data, terms_for
@@ -74,7 +75,7 @@ def _record(advisor: Advisor | None, dataset: StoredDataset, label: str | None) 
         dataset_id=dataset.id,
         label=label,
         folded_label=label and label.casefold(),
-        client=f"label:{label.casefold()}" if label else session_id,
+        client=client_key(label) if label else session_id,
     )
 
 

@@ -125,6 +125,14 @@ class State:
         done = self.progress.finished or self.progress.settled
         return not done or len(self.kept) < FEWEST_ANSWERS
 
+    @property
+    def incomplete(self) -> bool:
+        """Whether computing this step again could give more."""
+        result = self.result
+        if result is None or self.failure is not None:
+            return True
+        return result.status == "time_limit" or not (result.band and result.certainty_equivalent)
+
     def count(self, kind: Kind) -> int:
         return sum(entry.kind == kind for entry in self.log)
 

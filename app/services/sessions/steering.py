@@ -20,8 +20,7 @@ def proceed(state: State) -> Move | None:
 
 
 def recompute(state: State) -> Move | None:
-    cut_short = state.result is not None and state.result.status == "time_limit"
-    return Move(new_entry(Kind.RECOMPUTE)) if state.failure or cut_short else None
+    return Move(new_entry(Kind.RECOMPUTE)) if state.incomplete else None
 
 
 def finish(state: State) -> Move | None:

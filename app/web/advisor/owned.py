@@ -2,7 +2,7 @@
 
 from typing import Annotated
 
-from fastapi import Depends
+from fastapi import Depends, Query
 
 from app.http.dependencies import Database
 from app.services.sessions.access import owned_session
@@ -10,6 +10,9 @@ from app.store.sessions import StoredSession
 from app.web.auth import SignedIn
 
 PREFIX = "/sessions/{session_id}"
+
+LAST_STEP = 2**31 - 1
+StepQuery = Annotated[int | None, Query(ge=0, le=LAST_STEP)]
 
 
 def _owned(session_id: str, db: Database, advisor: SignedIn) -> StoredSession:

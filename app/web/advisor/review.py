@@ -2,7 +2,7 @@
 
 from typing import Annotated
 
-from fastapi import APIRouter, Form, Query, Request, Response
+from fastapi import APIRouter, Form, Request, Response
 
 from app.errors import InvalidInput
 from app.http.dependencies import Config, Database
@@ -21,17 +21,14 @@ from app.services.sessions.starting import resolve_on
 from app.services.sessions.state import Kind, State, load_state
 from app.store.accounts import Advisor
 from app.store.database import Db
-from app.web.advisor.owned import PREFIX, Owned, review_path
+from app.web.advisor.owned import LAST_STEP, PREFIX, Owned, StepQuery, review_path
 from app.web.auth import SignedIn
-from app.web.forms import Text
+from app.web.forms import Text, checked_name
 from app.web.rendering import page, see_other
 from app.web.session_form import market_name, market_options
 from app.web.session_view import history_view, session_view
 
 router = APIRouter(prefix=PREFIX)
-
-_LAST_STEP = 2**31 - 1
-StepQuery = Annotated[int | None, Query(ge=0, le=_LAST_STEP)]
 
 
 @router.get("")
@@ -47,7 +44,7 @@ def add_note(
     db: Database,
     advisor: SignedIn,
     record: Owned,
-    step: Annotated[int, Form(ge=0, le=_LAST_STEP)],
+    step: Annotated[int, Form(ge=0, le=LAST_STEP)],
     text: Annotated[str, Form()] = "",
     sign_off: Text = "",
 ) -> Response:
@@ -64,6 +61,12 @@ def add_note(
 def change_link(db: Database, record: Owned, active: Text = "") -> Response:
     access.set_link(db, record, bool(active))
     return see_other(f"{review_path(record)}#link-card")
+
+
+@router.post("/label")
+def change_label(db: Database, record: Owned, label: Text = "") -> Response:
+    access.file_under(db, record, checked_name("Client", label))
+    return see_other(review_path(record))
 
 
 @router.post("/recompute")
@@ -118,6 +121,7 @@ def _review_page(
         "newer": newer[0] if newer else None,
         "shape_name": SHAPE_NAMES[state.terms.shape],
         "market_name": market_name,
+        "client_key": access.client_key,
         "band_width": band_width,
         "side_by_side": side_by_side,
     }

@@ -1,0 +1,117 @@
+from playwright.sync_api import expect
+
+from tests.support.journeys import (
+    answer_questions,
+    assert_presentable_everywhere,
+    best_choice,
+    press,
+)
+from tests.support.sessions import OTHER
+
+
+def begin(page):
+    page.goto("/")
+    press(page, "Start the questions")
+    expect(page.get_by_text("Question 1 of 12")).to_be_visible()
+
+
+def test_from_the_start_page_to_deletion(new_page):
+    page = new_page()
+    page.goto("/")
+    assert_presentable_everywhere(page)
+    page.get_by_label("Amount").fill("20 000")
+    page.get_by_label("Currency").select_option("EUR")
+    press(page, "Start the questions")
+    link = page.get_by_label("Answers are saved").input_value()
+    page.evaluate("window.samePage = true")
+
+    answer_questions(page, range(1, 9), 20_000)
+    expect(page.get_by_text("Question 9 of")).to_be_visible()
+    assert page.evaluate("window.samePage")
+    expect(page.locator(".allocation")).to_contain_text("€")
+    expect(page.locator("polygon.band")).to_have_count(1)
+    expect(page.locator("polyline.worst")).to_have_count(1)
+    assert_presentable_everywhere(page)
+
+    page.click(f"button[value={OTHER[best_choice(page, 20_000)]}]")
+    expect(page.get_by_text("A second look")).to_be_visible()
+    assert_presentable_everywhere(page)
+    page.get_by_role("button", name="Change to").last.click()
+    answer_questions(page, range(10, 13), 20_000)
+
+    expect(page.get_by_role("heading", name="How much could you afford")).to_be_visible()
+    assert_presentable_everywhere(page)
+    press(page, "€4,000")
+    expect(page.get_by_text("from 12 answers")).to_be_visible()
+    expect(page.get_by_text("Provisional")).to_have_count(0)
+    expect(page.get_by_text("History is no forecast")).to_be_visible()
+    assert_presentable_everywhere(page)
+
+    with page.expect_download() as download:
+        page.get_by_role("link", name="Download PDF").click()
+    assert download.value.path().read_bytes().startswith(b"%PDF")
+    press(page, "Withdraw answer 12")
+    expect(page.get_by_text("from 11 answers")).to_be_visible()
+
+    elsewhere = new_page()
+    elsewhere.goto(link)
+    elsewhere.get_by_text("Delete this session").click()
+    press(elsewhere, "Delete for good")
+    expect(elsewhere.get_by_text("have been deleted")).to_be_visible()
+    assert page.goto(link).status == 404
+
+
+def test_by_keyboard(new_page):
+    page = new_page()
+    begin(page)
+    first = page.locator(".choices").inner_text()
+    for key, number in (("1", 2), ("b", 1)):
+        page.keyboard.press(key)
+        expect(page.get_by_text(f"Question {number} of")).to_be_visible()
+    assert page.locator(".choices").inner_text() == first
+
+    page.keyboard.press("ArrowRight")
+    expect(page.get_by_text("Provisional")).to_be_visible()
+    expect(page.locator("polygon.previous")).to_have_count(1)
+    expect(page.get_by_role("heading", level=1)).to_be_focused()
+    for key, number in (("3", 3), ("s", 4)):
+        page.keyboard.press(key)
+        expect(page.get_by_text(f"Question {number} of")).to_be_visible()
+    page.goto(f"{page.url}/result")
+    expect(page.locator(".answers li")).to_contain_text(
+        ["You chose a gamble", "about as good as", "You skipped"]
+    )
+
+
+def test_a_double_click_is_one_answer_and_a_lost_connection_is_reported(new_page):
+    page = new_page()
+    begin(page)
+    page.dblclick("button[value=sure]", delay=150)
+    expect(page.get_by_text("Question 2 of")).to_be_visible()
+
+    page.context.set_offline(True)
+    page.click("button[value=skip]")
+    expect(page.get_by_text("The connection failed")).to_be_visible()
+    page.context.set_offline(False)
+    page.click("button[value=skip]")
+    expect(page.get_by_text("Question 3 of")).to_be_visible()
+    expect(page.get_by_text("The connection failed")).to_be_hidden()
+
+
+def test_without_javascript(new_page):
+    page = new_page(java_script_enabled=False)
+    begin(page)
+    answer_questions(page, (1, 2))
+    expect(page.get_by_text("Question 3 of")).to_be_visible()
+    press(page, "Back")
+    expect(page.get_by_text("Question 2 of")).to_be_visible()
+    expect(page.locator("polygon.band")).to_be_visible()
+
+
+def test_the_pages_that_explain(new_page):
+    page = new_page()
+    page.goto("/method")
+    assert_presentable_everywhere(page)
+    page.get_by_role("link", name="API reference").click()
+    page.get_by_text("/api/v1/solve").first.click()
+    expect(page.locator("textarea").first).to_contain_text('"preferences"')
