@@ -19,8 +19,24 @@ class StoredPortfolio(Base):
     weights: Mapped[Json]
     # What it is worth, if it was given in money.
     amount: Mapped[float | None]
+    # What the weights leave out; and how a file was read and its symbols were matched.
     notes: Mapped[list[str]]
+    source_notes: Mapped[list[str]]
     by_investor: Mapped[bool]
+    created_at: Mapped[datetime] = mapped_column(default=now)
+
+
+class HoldingsUpload(Base):
+    """A file of positions whose symbols are being matched. It goes once that is done."""
+
+    __tablename__ = "holdings_uploads"
+
+    id: Mapped[str] = mapped_column(primary_key=True, default=new_id)
+    session_id: Mapped[str] = mapped_column(session_key(), index=True)
+    by_investor: Mapped[bool]
+    # None for a pasted table.
+    file_name: Mapped[str | None]
+    content: Mapped[bytes]
     created_at: Mapped[datetime] = mapped_column(default=now)
 
 
@@ -36,8 +52,9 @@ class SymbolMapping(Base):
     id: Mapped[str] = mapped_column(primary_key=True, default=new_id)
     advisor_id: Mapped[str | None] = mapped_column(advisor_key())
     session_id: Mapped[str | None] = mapped_column(session_key())
+    # The first version of the data set, so that later versions share its mappings.
     dataset_id: Mapped[str]
     symbol: Mapped[str]
     # None means that the symbol is knowingly left out.
     asset: Mapped[str | None]
-    created_at: Mapped[datetime] = mapped_column(default=now)
+    used_at: Mapped[datetime] = mapped_column(default=now)

@@ -187,6 +187,27 @@ def upgrade() -> None:
         sa.PrimaryKeyConstraint("session_id", "step", name=op.f("pk_entries")),
     )
     op.create_table(
+        "holdings_uploads",
+        sa.Column("id", sa.Text(), nullable=False),
+        sa.Column("session_id", sa.Text(), nullable=False),
+        sa.Column("by_investor", sa.Boolean(), nullable=False),
+        sa.Column("file_name", sa.Text(), nullable=True),
+        sa.Column("content", sa.LargeBinary(), nullable=False),
+        sa.Column("created_at", sa.DateTime(timezone=True), nullable=False),
+        sa.ForeignKeyConstraint(
+            ["session_id"],
+            ["sessions.id"],
+            name=op.f("fk_holdings_uploads_session_id"),
+            ondelete="CASCADE",
+        ),
+        sa.PrimaryKeyConstraint("id", name=op.f("pk_holdings_uploads")),
+    )
+    with op.batch_alter_table("holdings_uploads", schema=None) as batch_op:
+        batch_op.create_index(
+            batch_op.f("ix_holdings_uploads_session_id"), ["session_id"], unique=False
+        )
+
+    op.create_table(
         "notes",
         sa.Column("id", sa.Text(), nullable=False),
         sa.Column("session_id", sa.Text(), nullable=False),
@@ -214,6 +235,7 @@ def upgrade() -> None:
         sa.Column("weights", sa.JSON(none_as_null=True), nullable=False),
         sa.Column("amount", sa.Double(), nullable=True),
         sa.Column("notes", sa.JSON(none_as_null=True), nullable=False),
+        sa.Column("source_notes", sa.JSON(none_as_null=True), nullable=False),
         sa.Column("by_investor", sa.Boolean(), nullable=False),
         sa.Column("created_at", sa.DateTime(timezone=True), nullable=False),
         sa.ForeignKeyConstraint(
@@ -249,7 +271,7 @@ def upgrade() -> None:
         sa.Column("dataset_id", sa.Text(), nullable=False),
         sa.Column("symbol", sa.Text(), nullable=False),
         sa.Column("asset", sa.Text(), nullable=True),
-        sa.Column("created_at", sa.DateTime(timezone=True), nullable=False),
+        sa.Column("used_at", sa.DateTime(timezone=True), nullable=False),
         sa.ForeignKeyConstraint(
             ["advisor_id"],
             ["advisors.id"],
