@@ -103,8 +103,8 @@ def _screen(envelope: Envelope, points: Floats, deadline: Deadline) -> Floats:
 def _leaders(points: Floats, ceilings: Floats, count: int, apart: float) -> Floats:
     """The highest points, best first, passing over any that is near a higher one."""
     order = np.argsort(-ceilings, kind="stable")[: max(int(np.isfinite(ceilings).sum()), 1)]
-    left, chosen = points[order], []
-    ones = np.ones(points.shape[1])
+    left, ones = points[order], np.ones(points.shape[1])
+    chosen: list[Floats] = []
     while len(left) and len(chosen) < count:
         chosen.append(left[0])
         left = left[np.abs(left - left[0]) @ ones > 2 * apart]
