@@ -71,6 +71,7 @@ def test_by_keyboard(new_page):
     assert page.locator(".choices").inner_text() == first
 
     page.keyboard.press("ArrowRight")
+    expect(page.get_by_text("Question 2 of")).to_be_visible()
     expect(page.get_by_text("Provisional")).to_be_visible()
     expect(page.locator("polygon.previous")).to_have_count(1)
     expect(page.get_by_role("heading", level=1)).to_be_focused()
