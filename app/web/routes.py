@@ -2,12 +2,13 @@
 
 from fastapi import APIRouter, Depends
 
-from app.web import about
+from app.web import about, downloads, portfolios, portfolios_holdings
 from app.web.advisor import (
     account,
     dataset_uploads,
     datasets,
     invite,
+    owned,
     review,
     sensitivity,
     sessions,
@@ -15,7 +16,7 @@ from app.web.advisor import (
     team,
 )
 from app.web.auth import signed_in
-from app.web.investor import capacity, questions, result, start
+from app.web.investor import capacity, link, questions, result, start
 
 private = APIRouter(prefix="/advisor", dependencies=[Depends(signed_in)])
 private.add_api_route("", sessions.sessions)
@@ -25,4 +26,7 @@ for module in (account, dataset_uploads, datasets, invite, review, sensitivity, 
 pages = APIRouter()
 for module in (start, questions, capacity, result, about, sign_in):
     pages.include_router(module.router)
+for module in (downloads, portfolios, portfolios_holdings):
+    private.include_router(module.router, prefix=owned.PREFIX)
+    pages.include_router(module.router, prefix=link.PREFIX)
 pages.include_router(private)

@@ -1,0 +1,79 @@
+"""Portfolios that are judged against a session's answers."""
+
+from datetime import date, datetime
+from typing import Literal, Self
+
+from pydantic import ConfigDict, Field, model_validator
+
+from app.contract.base import Document, Name
+from app.contract.faults import fault
+from app.contract.result import Result
+from app.contract.weights import Weights
+
+MAX_PORTFOLIOS = 20
+
+Preferred = Literal["recommended", "this", "equal", "depends"]
+
+
+class NewPortfolio(Document):
+    """Give either `weights` or `amounts`. An asset that is not named is not held."""
+
+    model_config = ConfigDict(
+        json_schema_extra={
+            "examples": [
+                {"name": "Balanced", "weights": {"US stocks": 0.6, "US Treasury bills": 0.4}},
+                {"name": "Held now", "amounts": {"US stocks": 81000, "US Treasury bills": 12500}},
+            ]
+        }
+    )
+
+    name: Name
+    weights: Weights | None = Field(None, description="Shares by asset, summing to 1.")
+    amounts: Weights | None = Field(None, description="Money by asset, in the session's currency.")
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if (self.weights is None) == (self.amounts is None):
+            raise fault("weights", "give either `weights` or `amounts`, and not both")
+        return self
+
+
+class Trade(Document):
+    """A purchase, or a sale if negative."""
+
+    asset: str
+    share: float
+    amount: float = Field(description="Whole units of the portfolio's `amount`, or the session's.")
+
+
+class WorstPeriod(Document):
+    scenario: int = Field(description="The row of `returns` in the session's Problem, from 0.")
+    ended: date | None = Field(description="`null` if the scenarios have no dates.")
+    outcome: float = Field(description="This portfolio's return.")
+    recommended: float | None = Field(description="The recommended portfolio's return.")
+
+
+class Portfolio(Document):
+    """Judged against the answers as they stand at the time of the request."""
+
+    id: str
+    name: str
+    weights: dict[str, float] = Field(description="The assets held, with shares that sum to 1.")
+    amount: float | None = Field(description="What it is worth, if it was given in money.")
+    notes: list[str] = Field(description="What was left out of an uploaded file, or assumed.")
+    by_investor: bool
+    created_at: datetime
+    result: Result | None = Field(description="`null` only if it could not be computed.")
+    failure: str | None = Field(description="What could not be computed. The portfolio is kept.")
+    provisional: bool = Field(description="True while the session has too few answers to act on.")
+    preferred: Preferred | None = Field(
+        description="Which of the `recommended` portfolio and `this` one is at least as good for "
+        "every utility that fits the answers: `equal` if both are, `depends` if neither is. "
+        "`null` if it could not be computed."
+    )
+    worst_periods: list[WorstPeriod] = Field(
+        description="Its worst outcomes, worst first, each from a separate episode."
+    )
+    trades: list[Trade] | None = Field(
+        description="What leads to the recommendation. `null` while there is none to act on."
+    )

@@ -1,0 +1,1 @@
+"""The client-ready report."""

@@ -1,0 +1,80 @@
+"""The report's fonts, colours and text styles."""
+
+import unicodedata
+from importlib.metadata import distribution
+from typing import Any
+
+from reportlab.lib.colors import Color, HexColor
+from reportlab.lib.enums import TA_CENTER, TA_RIGHT
+from reportlab.lib.styles import ParagraphStyle
+from reportlab.pdfbase.pdfmetrics import registerFont
+from reportlab.pdfbase.ttfonts import TTFont
+
+SANS, BOLD, SERIF, ITALIC = "DejaVuSans", "DejaVuSans-Bold", "DejaVuSerif", "DejaVuSerif-Italic"
+
+# The pages' light theme.
+INK, MUTED, LINE, EDGE = map(HexColor, ("#16242a", "#536269", "#dfddd5", "#8b918f"))
+ACCENT, ACCENT_SOFT, PAPER = map(HexColor, ("#0c5f5b", "#e1efec", "#f6f5f1"))
+GAIN, LOSS, WARNING, WARNING_SOFT = map(HexColor, ("#0f6f5c", "#a8431c", "#754a00", "#fcf1d8"))
+SERIES = [
+    HexColor(f"#{code}")
+    for code in ("0c6f6a", "d99a2b", "3f6fb5", "8d9aa0", "b5573a", "7d5ba6", "6a9a3f", "c4648f")
+]
+
+
+def _load(name: str) -> frozenset[int]:
+    """Registers a font that Matplotlib ships, and gives the characters that it has."""
+    path = distribution("matplotlib").locate_file(f"matplotlib/mpl-data/fonts/ttf/{name}.ttf")
+    font = TTFont(name, str(path))
+    registerFont(font)
+    return frozenset(font.face.charToGlyph)
+
+
+_LETTERS = {name: _load(name) for name in (SANS, BOLD, SERIF, ITALIC)}
+
+
+def spelled_out(text: str, font: str) -> str:
+    """`text` with each character that would be lost or garbled given as its code point."""
+    return "".join(
+        letter if _prints(letter, font) else f"[U+{ord(letter):04X}]"
+        for letter in unicodedata.normalize("NFC", text)
+    )
+
+
+def _prints(letter: str, font: str) -> bool:
+    if letter in "\n\t":
+        return True
+    # The font has Hebrew and Arabic letters, but they would be set from left to right.
+    backwards = unicodedata.bidirectional(letter) in ("R", "AL")
+    invisible = unicodedata.category(letter).startswith("C")
+    return ord(letter) in _LETTERS[font] and ord(letter) <= 0xFFFF and not (backwards or invisible)
+
+
+def _style(font: str, size: float, leading: float, colour: Color, **more: Any) -> ParagraphStyle:
+    return ParagraphStyle(
+        font, fontName=font, fontSize=size, leading=leading, textColor=colour, **more
+    )
+
+
+def varied(style: ParagraphStyle, **changes: Any) -> ParagraphStyle:
+    return ParagraphStyle(style.name, style, **changes)
+
+
+TITLE = _style(SERIF, 25, 31, INK, spaceAfter=3)
+SUBTITLE = _style(SANS, 11.5, 16, MUTED)
+HEADING = _style(SERIF, 13.5, 18, ACCENT, spaceBefore=17, spaceAfter=6)
+SUBHEADING = _style(BOLD, 8.8, 13, INK, spaceBefore=11, spaceAfter=3)
+BODY = _style(SANS, 8.8, 13.4, INK, spaceAfter=5)
+POINT = varied(BODY, leftIndent=11, bulletFontName=SANS, bulletColor=ACCENT, spaceAfter=3)
+SMALL = _style(SANS, 7.3, 10.6, MUTED, spaceBefore=4)
+HONEST = _style(ITALIC, 9, 13, MUTED, alignment=TA_CENTER, spaceBefore=10)
+FIGURE = _style(BOLD, 11, 15.5, INK)
+CELL = _style(SANS, 8.2, 11.2, INK)
+STRONG = _style(BOLD, 8.2, 11.2, INK)
+LABEL = _style(SANS, 7.3, 10.2, MUTED)
+NUMBER = varied(CELL, alignment=TA_RIGHT)
+NUMBER_LABEL = varied(LABEL, alignment=TA_RIGHT)
+
+
+def toned(style: ParagraphStyle, outcome: float) -> ParagraphStyle:
+    return varied(style, textColor=GAIN if outcome > 0 else LOSS) if outcome else style

@@ -1,0 +1,68 @@
+"""A file of positions, kept only until its symbols are matched. It may hold account numbers."""
+
+from datetime import datetime, timedelta
+
+from sqlalchemy import and_, delete, or_
+
+from app.errors import InvalidInput, NotFound
+from app.markets.reading.files import file_name
+from app.markets.reading.holdings import Holdings, read_holdings
+from app.markets.reading.limits import MOST_HOLDINGS_BYTES, at_most_bytes
+from app.markets.reading.options import HoldingsOptions
+from app.services.portfolios import lock_session
+from app.store.base import now
+from app.store.database import Db
+from app.store.portfolios import HoldingsUpload
+from app.store.sessions import StoredSession
+
+_KEPT_FOR = timedelta(days=1)
+
+
+def start_upload(
+    db: Db, record: StoredSession, by_investor: bool, name: str | None, content: bytes
+) -> HoldingsUpload:
+    """Replaces this person's last one. Refused if no option could make it readable."""
+    at_most_bytes(len(content), MOST_HOLDINGS_BYTES)
+    upload = HoldingsUpload(
+        session_id=record.id,
+        by_investor=by_investor,
+        file_name=None if name is None else file_name(name),
+        content=content,
+    )
+    try:
+        read_upload(upload, HoldingsOptions())
+    except InvalidInput as error:
+        if "override" not in error.members:
+            raise
+    lock_session(db, record)
+    theirs = and_(HoldingsUpload.session_id == record.id, HoldingsUpload.by_investor == by_investor)
+    db.execute(delete(HoldingsUpload).where(or_(theirs, HoldingsUpload.created_at < _oldest())))
+    db.add(upload)
+    db.commit()
+    return upload
+
+
+def find_upload(db: Db, record: StoredSession, by_investor: bool, upload_id: str) -> HoldingsUpload:
+    upload = db.get(HoldingsUpload, upload_id)
+    theirs = upload and (upload.session_id, upload.by_investor) == (record.id, by_investor)
+    if upload is None or not theirs or upload.created_at < _oldest():
+        raise NotFound(
+            "This upload is gone: it was saved, discarded, replaced by another or left for a day. "
+            "If it is not among the portfolios, upload it again."
+        )
+    return upload
+
+
+def read_upload(upload: HoldingsUpload, options: HoldingsOptions) -> Holdings:
+    if upload.file_name is None:
+        return read_holdings(upload.content.decode(), options=options)
+    return read_holdings(upload.content, upload.file_name, options)
+
+
+def discard_upload(db: Db, upload: HoldingsUpload) -> None:
+    db.execute(delete(HoldingsUpload).where(HoldingsUpload.id == upload.id))
+    db.commit()
+
+
+def _oldest() -> datetime:
+    return now() - _KEPT_FOR

@@ -1,0 +1,117 @@
+"""The portfolios kept with a session. Only their weights are stored, never a judgement."""
+
+import math
+from collections.abc import Mapping, Sequence
+
+from sqlalchemy import delete, select, update
+
+from app.contract.portfolios import MAX_PORTFOLIOS, NewPortfolio
+from app.contract.session import MAX_AMOUNT
+from app.contract.weights import unknown_asset, weights_fault
+from app.errors import Forbidden, InvalidInput, NotFound
+from app.store.database import Db
+from app.store.datasets import StoredDataset
+from app.store.portfolios import StoredPortfolio
+from app.store.sessions import StoredSession
+
+
+def add_portfolio(
+    db: Db, record: StoredSession, new: NewPortfolio, by_investor: bool = False
+) -> StoredPortfolio:
+    """The same portfolio sent twice is one portfolio."""
+    portfolio = unsaved_portfolio(db, record, new, by_investor)
+    return keep_portfolio(db, record, portfolio)
+
+
+def unsaved_portfolio(
+    db: Db, record: StoredSession, new: NewPortfolio, by_investor: bool
+) -> StoredPortfolio:
+    assets = assets_of(db, record)
+    if new.amounts is not None:
+        sizes = _checked_amounts(new.amounts, assets)
+    else:
+        sizes = new.weights or {}
+        if fault := weights_fault(sizes, assets, "weights"):
+            raise InvalidInput("{}: {}.".format(*fault))
+    total = math.fsum(sizes.values())
+    return StoredPortfolio(
+        session_id=record.id,
+        name=new.name.strip(),
+        weights={asset: sizes[asset] / total for asset in assets if sizes.get(asset)},
+        amount=None if new.amounts is None else total,
+        notes=[],
+        source_notes=[],
+        by_investor=by_investor,
+    )
+
+
+def keep_portfolio(db: Db, record: StoredSession, portfolio: StoredPortfolio) -> StoredPortfolio:
+    """Commits it, with whatever else is pending."""
+    lock_session(db, record)
+    kept = portfolios_of(db, record)
+    twin = next((each for each in kept if _content(each) == _content(portfolio)), None)
+    if twin is None:
+        if len(kept) >= MAX_PORTFOLIOS:
+            db.rollback()
+            raise InvalidInput(
+                f"A session holds at most {MAX_PORTFOLIOS} portfolios. Remove one, then try again."
+            )
+        db.add(portfolio)
+    db.commit()
+    return twin or portfolio
+
+
+def lock_session(db: Db, record: StoredSession) -> None:
+    """Until the next commit, racing requests wait. SQLite has no FOR UPDATE, hence the write."""
+    locked = db.scalar(
+        update(StoredSession)
+        .where(StoredSession.id == record.id)
+        .values(invited=StoredSession.invited)
+        .returning(StoredSession.id)
+        .execution_options(synchronize_session=False)
+    )
+    if locked is None:
+        raise NotFound("This session has just been deleted.")
+
+
+def assets_of(db: Db, record: StoredSession) -> list[str]:
+    return db.get_one(StoredDataset, record.dataset_id).assets
+
+
+def portfolios_of(db: Db, record: StoredSession) -> Sequence[StoredPortfolio]:
+    return db.scalars(
+        select(StoredPortfolio)
+        .where(StoredPortfolio.session_id == record.id)
+        .order_by(StoredPortfolio.created_at, StoredPortfolio.id)
+    ).all()
+
+
+def find_portfolio(db: Db, record: StoredSession, portfolio_id: str) -> StoredPortfolio:
+    portfolio = db.get(StoredPortfolio, portfolio_id)
+    if portfolio is None or portfolio.session_id != record.id:
+        raise NotFound("This session has no such portfolio. It may have been removed already.")
+    return portfolio
+
+
+def delete_portfolio(
+    db: Db, record: StoredSession, portfolio_id: str, by_investor: bool = False
+) -> None:
+    portfolio = find_portfolio(db, record, portfolio_id)
+    if by_investor and not portfolio.by_investor:
+        raise Forbidden("Your advisor added this portfolio. Ask them to remove it.")
+    db.execute(delete(StoredPortfolio).where(StoredPortfolio.id == portfolio.id))
+    db.commit()
+
+
+def _checked_amounts(amounts: Mapping[str, float], assets: Sequence[str]) -> Mapping[str, float]:
+    for name in amounts:
+        if name not in assets:
+            raise InvalidInput(f"amounts.{name}: {unknown_asset(name, assets)}.")
+    if not 0 < math.fsum(amounts.values()) <= MAX_AMOUNT:
+        raise InvalidInput(f"amounts: must sum to more than 0, and at most {MAX_AMOUNT:,.0f}.")
+    return amounts
+
+
+def _content(portfolio: StoredPortfolio) -> object:
+    described = portfolio.name, portfolio.by_investor, portfolio.notes
+    return *described, portfolio.weights, portfolio.amount

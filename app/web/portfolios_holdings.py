@@ -1,0 +1,184 @@
+"""Uploading or pasting holdings, and matching their symbols to the market's assets."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict
+from typing import Annotated
+
+from fastapi import APIRouter, Depends, File, Form, Query, Request, Response, UploadFile
+
+from app.errors import InvalidInput, NotFound, TooLarge
+from app.http.dependencies import Database
+from app.markets.reading.limits import MOST_HOLDINGS_BYTES
+from app.markets.reading.notes import listed, quoted
+from app.markets.reading.options import DecimalMark, HoldingsOptions
+from app.services import holdings_uploads as uploads
+from app.services.holdings import Match, propose, save_holdings
+from app.services.holdings_symbols import memory_of, remembered
+from app.services.portfolios import assets_of, portfolios_of
+from app.services.sessions.state import load_state
+from app.store.database import Db
+from app.store.portfolios import HoldingsUpload
+from app.web.advisor.dataset_corrections import CONTROLS
+from app.web.forms import checked_name
+from app.web.portfolios import adding_page
+from app.web.portfolios_visit import Visit, Visiting
+from app.web.rendering import page, see_other
+
+router = APIRouter(prefix="/portfolios/uploads")
+
+# A choice is this, or an asset's place in the market, so that no asset's name can be taken for it.
+_LEAVE_OUT = "out"
+_MARKS: dict[str, DecimalMark] = {"point": "point", "comma": "comma"}
+
+_Option = Annotated[str, Query(max_length=1000)]
+
+
+def _options(
+    column: _Option = "", decimal_mark: _Option = "", encoding: _Option = ""
+) -> HoldingsOptions:
+    return HoldingsOptions(column or None, _MARKS.get(decimal_mark), encoding or None)
+
+
+async def _fields(request: Request) -> dict[str, str]:
+    async with request.form(max_files=0) as form:
+        return {name: str(value) for name, value in form.items()}
+
+
+Options = Annotated[HoldingsOptions, Depends(_options)]
+Fields = Annotated[dict[str, str], Depends(_fields)]
+
+
+@router.post("")
+def upload(
+    request: Request,
+    db: Database,
+    visit: Visiting,
+    file: Annotated[UploadFile | None, File()] = None,
+    pasted: Annotated[str, Form()] = "",
+) -> Response:
+    try:
+        started = uploads.start_upload(db, visit.record, visit.by_investor, *_given(file, pasted))
+    except (InvalidInput, TooLarge) as error:
+        entered = {"pasted": pasted, "upload_error": error.detail}
+        return adding_page(request, db, visit, entered, error.status)
+    return see_other(f"{visit.portfolios}/uploads/{started.id}")
+
+
+@router.get("/{upload_id}")
+def matching(
+    request: Request, db: Database, visit: Visiting, upload_id: str, options: Options
+) -> Response:
+    found = uploads.find_upload(db, visit.record, visit.by_investor, upload_id)
+    return _matching_page(request, db, visit, found, options, {})
+
+
+@router.post("/{upload_id}")
+def save(
+    request: Request,
+    db: Database,
+    visit: Visiting,
+    upload_id: str,
+    options: Options,
+    fields: Fields,
+) -> Response:
+    record = visit.record
+    try:
+        found = uploads.find_upload(db, record, visit.by_investor, upload_id)
+    except NotFound:
+        if any(each.id == upload_id for each in portfolios_of(db, record)):
+            return see_other(visit.portfolios)
+        raise
+    try:
+        holdings, assets = uploads.read_upload(found, options), assets_of(db, record)
+        shown, unlisted = propose(holdings, assets, _remembered(db, visit))
+        chosen = _chosen(shown, unlisted, assets, fields)
+        name = checked_name("Name", fields.get("name", ""))
+        currency = load_state(db, record).terms.currency
+        save_holdings(db, record, found, holdings, name, chosen, currency)
+    except InvalidInput as error:
+        return _matching_page(request, db, visit, found, options, fields, error.detail)
+    return see_other(visit.portfolios)
+
+
+@router.post("/{upload_id}/discard")
+def discard(db: Database, visit: Visiting, upload_id: str) -> Response:
+    uploads.discard_upload(db, uploads.find_upload(db, visit.record, visit.by_investor, upload_id))
+    return see_other(f"{visit.portfolios}/new")
+
+
+def _given(file: UploadFile | None, pasted: str) -> tuple[str | None, bytes]:
+    """A browser sends a nameless, empty file if none was chosen."""
+    if file is not None and (file.filename or file.size):
+        if pasted.strip():
+            raise InvalidInput("Give a file or a pasted table, not both. Clear one and try again.")
+        return file.filename or "", file.file.read(MOST_HOLDINGS_BYTES + 1)
+    if not pasted.strip():
+        raise InvalidInput("Choose a file, or paste a table.")
+    return None, pasted.encode(errors="replace")
+
+
+def _remembered(db: Db, visit: Visit) -> dict[str, str | None]:
+    return remembered(db, memory_of(db, visit.record, visit.by_investor))
+
+
+def _chosen(
+    shown: Sequence[Match],
+    unlisted: Sequence[Match],
+    assets: Sequence[str],
+    fields: Mapping[str, str],
+) -> list[str | None]:
+    """Each position's asset, in the file's order. `rest` settles those that were left open."""
+    meanings = {str(place): asset for place, asset in enumerate(assets)} | {_LEAVE_OUT: None}
+    chosen = {each.number: each.asset for each in unlisted if each.basis == "name"}
+    undecided = []
+    for each in (*shown, *unlisted):
+        choice = fields.get(f"position-{each.number}") or fields.get("rest", "")
+        if each.number in chosen:
+            continue
+        if choice in meanings:
+            chosen[each.number] = meanings[choice]
+        else:
+            undecided.append(quoted(each.position.symbol))
+    if undecided:
+        raise InvalidInput(f"Say what to count as, or leave out: {listed(undecided)}.")
+    return [chosen[number] for number in sorted(chosen)]
+
+
+def _matching_page(
+    request: Request,
+    db: Db,
+    visit: Visit,
+    found: HoldingsUpload,
+    options: HoldingsOptions,
+    fields: Mapping[str, str],
+    error: str = "",
+) -> Response:
+    context: dict[str, object] = {
+        "visit": visit,
+        "upload": found,
+        "options": {name: value for name, value in asdict(options).items() if value},
+        "controls": CONTROLS,
+    }
+    try:
+        holdings = uploads.read_upload(found, options)
+    except (InvalidInput, TooLarge) as unread:
+        context |= {"error": unread.detail, "override": None, "choices": (), **unread.members}
+        return page(request, "portfolios/unread.html", context, unread.status)
+    assets = assets_of(db, visit.record)
+    shown, unlisted = propose(holdings, assets, _remembered(db, visit))
+    proposed = {
+        f"position-{each.number}": str(assets.index(each.asset)) if each.asset else _LEAVE_OUT
+        for each in shown
+        if each.basis
+    }
+    context |= {
+        "terms": load_state(db, visit.record).terms,
+        "holdings": holdings,
+        "shown": shown,
+        "unlisted": [each.position for each in unlisted if each.basis != "name"],
+        "choices": [("", "Choose…"), *enumerate(assets), (_LEAVE_OUT, "Leave it out")],
+        "proposed": proposed,
+        "fields": {"name": "Current holdings", **proposed, **fields},
+        "error": error,
+    }
+    return page(request, "portfolios/matching.html", context, 422 if error else 200)
