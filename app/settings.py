@@ -1,5 +1,8 @@
 """Settings, read from environment variables that start with PREFOLIO_."""
 
+from ipaddress import ip_network
+from typing import Literal
+
 from platformdirs import user_data_path
 from pydantic import Field, HttpUrl, ValidationError, field_validator
 from pydantic_settings import BaseSettings, SettingsConfigDict
@@ -20,6 +23,11 @@ class Settings(BaseSettings):
     solve_seconds: float = Field(default=30, gt=0, le=3600)
     sessions_per_hour: int = Field(default=60, ge=1)
     login_attempts: int = Field(default=10, ge=1)
+    heavy_processes: int = Field(default=2, ge=0, le=16)
+    trusted_proxies: str = "127.0.0.1,::1"
+    metrics_token: str | None = Field(default=None, min_length=16, repr=False)
+    log_format: Literal["text", "json"] = "text"
+    log_level: Literal["info", "warning", "error"] = "info"
 
     @field_validator("public_url")
     @classmethod
@@ -27,6 +35,20 @@ class Settings(BaseSettings):
         if url is not None and (url.path != "/" or url.query or url.fragment):
             raise ValueError("give a scheme and host only; Prefolio is not served under a path")
         return url
+
+    @field_validator("trusted_proxies")
+    @classmethod
+    def _networks(cls, text: str) -> str:
+        """Uvicorn takes a mistyped address for a name, and then trusts nothing in silence."""
+        if text != "*":
+            for entry in text.split(","):
+                ip_network(entry.strip())
+        return text
+
+    @field_validator("log_format", "log_level", mode="before")
+    @classmethod
+    def _in_any_case(cls, word: str) -> str:
+        return word.lower()
 
     def site(self, host: str, port: int) -> str:
         """The address to print for a server that listens on `host` and `port`."""
@@ -41,4 +63,4 @@ def load_settings() -> Settings:
         return Settings()
     except ValidationError as error:
         faults = (f"PREFOLIO_{str(e['loc'][0]).upper()}: {e['msg']}." for e in error.errors())
-        raise InvalidInput(" ".join(faults)) from error
+        raise InvalidInput(" ".join(faults).replace("Value error, ", "")) from None

@@ -3,13 +3,14 @@
 from fastapi import APIRouter
 
 from app.api.auth import KeyHolder
+from app.api.bodies import JsonRoute
 from app.api.paging import Limit, Offset
 from app.contract.dataset import Dataset, DatasetSummary, NewDataset
 from app.contract.paging import Page
 from app.http.dependencies import Database
 from app.services import datasets
 
-router = APIRouter(prefix="/datasets", tags=["Data sets"])
+router = APIRouter(prefix="/datasets", tags=["Data sets"], route_class=JsonRoute)
 
 
 @router.post("", status_code=201)

@@ -2,21 +2,34 @@
 
 from fastapi import APIRouter
 
+from app.api.bodies import JsonRoute
 from app.contract.problem import Evaluation, Problem
 from app.contract.result import Result
+from app.contract.sensitivity import Sensitivity, SensitivityRequest
 from app.http.dependencies import Config
 from app.services import solving
+from app.services.sensitivity import analyse
+from app.services.timing import timed
 
-router = APIRouter(tags=["Solving"])
+router = APIRouter(tags=["Solving"], route_class=JsonRoute)
 
 
 @router.post("/solve")
 def solve(problem: Problem, settings: Config) -> Result:
     """The best portfolio for scenarios and preferences."""
-    return solving.solve(problem, time_limit=settings.solve_seconds)
+    with timed("solve"):
+        return solving.solve(problem, time_limit=settings.solve_seconds)
 
 
 @router.post("/evaluate")
 def evaluate(problem: Evaluation, settings: Config) -> Result:
     """What given weights are worth under the preferences."""
-    return solving.evaluate(problem, problem.weights, time_limit=settings.solve_seconds)
+    with timed("evaluate"):
+        return solving.evaluate(problem, problem.weights, time_limit=settings.solve_seconds)
+
+
+@router.post("/sensitivity")
+def sensitivity(problem: SensitivityRequest, settings: Config) -> Sensitivity:
+    """How far the best portfolio moves when the preferences or the returns are a little off."""
+    with timed("sensitivity"):
+        return analyse(problem, time_limit=settings.solve_seconds)

@@ -2,12 +2,30 @@
 
 import click
 
+from app.errors import InvalidInput
+from app.http.links import password_path
 from app.services.installation import prepared_db
+from app.services.passwords import first_run_link
 from app.settings import load_settings
 
 
 @click.command()
-def command() -> None:
+@click.option(
+    "--first-run-link",
+    "print_link",
+    is_flag=True,
+    help="Also print a one-time link that creates the administrator's account.",
+)
+def command(print_link: bool) -> None:
     """Create or upgrade the database, and load the bundled markets."""
-    with prepared_db(load_settings()):
-        click.echo("The database is up to date.")
+    settings = load_settings()
+    with prepared_db(settings) as db:
+        if not print_link:
+            click.echo("The database is up to date.")
+        elif token := first_run_link(db):
+            click.echo(settings.site("127.0.0.1", 8000) + password_path(token))
+        else:
+            raise InvalidInput(
+                "There is an administrator already. If their password is lost, run "
+                "`prefolio advisor reset-password EMAIL`."
+            )

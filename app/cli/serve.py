@@ -1,33 +1,49 @@
 """`prefolio serve`."""
 
+import logging
+
 import click
-import uvicorn
 
 from app.http.links import password_path
+from app.server.logs import configure_logging
+from app.server.running import claim_port, run
 from app.services.installation import prepared_db
-from app.services.passwords import first_run_link
+from app.services.passwords import first_run_link, has_admin
 from app.settings import load_settings
+from app.store.database import Db
+
+_log = logging.getLogger(__name__)
 
 
 @click.command()
-@click.option("--host", default="127.0.0.1", show_default=True)
+@click.option("--host", default="127.0.0.1", show_default=True, help="0.0.0.0 is every address.")
 @click.option("--port", default=8000, show_default=True, type=click.IntRange(1, 65535))
-@click.option("--workers", default=1, show_default=True, type=click.IntRange(min=1))
+@click.option(
+    "--workers",
+    default=1,
+    show_default=True,
+    type=click.IntRange(min=1),
+    help="Web processes. One for each core serves the most investors.",
+)
 def command(host: str, port: int, workers: int) -> None:
     """Migrate the database, load the bundled markets and serve."""
     settings = load_settings()
-    with prepared_db(settings) as db:
-        first_run = first_run_link(db)
-    site = settings.site(host, port)
+    configure_logging(settings)
+    with claim_port(host, port) as claimed:
+        with prepared_db(settings) as db:
+            announce = _greet if settings.log_format == "text" else _log_start
+            announce(db, settings.site(host, port))
+        run(settings, claimed, workers)
+
+
+def _greet(db: Db, site: str) -> None:
     click.echo(f"Prefolio is starting at {site}")
-    if first_run:
+    if first_run := first_run_link(db):
         click.echo(f"Create the first advisor account at {site}{password_path(first_run)}")
-    # Uvicorn's access log would record investors' links.
-    uvicorn.run(
-        "app.server.application:create_app",
-        factory=True,
-        host=host,
-        port=port,
-        workers=workers,
-        access_log=False,
-    )
+
+
+def _log_start(db: Db, site: str) -> None:
+    """Output that is JSON is being collected, so the first-run link stays out of it."""
+    _log.info("Prefolio is starting at %s", site)
+    if not has_admin(db):
+        _log.warning("There is no administrator yet. Run `prefolio migrate --first-run-link`.")

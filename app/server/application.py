@@ -1,55 +1,49 @@
 """The application factory."""
 
+import signal
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
 
-from fastapi import FastAPI, Response
-from fastapi.staticfiles import StaticFiles
-from starlette.types import Scope
+from fastapi import FastAPI
+from starlette.middleware.errors import ServerErrorMiddleware
 
-from app import __version__
-from app.api.routes import DESCRIPTION, api
-from app.paths import STATIC
-from app.server import health
-from app.server.errors import handle_errors
+from app.server.errors import error_response
+from app.server.gate import GateMiddleware
+from app.server.observation import ObservationMiddleware
+from app.server.pool import Pool
+from app.server.processes import set_up_process
+from app.server.routing import routed_app
 from app.server.security import SecurityMiddleware
+from app.server.transfer import TransferMiddleware
 from app.settings import Settings, load_settings
-from app.store.database import connect
-from app.web.routes import pages
 
 
-class CachedFiles(StaticFiles):
-    async def get_response(self, path: str, scope: Scope) -> Response:
-        response = await super().get_response(path, scope)
-        versioned = scope["query_string"].startswith(b"v=")
-        response.headers["Cache-Control"] = f"public, max-age={31536000 if versioned else 86400}"
-        return response
-
-
-def create_app(settings: Settings | None = None) -> FastAPI:
-    """Serves a database that `prepared_db` has already migrated."""
-    settings = settings or load_settings()
-    engine = connect(settings.database_url)
+def create_app(settings: Settings, pool: Pool | None = None) -> FastAPI:
+    """Serves a database that `prepared_db` has migrated. Without a pool, it does heavy work too."""
 
     @asynccontextmanager
-    async def lifespan(_app: FastAPI) -> AsyncIterator[None]:
-        yield
-        engine.dispose()
+    async def lifespan(app: FastAPI) -> AsyncIterator[None]:
+        if pool:
+            pool.warm_up()
+        try:
+            yield
+        finally:
+            if pool:
+                pool.close()
+            app.state.engine.dispose()
 
-    app = FastAPI(
-        title="Prefolio",
-        version=__version__,
-        description=DESCRIPTION,
-        docs_url=None,
-        redoc_url=None,
-        lifespan=lifespan,
-    )
-    app.state.settings = settings
-    app.state.engine = engine
-    app.include_router(api)
-    app.include_router(pages, include_in_schema=False)
-    app.include_router(health.router, include_in_schema=False)
-    app.mount("/static", CachedFiles(directory=STATIC))
-    handle_errors(app)
+    app = routed_app(settings, lifespan)
+    # From the inside out. FastAPI's own 500 would come from outside them all, without headers.
+    app.add_middleware(GateMiddleware, pool=pool)
+    app.add_middleware(TransferMiddleware)
+    app.add_middleware(ServerErrorMiddleware, handler=error_response)
     app.add_middleware(SecurityMiddleware)
+    app.add_middleware(ObservationMiddleware)
     return app
+
+
+def served_app() -> FastAPI:
+    """For each of Uvicorn's workers."""
+    settings = load_settings()
+    set_up_process(settings, when_orphaned=lambda: signal.raise_signal(signal.SIGTERM))
+    return create_app(settings, Pool(settings) if settings.heavy_processes else None)

@@ -9,13 +9,19 @@ from fastapi.exceptions import RequestValidationError
 from fastapi.responses import JSONResponse
 from sqlalchemy import exc
 from starlette.exceptions import HTTPException
+from structlog.contextvars import get_contextvars
 
 from app.contract.faults import invalid_input
-from app.errors import PrefolioError, TryLater, Unauthorized, Unavailable
+from app.errors import PrefolioError, TooLarge, TryLater, Unauthorized, Unavailable
 from app.http.links import investor_path
 from app.web.rendering import page, see_other
 
 _log = logging.getLogger(__name__)
+
+PROBES = ("/healthz", "/livez", "/metrics")
+
+_DATABASE_FAULTS = (exc.OperationalError, exc.InterfaceError, exc.TimeoutError)
+EXPECTED = (PrefolioError, RequestValidationError, HTTPException, MemoryError, *_DATABASE_FAULTS)
 
 _HTTP_DETAILS = {
     404: "Nothing is at this address. Check that the link is complete.",
@@ -24,21 +30,13 @@ _HTTP_DETAILS = {
 
 
 def handle_errors(app: FastAPI) -> None:
-    for kind in (
-        PrefolioError,
-        RequestValidationError,
-        HTTPException,
-        exc.OperationalError,
-        exc.InterfaceError,
-        exc.TimeoutError,
-        Exception,
-    ):
+    for kind in (*EXPECTED, Exception):
         app.add_exception_handler(kind, error_response)
 
 
 def is_api(request: Request) -> bool:
     path: str = request.scope["path"]
-    return path.startswith("/api/") or path in ("/healthz", "/livez", "/metrics")
+    return path.startswith("/api/") or path in PROBES
 
 
 def error_response(request: Request, error: Exception) -> Response:
@@ -50,8 +48,12 @@ def error_response(request: Request, error: Exception) -> Response:
         )
     known = _known(error)
     if known is None:
-        detail = "This is a fault in Prefolio, and it has been logged. What you saved is safe."
-        return _respond(request, 500, "Something went wrong", detail, {})
+        detail = (
+            "This is a fault in Prefolio. What you saved is safe. The operator can find the cause "
+            f"in the log, under {get_contextvars().get('request_id')}."
+        )
+        # Uvicorn drops the connection once it has logged the exception.
+        return _respond(request, 500, "Something went wrong", detail, {"Connection": "close"})
     headers = {"Retry-After": str(known.retry_after)} if isinstance(known, TryLater) else {}
     if isinstance(known, Unauthorized):
         if not is_api(request):
@@ -66,7 +68,10 @@ def _known(error: Exception) -> PrefolioError | None:
         return error
     if isinstance(error, RequestValidationError):
         return invalid_input(error.errors())
-    if isinstance(error, exc.OperationalError | exc.InterfaceError | exc.TimeoutError):
+    if isinstance(error, MemoryError):
+        _log.error("A request ran out of memory")
+        return TooLarge("This needs more memory than the server has. Try again with less data.")
+    if isinstance(error, _DATABASE_FAULTS):
         _log.error("The database is unavailable: %s", getattr(error, "orig", error))
         return Unavailable(
             "The database cannot be reached just now. Everything confirmed so far is safe. "

@@ -9,6 +9,12 @@ from app.services.datasets import find_dataset
 router = APIRouter()
 
 
+@router.get("/livez")
+async def alive() -> dict[str, str]:
+    """Asks nothing of the database, since a restart would not bring that back."""
+    return {"status": "alive"}
+
+
 @router.get("/healthz")
 def ready(db: Database) -> dict[str, str]:
     find_dataset(db, None, DEFAULT_MARKET)

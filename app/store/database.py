@@ -1,14 +1,15 @@
 """Connections to SQLite or PostgreSQL."""
 
+import sqlite3
 from pathlib import Path
-from sqlite3 import Connection as SqliteConnection
 from typing import Any
 
 import orjson
 from sqlalchemy import URL, Engine, create_engine, event, make_url
 from sqlalchemy.dialects import postgresql, sqlite
-from sqlalchemy.exc import ArgumentError
+from sqlalchemy.exc import ArgumentError, DisconnectionError
 from sqlalchemy.orm import Session
+from sqlalchemy.pool import ConnectionPoolEntry
 
 from app.errors import InvalidInput
 from app.store.base import Base
@@ -16,15 +17,34 @@ from app.store.base import Base
 # "Session" means an investor's questionnaire everywhere else.
 Db = Session
 
+# For each web process. Five such processes fit within PostgreSQL's default of 100.
+MOST_CONNECTIONS = 16
+SQLITE_LOCK_SECONDS = 15
+
+# Without these, a database host that vanishes would hold requests for a quarter of an hour.
+_POSTGRESQL_TIMEOUTS = {
+    "connect_timeout": "5",
+    "keepalives_idle": "10",
+    "keepalives_interval": "2",
+    "tcp_user_timeout": "10000",
+}
+
 
 def connect(database_url: str) -> Engine:
     url = _parse(database_url)
     if url.get_backend_name() == "postgresql":
-        return _engine(url, pool_pre_ping=True, connect_args={"connect_timeout": 5})
-    Path(str(url.database)).parent.mkdir(parents=True, exist_ok=True)
-    engine = _engine(url, connect_args={"timeout": 15})
+        timeouts = {
+            key: value for key, value in _POSTGRESQL_TIMEOUTS.items() if key not in url.query
+        }
+        return _engine(url, pool_pre_ping=True, connect_args=timeouts)
+    engine = _engine(url, connect_args={"timeout": SQLITE_LOCK_SECONDS})
     event.listen(engine, "connect", _configure_sqlite)
+    _follow_file(engine, Path(str(url.database)))
     return engine
+
+
+def sqlite_file(engine: Engine) -> Path | None:
+    return Path(str(engine.url.database)) if engine.dialect.name == "sqlite" else None
 
 
 def open_db(engine: Engine) -> Db:
@@ -58,14 +78,34 @@ def _engine(url: URL, **options: Any) -> Engine:
         json_deserializer=orjson.loads,
         # Parameters include investors' links, which must stay out of logged errors.
         hide_parameters=True,
-        pool_size=10,
-        max_overflow=30,
+        pool_size=MOST_CONNECTIONS,
         **options,
     )
 
 
-def _configure_sqlite(connection: SqliteConnection, _record: object) -> None:
+def _configure_sqlite(connection: sqlite3.Connection, _record: object) -> None:
     connection.execute("PRAGMA foreign_keys = ON")
     # An acknowledged answer must survive a power cut, and deleted ones must not linger in the file.
     connection.execute("PRAGMA synchronous = FULL")
     connection.execute("PRAGMA secure_delete = ON")
+
+
+def _follow_file(engine: Engine, path: Path) -> None:
+    """SQLite would write on into a file that was removed or replaced, or start an empty one."""
+
+    def inode() -> int | None:
+        try:
+            return path.stat().st_ino
+        except OSError:
+            return None
+
+    @event.listens_for(engine, "do_connect")
+    def note_file(_dialect: object, record: ConnectionPoolEntry, *_arguments: object) -> None:
+        record.info["inode"] = inode()
+        if record.info["inode"] is None:
+            raise sqlite3.OperationalError(f"{path} is missing")
+
+    @event.listens_for(engine, "checkout")
+    def compare_file(_connection: object, record: ConnectionPoolEntry, _proxy: object) -> None:
+        if record.info["inode"] != inode():
+            raise DisconnectionError

@@ -13,6 +13,8 @@ from app.services.installation import prepared_db
 from app.settings import Settings
 from tests.support.clients import credentials
 
+PROGRAM = (sys.executable, "-m", "app")
+
 
 def free_port():
     with socket.socket() as probe:
@@ -23,11 +25,11 @@ def free_port():
 class Server:
     """A context manager. Keyword arguments are settings, such as `invitation_only=1`."""
 
-    def __init__(self, database_url, *arguments, **settings):
+    def __init__(self, database_url, *arguments, program=PROGRAM, **settings):
         self.database_url = database_url
         self.port = free_port()
         self.url = f"http://127.0.0.1:{self.port}"
-        self.arguments = arguments
+        self.command = [*program, "serve", "--port", str(self.port), *arguments]
         settings["database_url"] = database_url
         self.environment = os.environ | {
             f"PREFOLIO_{name.upper()}": str(value) for name, value in settings.items()
@@ -35,9 +37,8 @@ class Server:
         self._log = tempfile.NamedTemporaryFile(suffix=".log")  # noqa: SIM115
 
     def launch(self):
-        command = [sys.executable, "-m", "app", "serve", "--port", str(self.port), *self.arguments]
         self.process = subprocess.Popen(
-            command, env=self.environment, stdout=self._log, stderr=subprocess.STDOUT
+            self.command, env=self.environment, stdout=self._log, stderr=subprocess.STDOUT
         )
 
     def wait_until_ready(self, seconds=90):
@@ -51,6 +52,10 @@ class Server:
             time.sleep(0.05)
         self.stop()
         raise RuntimeError(f"The server did not start:\n{self.output()}")
+
+    def kill(self):
+        self.process.kill()
+        self.process.wait()
 
     def stop(self):
         self.process.terminate()

@@ -12,6 +12,7 @@ from app.preferences.shapes import UtilityClass
 from app.services.limits import named_limits
 from app.services.sessions.state import Kind, State
 from app.services.solving import solve
+from app.services.timing import timed
 
 
 def problem_of(state: State) -> Problem:
@@ -32,7 +33,8 @@ def problem_of(state: State) -> Problem:
 
 
 def solve_session(state: State, time_limit: float) -> Result:
-    return solve(problem_of(state), anchors=anchors_of(state.terms), time_limit=time_limit)
+    with timed("session"):
+        return solve(problem_of(state), anchors=anchors_of(state.terms), time_limit=time_limit)
 
 
 def limits_of(terms: Terms) -> Limits | None:

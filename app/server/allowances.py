@@ -1,0 +1,40 @@
+"""What each route may take: how large a body, and whether it is too heavy for a web process."""
+
+from dataclasses import dataclass
+
+from app.markets.reading.limits import MEGABYTE, MOST_BYTES, MOST_HOLDINGS_BYTES
+
+SMALL_BODY = MEGABYTE
+# 10,000 scenarios of 200 assets, written to the last digit, take about 45 MB.
+JSON_BODY = 64 * MEGABYTE
+UPLOAD_BODY = MOST_BYTES + MEGABYTE
+HOLDINGS_BODY = MOST_HOLDINGS_BYTES + MEGABYTE
+
+# How long a heavy request may run beyond the solver's own limit before its process is ended.
+SOLVING_GRACE_SECONDS = 15
+READING_GRACE_SECONDS = 150
+
+
+@dataclass(frozen=True)
+class Allowance:
+    """A route with `grace` is heavy, and runs in the pool of processes."""
+
+    body: int = SMALL_BODY
+    grace: float | None = None
+
+
+_SOLVING = Allowance(JSON_BODY, SOLVING_GRACE_SECONDS)
+_READING = Allowance(grace=READING_GRACE_SECONDS)
+
+ALLOWANCES = {
+    "POST /api/v1/solve": _SOLVING,
+    "POST /api/v1/evaluate": _SOLVING,
+    "POST /api/v1/sensitivity": _SOLVING,
+    "POST /api/v1/datasets": Allowance(JSON_BODY, READING_GRACE_SECONDS),
+    "POST /api/v1/datasets/import": Allowance(UPLOAD_BODY, READING_GRACE_SECONDS),
+    "POST /advisor/datasets/uploads": Allowance(UPLOAD_BODY, READING_GRACE_SECONDS),
+    "GET /advisor/datasets/uploads/{upload_id}": _READING,
+    "POST /advisor/datasets/uploads/{upload_id}": _READING,
+    "POST /advisor/datasets/uploads/{upload_id}/save": _READING,
+    "GET /advisor/sessions/{session_id}/sensitivity": Allowance(grace=SOLVING_GRACE_SECONDS),
+}

@@ -1,0 +1,67 @@
+"""One process of the pool: it serves the requests that come down a pipe, one at a time."""
+
+import asyncio
+import logging
+import os
+import signal
+import sys
+from collections import deque
+from contextlib import suppress
+from multiprocessing.connection import Connection
+from pathlib import Path
+
+from starlette.types import ASGIApp, Message, Scope
+from structlog.contextvars import bound_contextvars
+
+from app.server.processes import set_up_process
+from app.settings import Settings
+
+_NICENESS = 10
+
+_log = logging.getLogger(__name__)
+
+
+def main(pipe: Connection, settings: Settings) -> None:
+    # Ctrl+C and service managers signal every process, but the parent says when the work is done.
+    for number in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(number, signal.SIG_IGN)
+    _give_way()
+    set_up_process(settings, when_orphaned=lambda: os._exit(1))
+    # Imported only now, so that the second or two that it takes is also of low priority.
+    from app.server.routing import route_table, routed_app
+
+    app = routed_app(settings)
+    route_table()
+    with asyncio.Runner() as runner, suppress(EOFError, OSError):
+        pipe.send(True)
+        while True:
+            scope, log_context = pipe.recv()
+            with bound_contextvars(**log_context):
+                runner.get_loop().run_until_complete(_serve(app, scope, pipe))
+            pipe.send(None)
+
+
+def _give_way() -> None:
+    """To web processes: for the processor, and on Linux also when memory runs out."""
+    if sys.platform != "win32":
+        os.nice(_NICENESS)
+    with suppress(OSError):
+        Path("/proc/self/oom_score_adj").write_text("1000")
+
+
+async def _serve(app: ASGIApp, scope: Scope, pipe: Connection) -> None:
+    chunks = deque([*iter(pipe.recv_bytes, b""), b""])
+
+    async def receive() -> Message:
+        if not chunks:
+            await asyncio.Future()
+        return {"type": "http.request", "body": chunks.popleft(), "more_body": bool(chunks)}
+
+    async def send(message: Message) -> None:
+        pipe.send(message)
+
+    try:
+        await app(scope, receive, send)
+    except Exception:
+        # The application has answered 500 already.
+        _log.exception("Exception in a heavy request")

@@ -1,0 +1,72 @@
+"""Running the application under Uvicorn."""
+
+import errno
+import os
+import signal
+import socket
+import sys
+import tempfile
+
+import uvicorn
+from uvicorn.config import STARTUP_FAILURE
+from uvicorn.supervisors import Multiprocess
+
+from app.errors import InvalidInput
+from app.settings import Settings
+
+# A solve that began just before a shutdown gets its time limit and this much more.
+SHUTDOWN_GRACE_SECONDS = 15
+# Longer than proxies keep a connection, or one might send a request just as it closes.
+_KEEP_ALIVE_SECONDS = 75
+
+
+def claim_port(host: str, port: int) -> socket.socket:
+    try:
+        found = socket.getaddrinfo(host, port, type=socket.SOCK_STREAM, proto=socket.IPPROTO_TCP)
+        # `localhost` often names ::1 first, and clients that try only one try 127.0.0.1.
+        family, kind, protocol, _, address = min(found, key=lambda each: each[0])
+        claimed = socket.socket(family, kind, protocol)
+        # On Windows this option would allow two servers on one port.
+        claimed.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, sys.platform != "win32")
+        claimed.bind(address)
+    except OSError as error:
+        if error.errno == errno.EADDRINUSE:
+            raise InvalidInput(
+                f"Port {port} is in use. Stop what is using it, or choose another with --port."
+            ) from error
+        raise InvalidInput(
+            f"Cannot listen on {host}, port {port}: {error.strerror}. Check --host and --port."
+        ) from error
+    return claimed
+
+
+def run(settings: Settings, claimed: socket.socket, workers: int) -> None:
+    """Until SIGTERM or Ctrl+C, and then until the requests in hand are answered."""
+    config = uvicorn.Config(
+        "app.server.application:served_app",
+        factory=True,
+        workers=workers,
+        ws="none",
+        log_config=None,
+        # It would record investors' links.
+        access_log=False,
+        server_header=False,
+        forwarded_allow_ips=settings.trusted_proxies,
+        reset_contextvars=True,
+        timeout_keep_alive=_KEEP_ALIVE_SECONDS,
+        timeout_graceful_shutdown=round(settings.solve_seconds) + SHUTDOWN_GRACE_SECONDS,
+        timeout_worker_healthcheck=60,
+    )
+    # Uvicorn raises the signal again once it has shut down, which would skip the cleaning up.
+    for number in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(number, lambda *_: sys.exit(0))
+    with tempfile.TemporaryDirectory(prefix="prefolio-metrics-") as folder:
+        # Each process writes its metrics here. It must be set before they are first imported.
+        os.environ["PROMETHEUS_MULTIPROC_DIR"] = folder
+        if workers == 1:
+            uvicorn.Server(config).run([claimed])
+            return
+        supervisor = Multiprocess(config, [claimed])
+        supervisor.run()
+        if any(each.exitcode == STARTUP_FAILURE for each in supervisor.processes):
+            sys.exit(STARTUP_FAILURE)
