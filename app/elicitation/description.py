@@ -22,6 +22,9 @@ _LABELS: tuple[RiskLabel, ...] = ("very bold", "bold", "balanced", "cautious", "
 _LABEL_EDGES = (1.25, 2.5, 5.0, 9.0)
 _FEWEST_FOR_A_LABEL = 3
 _NOISE = 1e-9
+_LEAST_WEALTH = 0.05
+# Never exactly 1, where the power utility becomes a logarithm.
+_AVERSIONS = np.arange(-10.25, 60, 0.5)
 
 
 @dataclass(frozen=True)
@@ -106,6 +109,8 @@ def _estimate(setting: Setting, answers: Sequence[Answer], low: float, high: flo
     beliefs, middle = beliefs_after(setting, answers), (low + high) / 2
     log_odds = beliefs.utilities.log_odds(*np.array([[low], [middle], [high]]))[0]
     typical = np.quantile(log_odds, 0.5, weights=beliefs.shares, method="inverted_cdf")
-    # Under constant absolute aversion A the log-odds are A (high - low) / 2.
-    aversion = float(2 * typical / (high - low) * max(1 + middle, 0))
+    wealth = max(1 + low, _LEAST_WEALTH) + np.linspace(0, high - low, 3)
+    powers = (wealth / wealth[1])[:, None] ** (1 - _AVERSIONS)
+    below, above = np.diff(powers, axis=0)
+    aversion = float(np.interp(typical, np.log(below / above), _AVERSIONS))
     return RiskEstimate(_LABELS[bisect_left(_LABEL_EDGES, aversion)], aversion)

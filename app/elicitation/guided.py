@@ -24,6 +24,7 @@ from app.errors import SolverFailure
 LEAST_ODDS, GREATEST_ODDS = 0.03, 0.97
 
 _SPLITS, _DRAWS, _FINALISTS = 24, 40, 14
+_FULL_EFFORT_ANSWERS = 20
 _MAXIMIN_WEIGHT, _BAND_WEIGHT = 0.6, 1.0
 # Shares of the question range, closer together where concave utilities differ most.
 _BAND_POINTS = np.array([0.07, 0.18, 0.33, 0.52, 0.76])
@@ -59,11 +60,13 @@ def guided_question(
 def _draw_splits(
     splitter: Splitter, skipped: Sequence[Question], random: np.random.Generator
 ) -> list[Split]:
+    # Each programme grows with the answers, while each further answer matters less.
+    effort = np.clip(_FULL_EFFORT_ANSWERS / max(len(splitter.answers), 1), 0.25, 1)
     splits = []
     for count, split in enumerate(splitter.draw(_chances(splitter), skipped, random), 1):
         if split and LEAST_ODDS <= split.question.probability <= GREATEST_ODDS:
             splits.append(split)
-        if len(splits) == _SPLITS or (splits and count >= _DRAWS):
+        if len(splits) >= effort * _SPLITS or (splits and count >= effort * _DRAWS):
             break
     return splits
 

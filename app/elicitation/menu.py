@@ -6,7 +6,8 @@ import numpy as np
 
 from app.arrays import Floats
 from app.markets.scenarios import Scenarios
-from app.portfolio.feasible import FeasibleSet
+from app.portfolio.feasible import FeasibleSet, tail_loss
+from app.portfolio.market import Market
 from app.preferences.lp import LinearProgram
 
 # Tastes as (absolute risk aversion times the usual range's width, extra weight on losses).
@@ -30,11 +31,29 @@ def menu_outcomes(scenarios: Scenarios, feasible: FeasibleSet | None, width: flo
     evenly = np.linspace(spreads.min(), spreads.max(), _FILLERS)
     places = np.interp(evenly, spreads[order], np.arange(order.size))
     mixtures = np.maximum(1 - np.abs(places[:, None] - np.arange(order.size)), 0)
-    kept = best[:1]
-    for outcomes in (*best, *(mixtures @ best[order])):
+    menu = np.vstack([best, mixtures @ best[order]])
+    if feasible is not None and feasible.capacity is not None:
+        menu = _within_capacity(menu, chances, feasible.capacity)
+    kept = menu[:1]
+    for outcomes in menu:
         if ((kept - outcomes) ** 2 @ chances).min() > (_ALIKE * width) ** 2:
             kept = np.vstack([kept, outcomes])
     return kept
+
+
+def _within_capacity(menu: Floats, chances: Floats, capacity: float) -> Floats:
+    """Mixes each portfolio beyond capacity with the boldest one within it, until it fits.
+
+    Tail loss is convex, so the mixture's is at most the mixture of the two. Exact corners of a set
+    with a capacity would take hundreds of cutting planes each.
+    """
+    losses = np.array([tail_loss(Market(row[:, None], chances), np.ones(1)) for row in menu])
+    capacity = max(capacity, losses.min())
+    anchor = np.where(losses <= capacity, losses, -np.inf).argmax()
+    over = losses > capacity
+    shares = np.ones(len(menu))
+    shares[over] = (capacity - losses[anchor]) / (losses[over] - losses[anchor])
+    return np.asarray(menu[anchor] + shares[:, None] * (menu - menu[anchor]))
 
 
 def _best_outcomes(scenarios: Scenarios, feasible: FeasibleSet | None, width: float) -> Floats:
@@ -68,6 +87,7 @@ def _corner_finder(returns: Floats, feasible: FeasibleSet | None) -> Callable[[F
 
     def corner(gains: Floats) -> Floats:
         program.set_cost(-gains / (np.abs(gains).max() or 1.0))
-        return feasible.solve(program).round(9)
+        program.solve()
+        return program.values().round(9)
 
     return lambda rows: np.unique([corner(gains) for gains in rows], axis=0) @ returns.T

@@ -4,8 +4,8 @@ from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from app.arrays import Floats
 from app.elicitation.beliefs import beliefs_after
 from app.elicitation.questions import Answer, in_force
 from app.elicitation.setting import Setting
@@ -25,7 +25,7 @@ class Settledness:
 
 
 def settledness(
-    setting: Setting, answers: Sequence[Answer], set_aside: Collection[int], weights: Floats
+    setting: Setting, answers: Sequence[Answer], set_aside: Collection[int], weights: ArrayLike
 ) -> Settledness:
     """Settled when the plausible utilities that fit the answers lose next to nothing by `weights`.
 
@@ -44,10 +44,11 @@ def settledness(
     )
 
 
-def expected_regret(setting: Setting, answers: Sequence[Answer], weights: Floats) -> float:
+def expected_regret(setting: Setting, answers: Sequence[Answer], weights: ArrayLike) -> float:
     """The certainty equivalent that `weights` lose against each utility's best, over the stakes."""
     beliefs, scenarios = beliefs_after(setting, answers), setting.scenarios
-    masses = beliefs.utilities.masses(scenarios.returns @ weights, scenarios.probabilities)
+    outcomes = scenarios.returns @ np.asarray(weights, dtype=np.float64)
+    masses = beliefs.utilities.masses(outcomes, scenarios.probabilities)
     held = beliefs.utilities.certainty_equivalents(masses[None])[:, 0]
     lost = np.maximum(beliefs.equivalents.max(axis=1) - held, 0)
     return float(beliefs.shares @ lost) / beliefs.prospects.stakes
