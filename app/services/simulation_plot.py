@@ -22,7 +22,8 @@ _STYLES = {
 
 def plot_summaries(title: str, summaries: Mapping[str, Summary], path: Path) -> None:
     figure = Figure(figsize=(9, 4), layout="constrained")
-    figure.suptitle(title, fontsize=11, parse_math=False, wrap=True)
+    # Matplotlib would read the text between two dollar signs as a formula.
+    figure.suptitle(title.replace("$", r"\$"), fontsize=11, wrap=True)
     loss, width = figure.subplots(1, 2, sharex=True)
     for method, summary in summaries.items():
         colour, line = _STYLES[method]

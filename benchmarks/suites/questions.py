@@ -1,0 +1,103 @@
+"""What twelve questions achieve for simulated investors, and how long choosing one takes.
+
+BENCHMARK_MARKETS names more files of returns to measure on, separated as in PATH.
+"""
+
+import os
+import time
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+
+import numpy as np
+from threadpoolctl import threadpool_limits
+
+from app.cli.dataset import read_files
+from app.contract.session import NewSession
+from app.elicitation.investors import USUAL_FAMILIES, Investor, simulated_investors
+from app.elicitation.questions import Answer
+from app.elicitation.schemes import next_question
+from app.elicitation.settling import settledness
+from app.markets.bundled import DEFAULT_MARKET, bundled_markets
+from app.markets.history import History
+from app.markets.reading.histories import read_history
+from app.markets.reading.options import Options
+from app.markets.scenarios import Scenarios, build_scenarios
+from app.preferences.shapes import SHAPES
+from app.services.simulation import EQUAL_WEIGHTS, STAIRCASE, Simulation
+from app.services.simulation_summary import Summary
+from benchmarks.figure import Figure
+
+INVESTORS, NOISE = 100, 0.03
+# The guided scheme was tuned on none of these.
+HELD_OUT_FAMILIES = ("subsistence", "one-switch", "floor-and-goal", "downside")
+GROUPS = {"usual": USUAL_FAMILIES, "held-out": HELD_OUT_FAMILIES}
+
+
+def run() -> Iterator[Figure]:
+    with threadpool_limits(1):
+        yield from speed()
+        for name, history in markets().items():
+            scenarios = build_scenarios(history, 12)
+            for group, families in GROUPS.items():
+                people = simulated_investors(families, INVESTORS, seed=0)
+                for noise in (0.0, NOISE):
+                    label = f"{name}, {group} families, {'noisy' if noise else 'truthful'}"
+                    simulation = Simulation(scenarios, NewSession(), noise, every_band=False)
+                    yield from quality(label, simulation, people)
+
+
+def markets() -> dict[str, History]:
+    extra = [Path(name) for name in os.getenv("BENCHMARK_MARKETS", "").split(os.pathsep) if name]
+    return bundled_markets() | {p.stem: read_history(read_files([p]), Options()) for p in extra}
+
+
+def quality(label: str, simulation: Simulation, people: Sequence[Investor]) -> Iterator[Figure]:
+    def summary(method: str) -> Summary:
+        return Summary([simulation.run(method, each, i) for i, each in enumerate(people)])
+
+    guided, noisy = summary("guided"), simulation.noise > 0
+    yield Figure(f"{label}: loss", guided.losses[-1], "bp a year", at_most=20 if noisy else 10)
+    yield Figure(f"{label}: its standard error", guided.loss_error, "bp a year")
+    yield Figure(f"{label}: band width", guided.widths[-1], at_most=None if noisy else 0.15)
+    covered = 100 * guided.covered
+    yield Figure(f"{label}: true utility in band", covered, "%", at_least=None if noisy else 100)
+    if noisy:
+        yield Figure(f"{label}: mean distance from band", guided.miss)
+    if offers := guided.offers:
+        yield Figure(f"{label}: offered an early finish", 100 * offers.made, "%")
+        yield Figure(f"{label}: offered after", offers.question, "questions")
+        yield Figure(f"{label}: offers wrong", 100 * offers.wrong, "%")
+        yield Figure(f"{label}: offers costly", 100 * offers.costly, "%")
+    random = summary("random")
+    yield Figure(f"{label}: random, loss", random.losses[-1], "bp a year")
+    yield Figure(f"{label}: random, band width", random.widths[-1])
+    for baseline in (STAIRCASE, EQUAL_WEIGHTS):
+        yield Figure(f"{label}: {baseline}, loss", summary(baseline).losses[-1], "bp a year")
+
+
+def speed() -> Iterator[Figure]:
+    """CPU time of the next guided question and the settledness, without the portfolio's solve."""
+    default = build_scenarios(bundled_markets()[DEFAULT_MARKET], 12)
+    random = np.random.default_rng(0)
+    returns = random.normal(0.06, 0.15, (3000, 1)) + random.normal(0, 0.1, (3000, 500))
+    large = Scenarios(tuple(map(str, range(500))), returns, np.full(3000, 1 / 3000))
+    cases = [(shape, DEFAULT_MARKET, default) for shape in SHAPES]
+    for shape, name, scenarios in [*cases, ("concave", "3,000 x 500", large)]:
+        first, *rest = _milliseconds(Simulation(scenarios, NewSession(shape=shape)))
+        most = 50 if shape == "concave" else 150
+        yield Figure(f"{name}, {shape}: a process's first question", first, "ms")
+        yield Figure(f"{name}, {shape}: later ones, mean", float(np.mean(rest)), "ms")
+        yield Figure(f"{name}, {shape}: p95", float(np.quantile(rest, 0.95)), "ms", at_most=most)
+
+
+def _milliseconds(simulation: Simulation) -> Iterator[float]:
+    random = np.random.default_rng(0)
+    weights = random.dirichlet(np.ones(len(simulation.scenarios.assets)))
+    for seed, investor in enumerate(simulated_investors(USUAL_FAMILIES, 8, seed=0)):
+        setting, answers = simulation.setting("guided", seed), []
+        for _ in range(setting.questions):
+            start = time.process_time()
+            question = next_question(setting, answers)
+            settledness(setting, answers, (), weights)
+            yield 1000 * (time.process_time() - start)
+            answers.append(Answer(question, investor.choose(question, 0.0, random)))
