@@ -1,5 +1,6 @@
 """`prefolio dataset`: how files of prices or returns are read."""
 
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, Literal, get_args, get_origin
 
@@ -8,8 +9,20 @@ from pydantic import ValidationError
 
 from app.contract.dataset import Dataset
 from app.contract.imports import Overrides
+from app.markets.reading.files import File
 from app.markets.reading.histories import read_history
 from app.markets.reading.limits import MOST_BYTES, at_most_bytes
+
+
+def read_files(paths: Sequence[Path]) -> list[File]:
+    contents, size = [], 0
+    for path in paths:
+        with path.open("rb") as file:
+            data = file.read(MOST_BYTES + 1)
+        size += len(data)
+        at_most_bytes(size, MOST_BYTES)
+        contents.append((path.name, data))
+    return contents
 
 
 def _flag(name: str) -> str:
@@ -47,12 +60,5 @@ def inspect(files: tuple[Path, ...], **given: Any) -> None:
     except ValidationError as error:
         first = error.errors()[0]
         raise click.BadParameter(first["msg"], param_hint=_flag(str(first["loc"][0]))) from error
-    contents, size = [], 0
-    for path in files:
-        with path.open("rb") as file:
-            data = file.read(MOST_BYTES + 1)
-        size += len(data)
-        at_most_bytes(size, MOST_BYTES)
-        contents.append((path.name, data))
-    history = read_history(contents, overrides.options())
+    history = read_history(read_files(files), overrides.options())
     click.echo(Dataset.of(history).model_dump_json().encode())

@@ -3,9 +3,9 @@
 from datetime import date
 from typing import Annotated
 
-from pydantic import BaseModel, ConfigDict, Field
+from pydantic import AfterValidator, BaseModel, ConfigDict, Field, StringConstraints
 
-from app.contract.base import Name
+from app.contract.base import Name, printable
 from app.markets.history import Frequency
 from app.markets.reading.limits import MOST_COLUMNS
 from app.markets.reading.options import (
@@ -20,7 +20,10 @@ from app.markets.reading.options import (
     Values,
 )
 
+LEAST_CASH_RATE, MOST_CASH_RATE = -0.1, 0.5
+
 Names = Annotated[list[Name], Field(max_length=MOST_COLUMNS)]
+Renaming = Annotated[str, StringConstraints(max_length=401), AfterValidator(printable)]
 
 
 class Overrides(BaseModel):
@@ -39,10 +42,16 @@ class Overrides(BaseModel):
     frequency: Frequency | None = Field(None, description="By default the coarsest in the files.")
     keep: Names = Field([], description="Keep only this asset. May be repeated.")
     drop: Names = Field([], description="Leave this asset out. May be repeated.")
+    rename: Annotated[list[Renaming], Field(max_length=MOST_COLUMNS)] = Field(
+        [], description="Give an asset another name, as OLD=NEW. May be repeated."
+    )
     start: date | None = Field(None, description="Leave out returns dated before this day.")
     end: date | None = Field(None, description="Leave out rows dated after this day.")
     cash_rate: float | None = Field(
-        None, ge=-0.1, le=0.5, description="Add cash at this yearly rate: 0.02 is 2%."
+        None,
+        ge=LEAST_CASH_RATE,
+        le=MOST_CASH_RATE,
+        description="Add cash at this yearly rate: 0.02 is 2%.",
     )
     gaps: Gaps | None = Field(
         None, description="Drop the periods that gaps touch, fill the gaps, or refuse them."
@@ -59,4 +68,5 @@ class Overrides(BaseModel):
 
     def options(self) -> Options:
         given = {name: getattr(self, name) for name in Overrides.model_fields}
-        return Options(**given | {"keep": tuple(self.keep), "drop": tuple(self.drop)})
+        repeated = {name: tuple(given[name]) for name in ("keep", "drop", "rename")}
+        return Options(**given | repeated)

@@ -4,9 +4,11 @@ from dataclasses import replace
 
 import numpy as np
 
+from app.markets.history import Frequency
 from app.markets.reading.dates import iso
 from app.markets.reading.notes import Notes, listed, quoted, rows_named, undecided
 from app.markets.reading.options import Options
+from app.markets.reading.periods import first_day, period_of
 from app.markets.reading.series import Series
 
 
@@ -41,11 +43,12 @@ def in_order(series: Series, options: Options, notes: Notes) -> Series:
     return series.taking(kept)
 
 
-def within_period(series: Series, options: Options) -> Series:
-    """The last price before the start is kept, as the base of the first return."""
+def within_period(series: Series, frequency: Frequency, options: Options) -> Series:
+    """Keeps what the first return needs: the whole of its period, and the price before that."""
     first, end = 0, len(series.days)
     if options.start:
-        first = int(np.searchsorted(series.days, options.start.toordinal()))
+        period = period_of(np.array([options.start.toordinal()]), frequency)
+        first = int(np.searchsorted(series.days, first_day(period, frequency)[0]))
         earlier = series.observed[series.observed < first]
         if series.are_prices and len(earlier):
             first = int(earlier[-1])
@@ -76,7 +79,7 @@ def without_faults(series: Series, options: Options, notes: Notes) -> Series:
             ["skip"],
         )
     cells = listed(f"{series.cell(index)} ({faults[index]})" for index in sorted(faults))
-    notes.add(f"Counted as missing for {quoted(series.name)}: {cells}.", str(series.source))
+    notes.warn(f"Counted as missing for {quoted(series.name)}: {cells}.", str(series.source))
     return replace(series, values=np.where(impossible, np.nan, series.values))
 
 

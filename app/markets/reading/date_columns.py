@@ -1,5 +1,6 @@
 """A column of dates, read in one order of day, month and year."""
 
+from itertools import chain
 from typing import get_args
 
 import numpy as np
@@ -8,7 +9,7 @@ from app.errors import InvalidInput
 from app.markets.reading.dates import Span, parse_key
 from app.markets.reading.notes import Notes, quoted, undecided
 from app.markets.reading.options import DateOrder
-from app.markets.reading.sheets import Integers, Source
+from app.markets.reading.sheets import Integers, Source, encoded
 
 _ORDERS: tuple[DateOrder, ...] = get_args(DateOrder)
 _DAY_FIRST, _MONTH_FIRST, _YEAR_FIRST = range(3)
@@ -19,9 +20,9 @@ def read_dates(
     texts: list[str], source: Source, place: str, order: DateOrder | None, notes: Notes
 ) -> Integers:
     """The day of each text, or 0 where it is none. `place` is the first text's cell."""
-    position = {text: index for index, text in enumerate(dict.fromkeys(texts))}
-    distinct = list(position)
-    readings = np.array([parse_key(text) or _NO_DATE for text in distinct], dtype=np.int64)
+    distinct, codes = encoded(texts)
+    parts = chain.from_iterable([parse_key(text) or _NO_DATE for text in distinct])
+    readings = np.fromiter(parts, dtype=np.int64).reshape(-1, len(_NO_DATE))
     years = readings[:, 3] == Span.YEAR
     if years.mean() < 0.5:
         # A year among days or months heads a subtotal.
@@ -34,7 +35,7 @@ def read_dates(
     else:
         days = candidates[_likely_order(candidates, distinct, source, place, notes)]
         _refuse_half_converted(days, candidates, distinct, source)
-    result: Integers = days[[position[text] for text in texts]]
+    result: Integers = days[codes]
     return result
 
 
@@ -44,10 +45,11 @@ def _likely_order(
     invalid = (candidates == 0).sum(axis=1)
     possible = [order for order in range(3) if invalid[order] == invalid.min()]
     regular = [order for order in possible if _is_regular(candidates[order])] or possible
+    regular = [order for order in regular if _is_sorted(candidates[order])] or regular
     usual = [order for order in regular if order != _YEAR_FIRST] or regular
     if len(usual) == 2 and (candidates[_DAY_FIRST] == candidates[_MONTH_FIRST]).all():
         return _DAY_FIRST
-    example = texts[int(np.argmax((candidates != candidates[0]).any(axis=0)))]
+    example = texts[int(np.argmax(candidates[_DAY_FIRST] != candidates[_MONTH_FIRST]))]
     # Nobody who writes the month first puts points between the parts.
     if len(usual) == 2 and example.count(".") < 2:
         raise undecided(
@@ -72,6 +74,11 @@ def _is_regular(days: Integers) -> bool:
     return len(steps) == 0 or bool(steps.max() <= 14 * np.median(steps))
 
 
+def _is_sorted(days: Integers) -> bool:
+    steps = np.diff(days[days > 0])
+    return bool((steps >= 0).all() or (steps <= 0).all())
+
+
 def _refuse_half_converted(
     days: Integers, candidates: Integers, texts: list[str], source: Source
 ) -> None:
@@ -79,10 +86,8 @@ def _refuse_half_converted(
     converted = (candidates == candidates[0]).all(axis=0) & (days > 0)
     left = (candidates[_DAY_FIRST] == 0) != (candidates[_MONTH_FIRST] == 0)
     either = (candidates[:2] > 0).all(axis=0) & (candidates[0] != candidates[1])
-    steps = np.diff(days[days > 0])
-    in_order = (steps >= 0).all() or (steps <= 0).all()
     real = [text for text, is_real in zip(texts, converted, strict=True) if is_real]
-    if left.any() and not either.any() and not in_order and real and real[0][:4].isdigit():
+    if left.any() and not either.any() and not _is_sorted(days) and real and real[0][:4].isdigit():
         raise InvalidInput(
             f"{source}: The dates are out of order and in two spellings, such as {quoted(real[0])} "
             f"and {quoted(texts[int(left.argmax())])}. A spreadsheet may have swapped day and "

@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from app.markets.reading.months import folded, is_weekday, month_number
 
+_LONGEST = 48
 _YEARS = range(1600, 2200)
 _EXCEL_EPOCH = date(1899, 12, 30).toordinal()
 _UNIX_EPOCH = date(1970, 1, 1).toordinal()
@@ -18,6 +19,7 @@ _TIME = re.compile(
     r"\s*(?:[a-z]{1,4})?\s*(?:[+-]\d\d:?\d{0,2})?$"
 )
 _THREE_NUMBERS = re.compile(r"(\d{1,4})(?: ?[-/.] ?| )(\d\d?)(?: ?[-/.] ?| )(\d{1,4})\.?", re.ASCII)
+_ISO = re.compile(r"(\d{4})-(\d\d)-(\d\d)", re.ASCII)
 _MONTH = re.compile(r"(\d{4})(?:[-/: ]|-?m)(\d\d?)|(\d\d?)[-/](\d{4})", re.ASCII)
 _QUARTER = re.compile(r"(\d{4})[-/: ]?[qt]([1-4])|[qt]([1-4])[-/ ]*(\d{4})", re.ASCII)
 _WEEK = re.compile(r"(\d{4})-?w(\d\d)", re.ASCII)
@@ -45,8 +47,9 @@ class Dated(NamedTuple):
     span: Span
 
 
-@lru_cache(maxsize=65_536)
-def _parse(text: str) -> Dated | None:
+def _spelled(text: str) -> Dated | None:
+    if match := _ISO.fullmatch(text):
+        return _certain(_day(*map(int, match.groups())))
     text = folded(text).translate(_PUNCTUATION).strip("' -")
     if ":" in text or text.count(".") > 2:
         text = _TIME.sub("", text)
@@ -65,14 +68,20 @@ def _parse(text: str) -> Dated | None:
 
 def parse_date(text: str) -> Dated | None:
     """A date that cannot be taken for a number."""
-    if not 5 <= len(text) <= 48 or _PLAIN_NUMBER.fullmatch(text.removeprefix("-")):
+    if not 5 <= len(text) <= _LONGEST or _PLAIN_NUMBER.fullmatch(text.removeprefix("-")):
         return None
-    return _parse(text)
+    return _spelled(text)
 
 
 def parse_key(text: str) -> Dated | None:
     """A cell of a column known to hold dates, where 192607 and 43861 are dates too."""
-    number = _PLAIN_NUMBER.fullmatch(text.removeprefix("'")) if len(text) < 24 else None
+    return remembered_key(text) if len(text) <= _LONGEST else None
+
+
+# Each date is read twice, and files that are joined share theirs.
+@lru_cache(maxsize=65_536)
+def remembered_key(text: str) -> Dated | None:
+    number = _PLAIN_NUMBER.fullmatch(text.removeprefix("'"))
     if not number:
         return parse_date(text)
     if match := _DOTTED_MONTH.fullmatch(text):

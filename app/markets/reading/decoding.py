@@ -16,11 +16,13 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_CODE_PAGES = [f"cp{page}" for page in (1250, 1251, 1252, 1253, 1254, 1257, 932, 936, 949)]
+_CODE_PAGES = [f"cp{page}" for page in (1250, 1251, 1253, 1254, 1257, 932, 936, 949)]
 _INVISIBLE = re.compile("[\ufeff\u200b-\u200f\u202a-\u202e\u2060\x1a\x00]")
 _BINARY = re.compile("[\x01-\x08\x0e-\x19]")
 # Western text has no three accented letters in a row, and no symbols inside its words.
-_NOT_WESTERN = re.compile(r"[À-ÿ]{3}|[A-Za-z][¡-¬¯-³µ-¿ƒ†‡ˆ‰‹›Ÿ][a-z]|\ufffd")
+_NOT_WESTERN = re.compile(r"[^\x00-\x7f\xa0]{3}|ƒ|[^\W\d][¡-¬¯-³µ-¿†‡ˆ‰‹›Ÿ][a-zà-ÿ]|\ufffd")
+_SYMBOL = re.compile(r"[^\w\x00-\x7f\xa0€]|[²³¹¼½¾]")
+_ACCENTED = re.compile("[\x80-\ufffc]")
 _FOREIGN_WORD = re.compile(r"[^\s,;\"]{0,30}[^\x00-\x7f\xa0][^\s,;\"]{0,30}")
 _NOT_CODE_PAGES = ("idna", "punycode", "unicode-escape", "raw-unicode-escape", "utf-7")
 
@@ -73,8 +75,13 @@ def _guessed(data: bytes, file: str, notes: Notes) -> str:
     lines = [line for line in data[:1_000_000].splitlines() if not line.isascii()]
     words = b"\n".join(lines[:200])[:20_000]
     encoding = "cp1252"
+    as_utf8 = words.decode(errors="replace")
+    if len(_ACCENTED.findall(as_utf8)) > 2 * as_utf8.count("\ufffd"):
+        notes.add("A few bytes of the text are not UTF-8, and show as \ufffd.", file)
+        return data.decode(errors="replace")
     if _NOT_WESTERN.search(words.decode(encoding, "replace")):
-        best = from_bytes(words, cp_isolation=_CODE_PAGES).best()
+        matches = from_bytes(words, cp_isolation=_CODE_PAGES)
+        best = min(matches, key=lambda match: len(_SYMBOL.findall(str(match))), default=None)
         encoding = best.encoding if best else encoding
     word = _FOREIGN_WORD.search(words.decode(encoding, "replace"))
     example = f", as in {quoted(word[0])}" if word else ""

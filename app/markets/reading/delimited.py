@@ -1,6 +1,7 @@
 """Text with commas, semicolons, tabs, bars or spaces between its cells."""
 
 import csv
+import io
 import re
 from collections.abc import Iterator
 
@@ -12,9 +13,8 @@ from app.markets.reading.sheets import Sheet, Source, build_sheet
 SPACES = " "
 # In order of trust: a comma may be part of a number, and a tab never is.
 _DELIMITERS = "\t;|,"
-_DECLARED = re.compile(r'"?sep=(.)"?[,;]*\r?\n', re.IGNORECASE)
-_LINE = re.compile(r"[^\r\n]*(?:\r*\n|\r)|[^\r\n]+")
-_LONG_RETURNS = re.compile(r"\r{3,}")
+_DECLARED = re.compile(r'"?sep=(.)"?[,;]*\n', re.IGNORECASE)
+_LETTERS_A_CHUNK = 1 << 16
 _KEPT_AS_TEXT = re.compile(r'(?<![^,;\t\n])=(?="[^"\n]*")')
 _COMMA_BETWEEN_CELLS = re.compile(r"(?<!\d),|,(?!\d)")
 _ENDS_IN_NUMBER = re.compile(r"\s\W{0,2}\d[\d.']*$")
@@ -22,7 +22,7 @@ _WORD = re.compile(r'"([^"]*)"|([^ \t]+)')
 
 
 def read_delimited(text: str, source: Source) -> Sheet:
-    text = _LONG_RETURNS.sub("\n", text) if "\r\r\r" in text else text
+    text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     if '="' in text:
         text = _KEPT_AS_TEXT.sub("", text)
     declared = _DECLARED.match(text)
@@ -36,7 +36,12 @@ def read_delimited(text: str, source: Source) -> Sheet:
 
 
 def _lines(text: str) -> Iterator[str]:
-    return (line[0] for line in _LINE.finditer(text))
+    """In chunks, as StringIO takes four bytes a letter."""
+    start = 0
+    while start < len(text):
+        end = text.find("\n", start + _LETTERS_A_CHUNK) + 1 or len(text)
+        yield from io.StringIO(text[start:end])
+        start = end
 
 
 def _sample(text: str) -> list[str]:

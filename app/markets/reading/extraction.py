@@ -21,7 +21,7 @@ from app.markets.reading.numbers import parse_number
 from app.markets.reading.options import DecimalMark, Options
 from app.markets.reading.position_tables import roles_of
 from app.markets.reading.series import Series
-from app.markets.reading.sheets import Integers, spread
+from app.markets.reading.sheets import Integers, encoded, spread
 from app.markets.reading.tables import Table
 
 _MONTH_WORDS = {"month", "monat", "mois", "mes", "mese", "maand"}
@@ -183,12 +183,13 @@ class Extraction:
         header = self.header
         symbols = [each for each in header.texts + header.numbers if each.field == Field.SYMBOL]
         symbols.sort(key=lambda each: "name" in heading_key(each.text))
-        dates = len(np.unique(self.days))
+        dates = _distinct(self.days)
         best, most = None, dates
         for heading in (symbols + header.texts)[:12] if dates < len(self.days) else ():
-            labels = self.sheet.texts(self.rows, heading.column)
-            pairs = len(set(zip(labels, self.days.tolist(), strict=True)))
-            repeats = len(set(labels)) <= len(labels) / 2 and labels.count("") < len(labels) / 10
+            texts = self.sheet.texts(self.rows, heading.column)
+            labels, codes = encoded(texts)
+            pairs = _distinct(self.days * len(labels) + codes)
+            repeats = len(labels) <= len(texts) / 2 and texts.count("") < len(texts) / 10
             if repeats and pairs > most and (heading in symbols or pairs > 1.2 * dates):
                 best, most = heading, pairs
             if most == len(self.days):
@@ -204,17 +205,17 @@ class Extraction:
         self, label: Heading, heading: Heading, is_wanted: Callable[[str], bool]
     ) -> list[Series]:
         texts = self.sheet.texts(self.rows, label.column)
-        spellings = list(dict.fromkeys(texts))
+        spellings, codes = encoded(texts)
         at_most(len(spellings), 20 * MOST_ASSETS, "assets", str(self.source))
         if "" in spellings:
             cell = self.source.cell(self.rows[texts.index("")], label.column)
             raise InvalidInput(f"{self.source}: The asset's name in {cell} is missing. Fill it in.")
         names: dict[str, tuple[int, str]] = {}
-        number = {
-            text: names.setdefault(tidy(text).casefold(), (len(names), tidy(text)))[0]
-            for text in spellings
-        }
-        numbers = np.array([number[text] for text in texts])
+        places = [
+            names.setdefault(name.casefold(), (len(names), name))[0]
+            for name in map(tidy, spellings)
+        ]
+        numbers = np.array(places)[codes]
         groups = np.split(np.argsort(numbers, kind="stable"), np.cumsum(np.bincount(numbers))[:-1])
         wanted = [(name, groups[index]) for index, name in names.values() if is_wanted(name)]
         at_most(len(wanted), MOST_ASSETS, "assets", str(self.source))
@@ -238,6 +239,10 @@ class Extraction:
         elif skipped:
             columns = listed(self.source.cell(row, 0).partition(", ")[2] for row in skipped)
             self.notes.add(f"Skipped for want of a date: {columns}.", str(self.source))
+
+
+def _distinct(keys: Integers) -> int:
+    return 1 + int(np.count_nonzero(np.diff(np.sort(keys))))
 
 
 def _month_columns(header: Header) -> dict[int, Heading]:

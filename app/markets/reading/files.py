@@ -6,6 +6,8 @@ import zipfile
 import zlib
 from collections.abc import Callable, Iterator, Sequence
 
+import numpy as np
+
 from app.errors import InvalidInput
 from app.markets.reading import limits
 from app.markets.reading.decoding import decode
@@ -13,7 +15,7 @@ from app.markets.reading.delimited import read_delimited
 from app.markets.reading.limits import at_most, at_most_bytes
 from app.markets.reading.markup import read_markup
 from app.markets.reading.notes import Notes, tidy
-from app.markets.reading.sheets import Sheet, Source
+from app.markets.reading.sheets import Sheet, Source, spread
 from app.markets.reading.workbooks import read_workbook
 
 File = tuple[str, bytes]
@@ -24,6 +26,7 @@ _OLD_EXCEL = b"\xd0\xcf\x11\xe0"
 _WORKBOOK_PARTS = {"[Content_Types].xml", "mimetype", "xl/workbook.xml"}
 _TABLE_ENDINGS = (".csv", ".tsv", ".txt", ".xlsx", ".xls", ".ods")
 _MARKUP = re.compile(r"\s*<(\?xml|!doctype|!--|html|head|meta|table|div|style|\w*:?workbook)", re.I)
+_WHOLE_LINE = re.compile(r"[,;|\t ]\W{0,3}\d[^a-z]*$|^\W?\d.*[,;|\t]")
 _JSON = re.compile(r'\s*(\[\s*)?\{\s*"')
 _BROKEN_ZIP = (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, ValueError, OSError)
 
@@ -32,11 +35,8 @@ def open_files(
     files: Sequence[File], encoding: str | None, notes: Notes, split: Split = read_delimited
 ) -> Iterator[list[Sheet]]:
     """The sheets of each file in turn, so that only one file's cells need be held."""
-    if not files:
-        raise InvalidInput("No file was given. Choose a CSV file or a workbook.")
-    at_most(len(files), limits.MOST_FILES, "files")
+    check_size(files)
     room = limits.MOST_BYTES - sum(len(data) for _, data in files)
-    at_most_bytes(limits.MOST_BYTES - room, limits.MOST_BYTES)
     unpacked: list[File] = []
     for path, data in files:
         members = _unpacked(file_name(path), data, room + len(data))
@@ -54,6 +54,13 @@ def open_files(
         if not any(sheet.filled.any() for sheet in sheets):
             raise InvalidInput(f"{file} is empty, or holds no table. Download it again as CSV.")
         yield sheets
+
+
+def check_size(files: Sequence[File]) -> None:
+    if not files:
+        raise InvalidInput("No file was given. Choose a CSV file or a workbook.")
+    at_most(len(files), limits.MOST_FILES, "files")
+    at_most_bytes(sum(len(data) for _, data in files), limits.MOST_BYTES)
 
 
 def file_name(path: str) -> str:
@@ -82,9 +89,15 @@ def _sheets(
 
 def _split_again(sheet: Sheet, split: Split) -> Sheet:
     """A spreadsheet that expected another delimiter leaves each whole line in one cell."""
-    if sheet.cells.shape[1] > 1:
+    rows = [sheet.row(row) for row in spread(np.flatnonzero(sheet.filled[:, 0]))]
+    lone = sum(bool(not any(row[1:]) and _WHOLE_LINE.search(row[0][:200])) for row in rows)
+    if 2 * lone <= len(rows) or 2 * sheet.filled[:, 0].sum() < sheet.filled[:, 1:].sum():
         return sheet
-    return split("\n".join(sheet.cells[:, 0].tolist()), sheet.source)
+    lines = (
+        (sheet.delimiter or "\t").join(filter(None, sheet.row(row)))
+        for row in range(len(sheet.cells))
+    )
+    return split("\n".join(lines), sheet.source)
 
 
 def _unpacked(file: str, data: bytes, room: int) -> list[File]:

@@ -43,17 +43,25 @@ def _report_end(
     verb, beyond, outermost, sign = _SIDES[side]
     days = np.array([series.days[at] for series, at in zip(assets, ends, strict=True)])
     reach = sign * period_of(days, frequency)
+    prices = np.array([series.are_prices for series in assets])
+    if side == 0 and not prices.all():
+        # A first price gives no return, so it reaches no further than a return a period later.
+        seconds = np.array([series.days[series.observed[1]] for series in assets])
+        reach = np.where(prices, -seconds if frequency == "daily" else reach - 1, reach)
     order = np.argsort(reach, kind="stable")
     best, longest = order[-1], assets[order[-1]]
     short = order[reach[order] < reach[best]]
     if len(short):
         own = sign * np.unique(period_of(longest.days[longest.observed], frequency))
-        lost = counted(int((own > reach[short[0]]).sum()), f"{beyond} {NOUNS[frequency]}")
+        lost = counted(
+            int(((own > reach[short[0]]) & (own <= reach[best])).sum()),
+            f"{beyond} {NOUNS[frequency]}",
+        )
         which = listed(
             f"{quoted(assets[at].name)} ({iso(days[at])}, {assets[at].place(ends[at])})"
             for at in short
         )
-        notes.add(
+        notes.warn(
             f"The history of all assets {verb} because of {which}. That cuts {lost} of "
             f"{quoted(longest.name)}, whose {outermost} date is {iso(days[best])}. To keep more, "
             "drop the short assets."
@@ -104,7 +112,7 @@ def report_gaps(
         )
     else:
         done = "Those dates were passed over, and no value was made up for the gaps."
-    notes.add(f"{found} {done}")
+    notes.warn(f"{found} {done}")
 
 
 def _gaps(series: Series, first: int, last: int) -> list[str]:

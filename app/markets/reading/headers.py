@@ -100,14 +100,25 @@ def _name_row(
             distinct = len(set(names)) == len(names)
             if whole or trust == 3:
                 ranks[row] = (whole, distinct and (wordy or trust == 3), trust, row)
-        elif row != field_row and (several or (wordy and trust)):
+        elif row != field_row and (several or (wordy and _names_one(names, trust, numbers))):
             ranks[row] = (wordy, len(set(names)) > 1, trust, row)
     return max(ranks, key=ranks.__getitem__, default=None)
 
 
+def _names_one(names: list[str], trust: int, numbers: list[int]) -> bool:
+    """Whether a row beside distinct fields names their asset, or an asset for each."""
+    if len(set(names)) == 1:
+        return trust > 0 or len(names) == len(numbers) > 2
+    return trust == 3
+
+
 def _is_particular(text: str) -> bool:
     return bool(
-        text.lower() in _UNITS or parse_date(text) or parse_number(text) or is_currency(text)
+        text.lower() in _UNITS
+        or is_missing(text)
+        or parse_date(text)
+        or parse_number(text)
+        or is_currency(text)
     )
 
 

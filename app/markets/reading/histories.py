@@ -7,7 +7,7 @@ import numpy as np
 
 from app.errors import InvalidInput
 from app.markets.history import History
-from app.markets.reading.cleaning import in_order, within_period, without_faults
+from app.markets.reading.cleaning import in_order, without_faults
 from app.markets.reading.dates import iso
 from app.markets.reading.extraction import Extraction
 from app.markets.reading.files import File, file_name, open_files
@@ -16,10 +16,9 @@ from app.markets.reading.kinds import settle_kinds
 from app.markets.reading.layouts import same_heading
 from app.markets.reading.limits import MOST_ASSETS, at_most
 from app.markets.reading.notes import Notes, listed, quoted, tidy, undecided
-from app.markets.reading.oddities import note_oddities
 from app.markets.reading.options import Options
 from app.markets.reading.periods import frequency_of, is_regular, usual_step
-from app.markets.reading.selection import Selection, one_of_each_name
+from app.markets.reading.selection import Selection, one_of_each_name, renamed
 from app.markets.reading.series import Series
 from app.markets.reading.sheets import Source
 from app.markets.reading.table_choice import choose_tables, offer_tables
@@ -36,7 +35,8 @@ class Offer:
 
 def read_history(files: Sequence[File], options: Options, offer: Offer | None = None) -> History:
     """Each file is a name and its bytes. An `offer` that is passed in gets filled."""
-    offer, notes, selection = offer or Offer(), Notes(), Selection(options)
+    offer, selection = offer or Offer(), Selection(options)
+    notes = Notes(file_name(files[0][0]) if len(files) == 1 else "")
     if options.start and options.end and options.start > options.end:
         raise InvalidInput(f"The start, {options.start}, is after the end. Swap them.")
     # Absurd numbers may overflow on the way. They are refused by what they come to.
@@ -52,7 +52,7 @@ def read_history(files: Sequence[File], options: Options, offer: Offer | None = 
         _refuse_unknown_column(options, offer)
         assets = one_of_each_name(assets, options, notes)
         history = join(_name(files, assets, options), assets, options, notes)
-        note_oddities(assets, notes)
+    history = replace(history, assets=renamed(history.assets, options.rename, notes))
     if options.start or options.end:
         period = f"from {options.start or 'the first date'} to {options.end or 'the last date'}"
         notes.add(f"Only the period {period} was kept, as asked.")
@@ -81,18 +81,10 @@ def _tables(
 def _prepared(table: list[Series], options: Options, notes: Notes) -> list[Series]:
     """What the numbers are is judged on all rows, so that narrowing the period cannot change it."""
     table = [_timed(in_order(series, options, notes), options, notes) for series in table]
-    prepared = []
-    for series in settle_kinds(table, options, notes):
+    table = settle_kinds(table, options, notes)
+    for series in table:
         _check_spacing(series, notes)
-        inside = without_faults(within_period(series, options), options, notes)
-        if len(inside.observed) < 2:
-            first, last = series.days[series.observed[[0, -1]]]
-            raise InvalidInput(
-                f"{series.source}: {quoted(series.name)} has fewer than two usable values in the "
-                f"period. It runs from {iso(first)} to {iso(last)}. Widen the period, or drop it."
-            )
-        prepared.append(inside)
-    return prepared
+    return table
 
 
 def _timed(series: Series, options: Options, notes: Notes) -> Series:

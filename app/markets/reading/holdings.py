@@ -63,7 +63,8 @@ def read_holdings(
     data: bytes | str, name: str = "Pasted table", options: HoldingsOptions | None = None
 ) -> Holdings:
     """`data` is a file's bytes, or text that was pasted."""
-    options, notes, file = options or HoldingsOptions(), Notes(), file_name(name)
+    options, file = options or HoldingsOptions(), file_name(name)
+    notes = Notes(file)
     if isinstance(data, str):
         data, options = data.encode(errors="replace"), replace(options, encoding="utf-8")
     at_most_bytes(len(data), MOST_HOLDINGS_BYTES, file)
@@ -155,7 +156,7 @@ def _check_total(totals: list[Line], held: list[Line], source: Source, notes: No
     stated = [line.size or 0 for line in totals]
     agreed = any(math.isclose(whole, total, rel_tol=_ROUNDING) for total in [*stated, sum(stated)])
     if totals and not agreed and not _label(totals[-1]).lower().startswith("sub"):
-        notes.add(
+        notes.warn(
             f"The positions add up to {whole:,.2f}, but the total in row {totals[-1].row + 1} is "
             f"{stated[-1]:,.2f}. Check that none is missing.",
             str(source),

@@ -6,10 +6,12 @@ import numpy as np
 
 from app.errors import InvalidInput
 from app.markets.history import Frequency, History
+from app.markets.reading.cleaning import within_period, without_faults
 from app.markets.reading.dates import iso
 from app.markets.reading.gaps import report_ends, report_gaps
 from app.markets.reading.limits import MOST_CELLS, MOST_PERIODS, at_most
 from app.markets.reading.notes import Notes, listed, quoted, undecided
+from app.markets.reading.oddities import note_oddities
 from app.markets.reading.options import Options
 from app.markets.reading.periods import NOUNS, PERIODS_A_YEAR
 from app.markets.reading.resampling import Returns, resample
@@ -22,6 +24,7 @@ _LARGEST_RETURN = 1e6
 
 def join(name: str, assets: list[Series], options: Options, notes: Notes) -> History:
     frequency = _frequency(assets, options.frequency, notes)
+    assets = [_usable(series, frequency, options, notes) for series in assets]
     report_ends(assets, frequency, notes)
     if frequency == "daily":
         parts = daily_returns(assets, options, notes)
@@ -49,8 +52,20 @@ def join(name: str, assets: list[Series], options: Options, notes: Notes) -> His
             f"{assets[column].source}: {quoted(assets[column].name)} would grow more than a "
             f"millionfold in the {NOUNS[frequency]} to {iso(days[row])}. Check values and unit."
         )
+    note_oddities(assets, notes)
     dates = tuple(map(date.fromordinal, days.tolist()))
     return History(name, tuple(series.name for series in assets), returns, dates, frequency)
+
+
+def _usable(series: Series, frequency: Frequency, options: Options, notes: Notes) -> Series:
+    inside = without_faults(within_period(series, frequency, options), options, notes)
+    if len(inside.observed) < 2:
+        first, last = series.days[series.observed[[0, -1]]]
+        raise InvalidInput(
+            f"{series.source}: {quoted(series.name)} has fewer than two usable values in the "
+            f"period. It runs from {iso(first)} to {iso(last)}. Widen the period, or drop it."
+        )
+    return inside
 
 
 def _frequency(assets: list[Series], wanted: Frequency | None, notes: Notes) -> Frequency:
@@ -98,7 +113,7 @@ def _note_misalignment(
         if np.median(latest - part.days) > allowed
     ]
     if early:
-        notes.add(
+        notes.warn(
             f"The dates of {listed(early)} fall earlier in each {NOUNS[frequency]} than the "
             f"others'. Rows were matched by calendar {NOUNS[frequency]}, which is right only if "
             "they stand for its end."

@@ -177,7 +177,7 @@ def _explain(table: Table, header: Header, assets: list[Heading], notes: Notes) 
         read = f"The numbers are from {listed(taken)}. " if taken else ""
         notes.add(f"{read}Not read as assets: {listed(named)}.", str(source))
     if any(each.field in (Field.CLOSE, Field.PRICE) for each in assets):
-        notes.add(
+        notes.warn(
             "The prices are not marked as adjusted, so dividends may be missing and returns "
             "understated. An adjusted close includes them.",
             str(source),

@@ -11,18 +11,26 @@ MOST_NOTES = 200
 class Notes:
     """Collects notes, and says once what holds for several files."""
 
-    def __init__(self) -> None:
+    def __init__(self, only_file: str = "") -> None:
+        """`only_file` goes without saying."""
+        self._only_file = only_file
         self._sources: dict[str, dict[str, None]] = {}
+        self._warnings: set[str] = set()
 
     def add(self, text: str, source: str = "") -> None:
         sources = self._sources.setdefault(text, {})
-        if source:
+        if source not in ("", self._only_file):
             sources[source] = None
+
+    def warn(self, text: str, source: str = "") -> None:
+        """A note on something that may change the advice. These come first."""
+        self._warnings.add(text)
+        self.add(text, source)
 
     def written(self) -> tuple[str, ...]:
         notes = [
-            f"{listed(sources)}: {text}" if sources else text
-            for text, sources in self._sources.items()
+            f"{listed(self._sources[text])}: {text}" if self._sources[text] else text
+            for text in sorted(self._sources, key=lambda text: text not in self._warnings)
         ]
         if len(notes) > MOST_NOTES:
             notes[MOST_NOTES:] = [f"{len(notes) - MOST_NOTES} more notes are not shown."]

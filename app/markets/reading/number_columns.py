@@ -9,13 +9,27 @@ import numpy as np
 
 from app.arrays import Floats
 from app.markets.reading.notes import Notes, quoted, undecided
-from app.markets.reading.numbers import Number, is_missing, parse_number
+from app.markets.reading.numbers import MISSING_SPELLINGS, Number, is_missing, parse_number
 from app.markets.reading.options import DecimalMark
 from app.markets.reading.sheets import Flags, Integers, Sheet
 
-_PLAIN = re.compile(r"[-+0-9.eE]*")
-_THREE_DECIMALS = re.compile(r"[-+]?[1-9]\d{0,2}\.\d{3}(?:[eE].*)?")
-_DRESSING = re.compile(r"[$€£]|(?<=\d) ?%")
+
+def _spelling(
+    mark: str, group: str
+) -> tuple[re.Pattern[str], re.Pattern[str], dict[int, str | None]]:
+    """A whole column, a cell that rules the other mark out, and the way to Python's spelling."""
+    whole = rf"(?:\d++(?![{group}])|[1-9]\d{{0,2}}(?:[{group}]\d{{3}})++)"
+    cell = rf"[-+]?+[$€£]?+{whole}(?:[{mark}]\d++)?+(?:[eE][-+]?\d\d?)?+(?:[ \xa0]?[%€])?+"
+    evidence = (
+        rf"[{mark}](?:\d{{4}}|\d\d?(?!\d))"
+        rf"|(?<![\d.,])0[{mark}]|\d{{4}}[{mark}]|[{group}]\d{{3}}[.,]"
+    )
+    plain: dict[int, str | None] = {**dict.fromkeys(map(ord, f"{group}$€£% \xa0")), ord(mark): "."}
+    return re.compile(rf"(?:(?:{cell})?+\n)*+", re.ASCII), re.compile(evidence), plain
+
+
+_SPELLINGS = (_spelling(".", ","), _spelling(",", "."))
+_MARK = re.compile("[.,]")
 _MISSING = Number(math.nan, math.nan, False)
 _MISSING_CODES = (-99.99, -999.0, -999.99, -9999.0)
 
@@ -67,35 +81,25 @@ def shown_mark(numbers: Iterable[Number]) -> DecimalMark | None:
 
 
 def _read_plain(texts: list[str]) -> Numbers | None:
-    """Ten times as fast, for a column without thousands separators or other surprises."""
-    joined = "\n".join(texts)
-    percents = joined.count("%")
-    if percents or "$" in joined or not joined.isascii():
-        joined = _DRESSING.sub("", joined)
-    if "." not in joined:
-        joined = joined.replace(",", ".")
-    plain = joined.split("\n")
+    """Ten times as fast, for a column in one of the common spellings whose mark is evident."""
+    missing = MISSING_SPELLINGS.intersection(texts)
+    joined = "\n".join(["" if text in missing else text for text in texts] if missing else texts)
+    for column, evidence, to_plain in _SPELLINGS:
+        if column.fullmatch(joined + "\n") and (
+            evidence.search(joined) or not _MARK.search(joined)
+        ):
+            plain = joined.translate(to_plain).split("\n")
+            break
+    else:
+        return None
     if len(plain) != len(texts):
         return None
-    if not _PLAIN.fullmatch("".join(plain)) or "" in plain or "." in plain or "-" in plain:
-        plain = [
-            "" if is_missing(text) else bare or "?" for text, bare in zip(texts, plain, strict=True)
-        ]
-        if not _PLAIN.fullmatch("".join(plain)):
-            return None
-    pointed = (text for text in plain if "." in text)
-    if "." in joined and all(map(_THREE_DECIMALS.fullmatch, pointed)):
+    values = np.fromiter(map(float, [text or "nan" for text in plain] if missing else plain), float)
+    if np.isinf(values).any():
         return None
-    try:
-        values = np.array([float(text) if text else math.nan for text in plain])
-    except ValueError:
-        return None
-    percent = np.array(
-        [text.count("%") == 1 for text in texts] if percents else [False] * len(texts)
-    )
-    if np.isinf(values).any() or percent.sum() != percents:
-        return None
-    return Numbers(values, percent, np.zeros(len(texts), dtype=bool))
+    nowhere = np.zeros(len(texts), dtype=bool)
+    percent = np.array(["%" in text for text in texts]) if "%" in joined else nowhere
+    return Numbers(values, percent, nowhere)
 
 
 def _likely_mark(

@@ -14,6 +14,8 @@ _MISSING = frozenset(
     | {"null", "none", "nil", "nan", "nat", "missing", "na", "n/a", "n.a.", "n.a", "<na>"}
     | {"#n/a", "#na", "#n/a n/a", "#nv", "nd", "n/d", "n.d.", "k.a.", "n.v."}
 )
+# For finding them by the thousand, without changing each cell's case.
+MISSING_SPELLINGS = _MISSING | {text.upper() for text in _MISSING} | {"NaN", "None"}
 _SIGNS = str.maketrans("−–—‒‐‑’´`٫٬", "------'''.,")
 _PARTS = re.compile(r"(\D*?)([.,]?\d(?:[\d.,' ]*\d)?[.,]?)([eE][+-]?\d{1,3})?(\D*)", re.ASCII)
 _PUNCTUATION = str.maketrans("", "", "+-()% ")

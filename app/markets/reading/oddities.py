@@ -17,11 +17,11 @@ _SUSPECT_STANDSTILL = {"daily": 20, "weekly": 8}
 def note_oddities(assets: list[Series], notes: Notes) -> None:
     seen = [series.taking(series.observed) for series in assets]
     if jumps := list(filter(None, map(_jump, seen))):
-        notes.add(f"Check for a split or a slip: {listed(jumps)}. Such moves were kept.")
+        notes.warn(f"Check for a split or a slip: {listed(jumps)}. Such moves were kept.")
     if flat := list(filter(None, map(_standstill, seen))):
-        notes.add(f"The price does not move for {listed(flat)}. Stale prices understate risk.")
+        notes.warn(f"The price does not move for {listed(flat)}. Stale prices understate risk.")
     if factors := [quoted(series.name) for series in assets if _FACTOR.search(series.name)]:
-        notes.add(
+        notes.warn(
             f"By name, {listed(factors)} may be excess or long-short returns, which nobody can "
             "simply hold. They were kept as they are."
         )

@@ -31,6 +31,7 @@ class Options:
     frequency: Frequency | None = None
     keep: tuple[str, ...] = ()
     drop: tuple[str, ...] = ()
+    rename: tuple[str, ...] = ()
     start: date | None = None
     end: date | None = None
     cash_rate: float | None = None

@@ -11,8 +11,8 @@ from app.markets.reading.sheets import Sheet, Source, build_sheet
 _BULLET = re.compile(r"^[-*•·] +")
 _SEPARATOR = re.compile(r"[:=,]$|(?:^| )[-–—]$")
 _INDEX = re.compile(
-    r"(s&p|sp|ftse|nasdaq|russell|stoxx|dax|cac|ibex|nikkei|asx|csi|nifty) "
-    r"(35|40|50|100|200|225|250|300|350|400|500|600|1000|2000|3000)",
+    r"s&?p [456]00|ftse (100|250|350)|nasdaq 100|russell [123]000|stoxx (50|600)|(dax|cac) 40"
+    r"|ibex 35|nikkei 225|asx [23]00|csi 300|nifty 50",
     re.IGNORECASE,
 )
 
@@ -25,7 +25,9 @@ def read_pasted(text: str, source: Source) -> Sheet:
         items = re.split(r"[,;] ", written[0])
         if all(len(_cells(item)) == 2 for item in items):
             return build_sheet(source, map(_cells, items), SPACES)
-    if delimiter_of(text) == SPACES or _has_bare_thousands(written):
+    if _has_bare_thousands(written):
+        return build_sheet(source, (line.split(", ") for line in lines), SPACES)
+    if delimiter_of(text) == SPACES:
         return build_sheet(source, map(_cells, lines), SPACES)
     return read_delimited(text, source)
 
@@ -34,7 +36,7 @@ def _has_bare_thousands(lines: list[str]) -> bool:
     """In “VTI, 1,000” only the comma before a space parts cells."""
     pairs = [line.split(", ") for line in lines]
     return bool(pairs) and all(
-        len(pair) == 2 and not re.search('[,;\t"]', pair[0]) and "\t" not in pair[1]
+        len(pair) == 2 and not re.search('[,;\t"]', pair[0]) and not re.search('[\t"]', pair[1])
         for pair in pairs
     )
 

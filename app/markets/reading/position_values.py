@@ -1,6 +1,7 @@
 """Chooses the column that says how much is held, and reads it."""
 
 import math
+import re
 from dataclasses import dataclass
 
 from app.errors import InvalidInput
@@ -10,6 +11,8 @@ from app.markets.reading.number_columns import shown_mark
 from app.markets.reading.numbers import Number, is_missing, parse_number
 from app.markets.reading.options import DecimalMark, HoldingsOptions
 from app.markets.reading.position_tables import PositionTable, names_currency
+
+_LIKE_AN_AMOUNT = re.compile(r" \W?\d\S{0,20}( \S{1,8})?$")
 
 
 @dataclass(frozen=True)
@@ -35,7 +38,7 @@ def read_lines(table: PositionTable, options: HoldingsOptions, notes: Notes) -> 
     )
     if role != "share" and not options.column:
         _refuse_several_currencies(table, list(rows.values()), mark)
-    lines = []
+    lines: list[Line] = []
     for (row, cells), number in zip(rows.items(), own, strict=True):
         _refuse_unreadable(table, row, cells, role, number)
         percent = bool(number and number.percent) or role == "share"
@@ -43,6 +46,8 @@ def read_lines(table: PositionTable, options: HoldingsOptions, notes: Notes) -> 
         if role == "quantity":
             size = _product(table, cells, mark)
         names = table.cell(cells, "symbol"), table.cell(cells, "description")
+        if size is None and table.header is None and any(line.size for line in lines):
+            _refuse_slip(table, row, " ".join(filter(None, cells)))
         lines.append(Line(row, *names, size, percent, bool(table.cell(cells, "quantity"))))
     return lines
 
@@ -107,7 +112,7 @@ def _settle_roles(
     elif "value" in roles or "share" in roles:
         return
     elif "quantity" in roles and "price" in roles:
-        notes.add(
+        notes.warn(
             "There is no column of values, so each is quantity times price. That is wrong for "
             "bonds and options, whose prices are quoted otherwise.",
             str(source),
@@ -180,6 +185,15 @@ def _refuse_unreadable(
         raise InvalidInput(
             f"{source}: Row {row + 1} has more cells than the header. If a comma inside a name or "
             "an amount split it, put it in quotation marks, or part the columns with semicolons."
+        )
+
+
+def _refuse_slip(table: PositionTable, row: int, text: str) -> None:
+    """Among typed lines, one that ends in something like an amount is no heading."""
+    if _LIKE_AN_AMOUNT.search(text):
+        raise InvalidInput(
+            f"{table.sheet.source}: The amount in row {row + 1}, {quoted(text)}, cannot be read. "
+            "Correct it, or remove the row."
         )
 
 

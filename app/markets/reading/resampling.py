@@ -128,11 +128,11 @@ def _note_last_period(
             if kept
             else "It was left out: to keep it, set unfinished to keep."
         )
-        notes.add(
+        notes.warn(
             f"The last {noun} is unfinished, as it ends on {where}. {done}", str(series.source)
         )
     elif period_of(last, frequency) == period_of(today, frequency):
-        notes.add(
+        notes.warn(
             f"The last {noun} ({where}) may be unfinished. To leave it out, set end.",
             str(series.source),
         )

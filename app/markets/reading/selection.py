@@ -1,4 +1,6 @@
-"""Which assets are kept, and what becomes of two with the same name."""
+"""Which assets are kept, and under what names."""
+
+from collections import Counter
 
 import numpy as np
 
@@ -27,12 +29,10 @@ class Selection:
         for override, given in (("keep", self.options.keep), ("drop", self.options.drop)):
             if unknown := [quoted(name) for name in given if _key(name) not in self.offered]:
                 cause = f"There is no asset {listed(unknown, 'or')} to {override}."
-                raise undecided(cause, override, names)
+                raise InvalidInput(f"{cause} The files hold {listed(map(quoted, names))}.")
         dropped = [name for name in names if not self.is_wanted(name)]
         if len(dropped) == len(names):
-            raise InvalidInput(
-                "Every asset is dropped. Keep at least one.", override="drop", choices=names
-            )
+            raise InvalidInput("Every asset is dropped. Keep at least one.")
         if dropped:
             notes.add(f"Dropped as asked: {listed(map(quoted, dropped))}.")
 
@@ -59,6 +59,29 @@ def one_of_each_name(assets: list[Series], options: Options, notes: Notes) -> li
                 f"{both} Rename one, or choose which counts.", "duplicates", ("first", "last")
             )
     return list(kept.values())
+
+
+def renamed(names: tuple[str, ...], renamings: tuple[str, ...], notes: Notes) -> tuple[str, ...]:
+    """A renaming is OLD=NEW. A name may hold an equals sign itself, as GC=F does."""
+    result = {_key(name): name for name in names}
+    changes = []
+    for text in renamings:
+        splits = [(text[:at], tidy(text[at + 1 :])) for at, sign in enumerate(text) if sign == "="]
+        known = [(old, new) for old, new in splits if _key(old) in result and new]
+        if not known:
+            raise InvalidInput(
+                f"Cannot rename by {quoted(text)}. Write OLD=NEW, where OLD is "
+                f"{listed(map(quoted, names), 'or')}."
+            )
+        old, new = known[-1]
+        result[_key(old)] = new
+        changes.append(f"{quoted(old)} to {quoted(new)}")
+    name, count = Counter(map(_key, result.values())).most_common(1)[0]
+    if count > 1:
+        raise InvalidInput(f"Two assets would be named {quoted(name)}. Rename one otherwise.")
+    if changes:
+        notes.add(f"Renamed as asked: {listed(changes)}.")
+    return tuple(result.values())
 
 
 def _key(name: str) -> str:

@@ -1,6 +1,7 @@
 """One asset's numbers by date, each still tied to its cell."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -35,7 +36,7 @@ class Series:
     def place(self, index: int) -> str:
         return f"{self.source}, {self.cell(index)}"
 
-    @property
+    @cached_property
     def observed(self) -> Integers:
         return np.flatnonzero(~np.isnan(self.values))
 

@@ -1,5 +1,6 @@
 """A grid of text, whatever kind of file it came from."""
 
+import re
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -33,7 +34,8 @@ class Source:
 
     @property
     def stem(self) -> str:
-        return self.file.rpartition(".")[0].strip() or self.file
+        """Without the ending, or the “(1)” that a browser adds to a second download."""
+        return re.sub(r" ?\(\d\d?\)$", "", self.file.rpartition(".")[0]).strip() or self.file
 
     def cell(self, row: int, column: int) -> str:
         if self.turned:
@@ -61,8 +63,11 @@ class Sheet:
         cells: list[str] = self.cells[row].tolist()
         return cells
 
-    def texts(self, rows: Integers, columns: Integers | int) -> list[str]:
-        cells: list[str] = self.cells[rows, columns].tolist()
+    def texts(self, rows: Integers, column: int) -> list[str]:
+        """`rows` are in ascending order."""
+        unbroken = len(rows) > 0 and rows[-1] - rows[0] + 1 == len(rows)
+        which = slice(rows[0], rows[-1] + 1) if unbroken else rows
+        cells: list[str] = self.cells[which, column].tolist()
         return cells
 
     def turned(self) -> "Sheet":
@@ -87,7 +92,8 @@ def build_sheet(source: Source, rows: Iterable[list[str]], delimiter: str = "") 
             batch = []
     batches.append(_packed(batch, width))
 
-    cells: Texts = np.empty((sum(map(len, batches)), width), dtype=StringDType())
+    # Column by column, since that is how they are read.
+    cells: Texts = np.empty((sum(map(len, batches)), width), dtype=StringDType(), order="F")
     end = len(cells)
     while batches:
         last = batches.pop()
@@ -99,10 +105,17 @@ def build_sheet(source: Source, rows: Iterable[list[str]], delimiter: str = "") 
 def _packed(rows: list[list[str]], width: int) -> Texts:
     flat: list[str] = []
     for row in rows:
-        flat += map(str.strip, row)
-        flat += [""] * (width - len(row))
-    packed: Texts = np.array(flat, dtype=StringDType())
+        flat += row
+        if len(row) < width:
+            flat += [""] * (width - len(row))
+    packed: Texts = np.array(list(map(str.strip, flat)), dtype=StringDType())
     return packed.reshape(len(rows), width)
+
+
+def encoded(texts: list[str]) -> tuple[list[str], Integers]:
+    """The distinct texts in the order in which they come, and each text's place among them."""
+    places = {text: place for place, text in enumerate(dict.fromkeys(texts))}
+    return list(places), np.fromiter(map(places.__getitem__, texts), dtype=np.int64)
 
 
 def spread(rows: Integers, count: int = 30) -> Integers:

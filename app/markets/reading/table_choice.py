@@ -10,7 +10,8 @@ from app.markets.reading.dates import parse_date
 from app.markets.reading.headers import read_header
 from app.markets.reading.limits import MOST_TABLES, at_most
 from app.markets.reading.notes import Notes, listed, quoted, undecided
-from app.markets.reading.sheets import Sheet
+from app.markets.reading.numbers import parse_number
+from app.markets.reading.sheets import Sheet, spread
 from app.markets.reading.tables import Table, find_tables
 
 ALL = "all"
@@ -109,6 +110,11 @@ def _no_table(sheets: list[Sheet]) -> InvalidInput:
     rows = np.flatnonzero(sheet.filled.any(axis=1))
     row = int(rows[len(rows) // 2])
     cells = sheet.row(row)
+    if not any(parse_number(text) for at in spread(rows) for text in sheet.row(at)[:50]):
+        return InvalidInput(
+            f"{sheet.source} has no rows of numbers. Check the download: it may hold only a header "
+            "or an error message."
+        )
     seen = f"Row {row + 1} starts with {quoted(next(filter(None, cells)))}."
     lacks = "dated rows of numbers" if any(map(parse_date, cells)) else "column of dates"
     return InvalidInput(

@@ -104,8 +104,9 @@ def _date_columns(sheet: Sheet, samples: list[list[str]]) -> list[int]:
             keyed.append(column)
     if plain:
         return sorted(plain + [column for column in keyed if "date" in _headings(sheet, column)])
-    # Without a heading, numbers are dates only at the left edge, and only if they keep in order.
-    edge = [column for column, sample in enumerate(samples) if sample][:2]
+    # Without a heading, numbers are dates only at an edge, and only if they keep in order.
+    used = [column for column, sample in enumerate(samples) if sample]
+    edge = used[:2] + used[-1:]
     return keyed or [column for column in edge if _runs_in_order(sheet, column)][:1]
 
 
@@ -132,8 +133,8 @@ class _Block:
     def __init__(self, sheet: Sheet, date_column: int, columns: list[int]) -> None:
         self.sheet, self.date_column, self.columns = sheet, date_column, columns
         self.labels: list[str] = sheet.cells[:, date_column].tolist()
-        dates = {text for text in set(self.labels) if parse_key(text)}
-        self.dated = np.array([text in dates for text in self.labels], dtype=bool)
+        dates = set(filter(parse_key, set(self.labels)))
+        self.dated = np.fromiter(map(dates.__contains__, self.labels), dtype=bool)
         self.has_cells = np.asarray(sheet.filled[:, columns].any(axis=1))
         self.written = self.has_cells | sheet.filled[:, date_column]
 
@@ -142,11 +143,11 @@ class _Block:
             rows for rows in self.runs() if self.has_cells[rows].sum() > 1 or self.is_lone(rows)
         ]
         at_most(len(runs), MOST_TABLES, "tables", str(self.sheet.source))
-        top = 0
+        top, undated_rows = 0, self.written & ~self.dated
         for position, rows in enumerate(runs):
             last = position + 1 == len(runs)
             above = self.others(top, rows[0])
-            inside = np.setdiff1d(self.others(rows[0], rows[-1]), rows).astype(int).tolist()
+            inside = (rows[0] + np.flatnonzero(undated_rows[rows[0] : rows[-1]])).tolist()
             below = self.others(rows[-1] + 1, len(self.labels)) if last else []
             broken = [row for row in above[-1:] + below[:1] if self.has_broken_date(row)]
             undated = [row for row in inside if self.has_numbers(row) and not self.is_summary(row)]

@@ -1,0 +1,34 @@
+"""Data sets from files of prices or returns."""
+
+from typing import Annotated
+
+from fastapi import APIRouter, File, UploadFile
+from pydantic import Field
+
+from app.api.auth import KeyHolder
+from app.contract.base import Name
+from app.contract.dataset import Dataset
+from app.contract.imports import Overrides
+from app.http.dependencies import Database
+from app.http.uploads import uploaded_files
+from app.services import imports
+from app.services.datasets import history_of
+
+router = APIRouter(prefix="/datasets", tags=["Data sets"])
+
+
+class Import(Overrides):
+    file: list[UploadFile] = Field(description="CSV, TSV, xlsx, xls, ods or zip. May be repeated.")
+    previous: Name | None = Field(None, description="The id of the data set that this one updates.")
+
+
+@router.post("/import", status_code=201)
+def import_dataset(form: Annotated[Import, File()], db: Database, advisor: KeyHolder) -> Dataset:
+    """Read files as they were downloaded, join them by date and store them.
+
+    `notes` says what was assumed or dropped. Where a file is ambiguous the answer is 422, with the
+    field that settles it in `override` and that field's values in `choices`.
+    """
+    files = uploaded_files(form.file)
+    stored = imports.import_dataset(db, advisor, files, form.options(), form.previous)
+    return Dataset.of(history_of(db, stored), stored.id, stored.version, stored.previous_id)
