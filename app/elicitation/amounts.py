@@ -8,6 +8,7 @@ from app.arrays import Floats
 from app.errors import InvalidInput
 from app.markets.scenarios import Scenarios
 from app.preferences.grids import fitted_domain
+from app.preferences.shapes import Shape
 
 _FEWEST_STEPS = 48
 _FEWEST_WHOLE_STEPS = 8
@@ -25,10 +26,15 @@ def default_domain(scenarios: Scenarios) -> tuple[float, float]:
 
 
 def question_range(
-    scenarios: Scenarios, amount: float, domain: tuple[float, float]
+    scenarios: Scenarios, amount: float, domain: tuple[float, float], shape: Shape = "concave"
 ) -> tuple[float, float]:
-    """The usual range, with ends that are round sums of `amount`."""
-    return _round_ends(*usual_range(scenarios, domain), amount)
+    """The usual range, with ends that are round sums of `amount`.
+
+    For a merely increasing utility it goes on to the domain's top. Otherwise the worst case would
+    do all its rising above the questions, meet every answer, and leave the portfolio unmoved.
+    """
+    low, high = usual_range(scenarios, domain)
+    return _round_ends(low, domain[1] if shape == "increasing" else high, amount)
 
 
 def usual_range(scenarios: Scenarios, domain: tuple[float, float]) -> tuple[float, float]:

@@ -30,9 +30,10 @@ class Setting:
 def default_lipschitz(shape: Shape, question_range: tuple[float, float]) -> float | None:
     """The slope of a utility that does all its rising in a fifth of the question range.
 
-    The paper's S-shaped investor needs about half of that. Concave shapes need no limit.
+    A range wider than the amount invested counts as that wide, since far-off gains make nobody
+    less sensitive near zero. The paper's S-shaped investor needs about 4. Concave shapes need none.
     """
     if SHAPES[shape].concave:
         return None
     low, high = question_range
-    return float(f"{_STEEPEST / (high - low):.2g}")
+    return float(f"{_STEEPEST / min(high - low, 1):.2g}")

@@ -27,7 +27,7 @@ def scenarios_of(returns):
 
 def setting_of(scheme="guided", shape="concave", scenarios=MARKET, amount=10_000, seed=1, **more):
     domain = default_domain(scenarios)
-    asked = question_range(scenarios, amount, domain)
+    asked = question_range(scenarios, amount, domain, shape)
     utility = UtilityClass(shape, domain, default_lipschitz(shape, asked))
     return Setting(scheme, seed, utility, asked, amount, scenarios, **more)
 
