@@ -5,6 +5,7 @@ from typing import Annotated, Any
 from fastapi import APIRouter, Depends, Query, Request
 
 from app.api.auth import KeyHolder
+from app.api.bodies import JsonRoute
 from app.api.paging import Limit, Offset
 from app.contract.paging import Page
 from app.contract.preferences import Moment
@@ -20,7 +21,7 @@ from app.services.sessions.starting import start_session
 from app.services.sessions.state import State, load_state
 from app.store.sessions import StoredSession
 
-router = APIRouter(prefix="/sessions", tags=["Sessions"])
+router = APIRouter(prefix="/sessions", tags=["Sessions"], route_class=JsonRoute)
 
 
 def _owned(session_id: str, db: Database, advisor: KeyHolder) -> StoredSession:
