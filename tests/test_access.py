@@ -22,8 +22,8 @@ from app.web.auth import LOGIN_COOKIE, STARTED_COOKIE
 from tests.support.clients import advisor_client
 from tests.support.sessions import API, answer, link, ok, review, start
 
-# Who gets in: anyone alike; any advisor; the administrator; the advisor who owns the object; whoever
-# has the secret in the path.
+# Who gets in: anyone alike; any advisor; the administrator; the advisor who owns the object;
+# whoever has the secret in the path.
 ANYONE, ADVISOR, ADMIN, OWNER, SECRET = "anyone", "advisor", "admin", "owner", "secret"
 
 PRICES = {"file": ("prices.csv", "Date,Fund\n2020-01-31,100\n2020-02-29,104\n2020-03-31,99\n")}

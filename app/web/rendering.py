@@ -23,7 +23,8 @@ def static_url(path: str) -> str:
 
 def whole_sums(sentence: str) -> Markup:
     """Browsers would otherwise end a line on the minus sign of −$5,000."""
-    return Markup(re.sub(r"[−+][^ ]*\d", r'<span class="nowrap">\g<0></span>', escape(sentence)))
+    escaped = str(escape(sentence))
+    return Markup(re.sub(r"[−+][^ ]*\d", r'<span class="nowrap">\g<0></span>', escaped))
 
 
 templates = Environment(

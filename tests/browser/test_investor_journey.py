@@ -65,15 +65,15 @@ def test_by_keyboard(new_page):
     page = new_page()
     begin(page)
     first = page.locator(".choices").inner_text()
-    for key, number in (("1", 2), ("b", 1)):
-        page.keyboard.press(key)
-        expect(page.get_by_text(f"Question {number} of")).to_be_visible()
+    page.keyboard.press("1")
+    expect(page.locator("polygon.previous")).to_have_count(1)
+    page.keyboard.press("b")
+    expect(page.get_by_text("Question 1 of")).to_be_visible()
     assert page.locator(".choices").inner_text() == first
 
     page.keyboard.press("ArrowRight")
     expect(page.get_by_text("Question 2 of")).to_be_visible()
     expect(page.get_by_text("Provisional")).to_be_visible()
-    expect(page.locator("polygon.previous")).to_have_count(1)
     expect(page.get_by_role("heading", level=1)).to_be_focused()
     for key, number in (("3", 3), ("s", 4)):
         page.keyboard.press(key)

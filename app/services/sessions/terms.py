@@ -19,8 +19,9 @@ def terms_for(request: NewSession, scenarios: Scenarios) -> Terms:
             f"domain: [{low:g}, {high:g}] does not cover this market's outcomes, which run from "
             f"{least:.6g} to {most:.6g}. Widen it, or leave it out to have it fitted."
         )
-    everywhere = request.domain is not None and request.scheme == "random"
-    asked = (low, high) if everywhere else question_range(scenarios, request.amount, (low, high))
+    asked = (low, high)
+    if request.domain is None or request.scheme != "random":
+        asked = question_range(scenarios, request.amount, (low, high), request.shape)
     terms = Terms(
         **request.model_dump(exclude={"dataset", "label", "seed", "domain", "limits"}),
         seed=secrets.randbits(32) if request.seed is None else request.seed,
