@@ -14,6 +14,7 @@ from app.portfolio import local_search_moves as moves
 from app.portfolio.feasible import FeasibleSet
 from app.portfolio.local_search_climb import Climber
 from app.portfolio.local_search_envelope import Envelope
+from app.portfolio.local_search_region import Region
 from app.portfolio.market import Solution
 from app.preferences.ambiguity import AmbiguitySet
 from app.preferences.deadline import Deadline, OutOfTime
@@ -49,11 +50,10 @@ _SMALLEST_BATCH, _USUAL_BATCH = 24, 120
 
 def maximin(ambiguity_set: AmbiguitySet, feasible: FeasibleSet, deadline: Deadline) -> Solution:
     """The same problem always gives the same portfolio, unless the deadline cuts it short."""
-    assets = feasible.market.assets
-    start = feasible.nearest(np.full(assets, 1 / assets))
-    envelope = Envelope(ambiguity_set, feasible, start)
+    region = Region(feasible, deadline)
+    envelope = Envelope(ambiguity_set, feasible, region.centre())
     try:
-        _search(envelope, feasible, _batch_size(ambiguity_set, feasible), deadline)
+        _search(envelope, region, _batch_size(ambiguity_set, feasible), deadline)
     except OutOfTime:
         return Solution(feasible.tidy(envelope.best), "time_limit")
     return Solution(feasible.tidy(envelope.best), "local")
@@ -68,13 +68,13 @@ def _batch_size(ambiguity_set: AmbiguitySet, feasible: FeasibleSet) -> int:
     return max(min(wanted, affordable), _SMALLEST_BATCH)
 
 
-def _search(envelope: Envelope, feasible: FeasibleSet, batch: int, deadline: Deadline) -> None:
+def _search(envelope: Envelope, region: Region, batch: int, deadline: Deadline) -> None:
     random = np.random.default_rng(0)
     deadline.check()
     envelope.value(envelope.best)
-    corners = moves.corners(feasible, random, deadline)
+    corners = moves.corners(region, random, deadline)
     points = np.vstack([corners, moves.mixtures(corners, _STARTING_BATCHES * batch, random)])
-    climber = Climber(envelope, feasible, deadline)
+    climber = Climber(envelope, region, deadline)
     for survivors, apart, climbs, turnover in _ROUNDS:
         points = np.vstack([envelope.best, points])
         points = _leaders(points, _screen(envelope, points, deadline), survivors, apart)
@@ -82,7 +82,7 @@ def _search(envelope: Envelope, feasible: FeasibleSet, batch: int, deadline: Dea
             points[index] = climber.climb(point)
         if turnover:
             points = np.vstack(
-                [points, moves.neighbours(points, batch, turnover, feasible, random)]
+                [points, moves.neighbours(points, batch, turnover, region.shares, random)]
             )
 
 

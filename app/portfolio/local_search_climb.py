@@ -3,15 +3,15 @@
 import numpy as np
 
 from app.arrays import Floats
-from app.portfolio.feasible import FeasibleSet
 from app.portfolio.local_search_envelope import Envelope
+from app.portfolio.local_search_region import Region
 from app.preferences.deadline import Deadline
 from app.preferences.lp import LinearProgram
 
 _FIRST_RADIUS = 0.02
 _ACCURACY = 2e-7
 _TANGENTS = 8
-_STEPS = 50
+_STEPS, _STEPS_AN_ASSET, _MOST_STEPS = 50, 4, 250
 # A hill is given up when so many times the next step's promise would not reach the best value.
 _HOPE = 5
 
@@ -26,10 +26,10 @@ class Climber:
     that passes below the centre is lifted to it, and a plane from far away is forgotten.
     """
 
-    def __init__(self, envelope: Envelope, feasible: FeasibleSet, deadline: Deadline) -> None:
-        self._envelope, self._feasible = envelope, feasible
+    def __init__(self, envelope: Envelope, region: Region, deadline: Deadline) -> None:
+        self._envelope, self._region = envelope, region
         self._program = LinearProgram(deadline=deadline)
-        feasible.add_to(self._program)
+        region.shares.add_to(self._program)
         self._program.add_columns(1, -np.inf, np.inf, cost=-1.0)
         self._plane_rows = np.arange(0)
 
@@ -39,7 +39,7 @@ class Climber:
         if value == -np.inf:
             return centre
         trials, planes = np.zeros((0, centre.size)), np.zeros((0, centre.size))
-        for _ in range(_STEPS + min(2 * centre.size, _STEPS * 4)):
+        for _ in range(min(_STEPS + _STEPS_AN_ASSET * centre.size, _MOST_STEPS)):
             near = np.abs(trials - centre).max(axis=1, initial=0) <= 3 * radius
             trials, planes = trials[near], planes[near]
             lifted = planes + np.maximum(value - planes @ centre, 0)[:, None]
@@ -48,6 +48,9 @@ class Climber:
             promise = float((model @ trial).min())
             if promise < _ACCURACY or value + _HOPE * promise < envelope.best_value:
                 break
+            trial, face = self._region.retreat(trial)
+            if face is not None:
+                self._program.add_rows(face[None], upper=0.0)
             reached, plane = envelope.tangents(trial, 1)
             if reached > value:
                 reached = envelope.value(trial)
@@ -63,7 +66,7 @@ class Climber:
         return centre
 
     def _step(self, planes: Floats, centre: Floats, radius: float) -> Floats:
-        program, feasible = self._program, self._feasible
+        program, feasible = self._program, self._region.shares
         program.delete_rows(self._plane_rows)
         program.set_column_bounds(
             np.arange(centre.size),

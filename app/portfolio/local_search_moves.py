@@ -7,6 +7,7 @@ import numpy as np
 
 from app.arrays import Floats
 from app.portfolio.feasible import FeasibleSet
+from app.portfolio.local_search_region import Region
 from app.preferences.deadline import Deadline
 from app.preferences.lp import LinearProgram
 
@@ -16,11 +17,11 @@ _MIXED = (2, 2, 3, 3, 4, 8)
 _BLENDED_SHARE = 0.3
 
 
-def corners(feasible: FeasibleSet, random: np.random.Generator, deadline: Deadline) -> Floats:
-    """The single assets; under limits, vertices that each hold the most of one asset."""
-    market = feasible.market
+def corners(region: Region, random: np.random.Generator, deadline: Deadline) -> Floats:
+    """The single assets; under limits, portfolios that each lean on one asset."""
+    feasible, market = region.shares, region.feasible.market
     singles = np.eye(market.assets)
-    if all(map(feasible.contains, singles)):
+    if all(map(region.feasible.contains, singles)):
         return singles
     program = LinearProgram(deadline=deadline)
     feasible.add_to(program)
@@ -28,7 +29,7 @@ def corners(feasible: FeasibleSet, random: np.random.Generator, deadline: Deadli
     count = min(3 * market.assets, _MOST_LIMITED_CORNERS)
     for asset in np.resize(np.argsort(-market.means), count):
         program.set_cost(-singles[asset] - random.random(market.assets) / 2)
-        found.append(feasible.solve(program))
+        found.append(region.retreat(feasible.solve(program))[0])
     return np.array(found)
 
 
