@@ -102,6 +102,8 @@ def test_a_workbook():
         "US stocks\t600\t100\t60000\nS&P 500\t1\t15000.5\t15000.5",
         "US stocks\t60000\t80%\nS&P 500\t15000.5\t20%",
         "Name,Quantity,Price\nUS stocks,600,100\nS&P 500,1,15000.5",
+        "US stocks 60k\nS&P 500 15000.5",
+        "US stocks\tS&P 500\n60000\t15000.5",
         "US stocks 60000; S&P 500 15000.50",
     ],
 )
@@ -128,6 +130,15 @@ def test_pasted_shares(text):
     assert holdings.total is None
 
 
+def test_numbers_parted_only_by_spaces():
+    assert values(read_holdings("Symbol Quantity Price\nVTI 100 250")) == {"VTI": 25_000}
+    assert values(read_holdings("Target 2050 10,000")) == {"Target 2050": 10_000}
+
+
+def test_a_heading_with_a_sum_is_pointed_out():
+    assert "Row 1, “Stocks”, equals" in read_holdings("Stocks 800\nVTI 500\nVXUS 300").notes[0]
+
+
 def test_a_fund_with_total_in_its_name_is_no_total():
     holdings = read_holdings("VTI 3000\nVXUS 2000\nTotal Bond 5000\nTotal funds 10000\nLoan -500")
     assert values(holdings) == {"VTI": 3000, "VXUS": 2000, "Total Bond": 5000, "Loan": -500}
@@ -150,6 +161,8 @@ def test_a_fund_with_total_in_its_name_is_no_total():
         ("Symbol,Value\nVTI,1200\n,500", "Row 3 has an amount but no name"),
         ("VTI $600\nDAX 400 €", "several currencies"),
         ("Symbol,Currency,Value\nVTI,USD,600\nEXS1,EUR,400", "several currencies"),
+        ("Symbol,Amount,Price\nVTI,10,250", "number of shares or a sum of money"),
+        ("Date,Close\n2020-01-31,100\n2020-02-29,101", "not a list of positions"),
         ("VTI 600\nLoan -900", "must exceed 0"),
         (WITH_TRADES.partition("\n\n\n")[2], "lists transactions"),
     ],

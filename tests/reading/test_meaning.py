@@ -31,6 +31,26 @@ def test_steady_small_numbers_could_be_prices_or_returns():
     np.testing.assert_allclose(read(text, values="prices").returns, returns_of(BILLS))
 
 
+def test_settling_one_file_does_not_spoil_the_others():
+    firsts = [day.replace(day=1) for day in MONTHS[:12]]
+    bills = table("Date,Bills", [f"{day:%d/%m/%Y}" for day in firsts], BILLS[:12])
+    stocks = table("Date,Stocks", [f"{day:%m/%d/%Y}" for day in MONTHS], PRICES[:36, 0])
+    bonds = monthly("Date,Bonds", RETURNS[:, 1])
+    history = read(bills, stocks, bonds, date_order="day_first", values="returns", unit="percent")
+    expected = np.c_[BILLS[1:12] / 100, returns_of(PRICES[:12, 0]), RETURNS[1:12, 1]]
+    np.testing.assert_allclose(history.returns, expected)
+    assert "B.csv: Setting values to returns was not applied" in notes_of(history)
+
+
+def test_a_few_good_months_are_not_taken_for_prices():
+    assert refusal(monthly("Date,A", [1.5, 2.5, 3, 2.7])).members["override"] == "values"
+
+
+def test_percent_declared_as_decimal_is_not_skipped_as_bad_values():
+    error = refusal(monthly("Date,A,B", 100 * RETURNS), unit="decimal", bad_values="skip")
+    assert error.members["override"] == "unit"
+
+
 def test_steady_small_numbers_follow_their_heading_or_their_neighbours():
     assert len(read(monthly("Date,Close", BILLS)).returns) == 35
     assert len(read(monthly("Date,Return", BILLS)).returns) == 36

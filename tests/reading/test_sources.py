@@ -164,6 +164,8 @@ TWO_ASSETS = {
     ),
     "suffixes": ("Date,A_Adj_Close,A_Close,B Adj Close,B Volume", "{d},{p},{x},{q},9"),
     "a volume beside them": ("Date,A,B,Volume", "{d},{p},{q},9{i}"),
+    "a short word for volume": ("Date,A,B,B Vol.", "{d},{p},{q},9{i}"),
+    "pandas' print": ("Date A B", "{d} 00:00:00  {p}  {q}"),
     "a row of units": ("Date,A,B\n,USD,EUR", "{d},{p},{q}"),
     "groups over names": (",Shares,Shares\n,A,B", "{d},{p},{q}"),
     "dates last": ("A,B,Date", "{p},{q},{d}"),
@@ -210,7 +212,13 @@ def test_only_an_unadjusted_close_warns_of_dividends():
 
 @pytest.mark.parametrize(
     "names",
-    [("Value", "Growth"), ("High Yield", "Low Vol"), ("LOW", "NAV2"), ("US High", "US Low")],
+    [
+        ("Value", "Growth"),
+        ("Value", "Index"),
+        ("High Yield", "Low Vol"),
+        ("LOW", "NAV2"),
+        ("US High", "US Low"),
+    ],
 )
 def test_assets_named_like_fields_are_assets(names):
     assert read(table(f"Date,{','.join(names)}", DAYS, PRICES)).assets == names
@@ -267,6 +275,17 @@ def test_tables_side_by_side_are_joined_by_date_not_by_row():
     lines = [f"{DAYS[at]},{PRICES[at, 0]},{DAYS[at + 5]},{PRICES[at + 5, 1]}" for at in range(25)]
     history = read("\n".join(["Date,A,Date,B", *lines]))
     np.testing.assert_allclose(history.returns, RETURNS[5:24])
+
+
+def test_years_and_quarters_in_columns_of_their_own():
+    keys = [f"{2000 + at // 4},Q{at % 4 + 1}" for at in range(30)]
+    history = read(table("Year,Quarter,A,B", keys, PRICES))
+    assert (history.frequency, history.dates[0]) == ("quarterly", date(2000, 6, 30))
+
+
+def test_assets_one_after_another_are_not_spliced():
+    rows = [["AB"[at // 15], price] for at, price in enumerate(PRICES[:, 0])]
+    assert "share no period" in refusal(table("Date,Ticker,X", DAYS, rows)).detail
 
 
 def test_dates_along_a_row():
@@ -353,6 +372,8 @@ def test_a_workbook_s_cells_keep_their_place_and_their_decimals():
         (b"PK\x03\x04 cut short", "damaged"),
         (b"\xd0\xcf\x11\xe0 cut short", "damaged"),
         (b"A,B\n1.5,2.5\n1.6,2.4\n1.7,2.3\n", "No column of dates"),
+        (b"Dow,B\n25000,2.5\n25107,2.4\n25160,2.3\n25400,2.2", "No column of dates"),
+        (b"Date,A,B\n2020-01-31,9.5p,50\n2020-02-29,9.6p,51", "is not a number"),
         (b"Date,Volume\n2020-01-31,9\n2020-02-29,8\n2020-03-31,7", "neither prices nor returns"),
         (b"Date,Symbol,Name,Shares\n2020-01-31,A,a,9\n2020-02-29,B,b,8", "or transactions"),
     ],

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from app.errors import InvalidInput
 from app.markets.history import Frequency
 from app.markets.reading.dates import iso
 from app.markets.reading.notes import Notes, listed, quoted, rows_named, undecided
@@ -67,6 +68,8 @@ def without_faults(series: Series, options: Options, notes: Notes) -> Series:
     if not faults:
         return series
     first = min(faults)
+    if (series.values[impossible] != 0).sum() > max(2, len(series.observed) / 10):
+        raise _misread(series, int(impossible.argmax()), int(impossible.sum()))
     if options.bad_values != "skip":
         more = (
             f", and {len(faults) - 1:,} more of its cells are unusable" if len(faults) > 1 else ""
@@ -81,6 +84,16 @@ def without_faults(series: Series, options: Options, notes: Notes) -> Series:
     cells = listed(f"{series.cell(index)} ({faults[index]})" for index in sorted(faults))
     notes.warn(f"Counted as missing for {quoted(series.name)}: {cells}.", str(series.source))
     return replace(series, values=np.where(impossible, np.nan, series.values))
+
+
+def _misread(series: Series, first: int, count: int) -> InvalidInput:
+    cause = (
+        f"{series.source}: In {series.cell(first)} ({quoted(series.name)}), {_why(series, first)}. "
+        f"With {count:,} such cells, the column must hold something else. Correct it or drop it."
+    )
+    if series.are_prices:
+        return undecided(cause, "values", ("returns", "cumulative_returns"))
+    return undecided(cause, "unit", ["percent"])
 
 
 def _why(series: Series, index: int) -> str:

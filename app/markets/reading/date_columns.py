@@ -39,6 +39,12 @@ def read_dates(
     return result
 
 
+def rules_out(texts: list[str], order: DateOrder) -> bool:
+    """Whether some dates are impossible in this order, and all are possible in another."""
+    possible = np.array([dated[:3] for dated in map(parse_key, set(texts)) if dated]).all(axis=0)
+    return bool(np.any(possible) and not possible[_ORDERS.index(order)])
+
+
 def _likely_order(
     candidates: Integers, texts: list[str], source: Source, place: str, notes: Notes
 ) -> int:

@@ -18,7 +18,7 @@ _LETTERS_A_CHUNK = 1 << 16
 _KEPT_AS_TEXT = re.compile(r'(?<![^,;\t\n])=(?="[^"\n]*")')
 _COMMA_BETWEEN_CELLS = re.compile(r"(?<!\d),|,(?!\d)")
 _ENDS_IN_NUMBER = re.compile(r"\s\W{0,2}\d[\d.']*$")
-_WORD = re.compile(r'"([^"]*)"|([^ \t]+)')
+_WORD = re.compile(r'"([^"]*)"|([^ \t]+(?: \d\d:\d\d[^ \t]*)?)')
 
 
 def read_delimited(text: str, source: Source) -> Sheet:

@@ -10,7 +10,7 @@ import numpy as np
 from app.errors import InvalidInput
 from app.markets.reading.date_columns import read_dates
 from app.markets.reading.dates import Span, parse_key
-from app.markets.reading.fields import Field, heading_key, is_value
+from app.markets.reading.fields import Field, field_of, heading_key, is_value
 from app.markets.reading.headers import Header, Heading, read_header
 from app.markets.reading.layouts import choose_columns
 from app.markets.reading.limits import MOST_ASSETS, MOST_PERIODS, at_most
@@ -24,7 +24,8 @@ from app.markets.reading.series import Series
 from app.markets.reading.sheets import Integers, encoded, spread
 from app.markets.reading.tables import Table
 
-_MONTH_WORDS = {"month", "monat", "mois", "mes", "mese", "maand"}
+_QUARTER_WORDS = {"quarter", "qtr", "quartal", "trimestre"}
+_MONTH_WORDS = {"month", "period", "monat", "mois", "mes", "mese", "maand"}
 _DAY_WORDS = {"day", "tag", "jour", "dia", "giorno", "dag"}
 _ABOUT_THE_NUMBERS = re.compile(
     r"percent|prozent|pourcent|in %|[(\[]%[)\]]|^%$|returns|cumul", re.I
@@ -142,11 +143,13 @@ class Extraction:
         """The date column, joined to columns for the month and the day if it holds only years."""
         texts = self.sheet.texts(self.table.rows, self.table.date_column)
         headings = self.header.numbers + self.header.texts
-        for words in (_MONTH_WORDS, _DAY_WORDS) if self._is_by_year() else ():
+        for words in (_MONTH_WORDS | _QUARTER_WORDS, _DAY_WORDS) if self._is_by_year() else ():
             part = next((each for each in headings if heading_key(each.text) in words), None)
             if part is None:
                 break
             parts = self.sheet.texts(self.table.rows, part.column)
+            if heading_key(part.text) in _QUARTER_WORDS:
+                parts = [f"Q{text[-1:]}" for text in parts]
             texts = [f"{text}-{part}" for text, part in zip(texts, parts, strict=True)]
         return texts
 
@@ -194,7 +197,9 @@ class Extraction:
                 best, most = heading, pairs
             if most == len(self.days):
                 break
-        if best is None and any(is_value(each.field) for each in header.numbers):
+        if best is None and (
+            len(header.numbers) == 1 or any(is_value(each.field) for each in header.numbers)
+        ):
             named = (each for each in symbols if each in header.texts and not each.asset)
             return next(
                 (each for each in named if self.sheet.filled[self.rows, each.column].all()), None
@@ -217,6 +222,11 @@ class Extraction:
         ]
         numbers = np.array(places)[codes]
         groups = np.split(np.argsort(numbers, kind="stable"), np.cumsum(np.bincount(numbers))[:-1])
+        if len(names) > 1 and all(field_of(name) for _, name in names.values()):
+            raise InvalidInput(
+                f"{self.source}: The labels in {self.source.column(label.column)}, such as "
+                f"{quoted(spellings[0])}, name no assets. Keep only the rows with closing prices."
+            )
         wanted = [(name, groups[index]) for index, name in names.values() if is_wanted(name)]
         at_most(len(wanted), MOST_ASSETS, "assets", str(self.source))
         at_most(max(map(len, groups)), MOST_PERIODS, "dated rows for an asset", str(self.source))

@@ -39,7 +39,7 @@ _WORDS = {
         prezzo preco koers cena цена""",
     Field.RETURN: """return returns monthlyreturn dailyreturn weeklyreturn annualreturn logreturn
         simplereturn rendite rendement rendimiento rentabilidad rendimento retorno performance""",
-    Field.LEVEL: """value obsvalue level indexlevel indexvalue index wert stand valeur valor valore
+    Field.LEVEL: """value obsvalue level indexlevel indexvalue wert stand valeur valor valore
         waarde""",
     Field.OTHER: """open high low openprice highprice lowprice opening pxopen pxhigh pxlow adjopen
         adjhigh adjlow bid ask offer mid vwap wap average previousclose prevclose vol change chg
@@ -47,14 +47,16 @@ _WORDS = {
         dividends dividendamount divcash exdividend exdividends distribution distributions split
         splits stocksplits splitfactor splitratio splitcoefficient capitalgains openint
         openinterest trades numberoftrades transactions marketcap sharesoutstanding netassets
-        totalnetassets fundassets premiumdiscount retx shrout eroffnung erster eroffnungskurs hoch
+        totalnetassets aum fundsize
+        fundassets premiumdiscount retx shrout eroffnung erster eroffnungskurs hoch
         tief tageshoch tagestief hochst tiefst ausgabepreis veranderung ouverture ouv haut bas
         plushaut plusbas var variation apertura abertura maximo minimo maxima minima massimo minimo
         max min variacion variazione hoog laag otwarcie najwyzszy najnizszy zmiana hogsta lagsta""",
     Field.VOLUME: """volume volumes adjvolume adjustedvolume unadjustedvolume totalvolume pxvolume
         tradingvolume sharestraded turnover volumen volumi wolumen volym umsatz stuck stucke объем
         出来高 成交量""",
-    Field.DATE: """date dates datetime timestamp time day week month quarter year period timeperiod
+    Field.DATE: """date dates datetime timestamp time day week month quarter qtr year period
+        timeperiod
         asof asofdate observationdate tradedate pricedate navdate effectivedate monthend caldt
         yyyymm yyyymmdd datum tag monat jahr zeit zeitraum jour mois annee periode fecha dia mes ano
         data giorno mese anno periodo dag maand jaar dato дата 日付 日期""",

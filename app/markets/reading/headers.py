@@ -11,6 +11,8 @@ from app.markets.reading.sheets import spread
 from app.markets.reading.tables import Table
 
 _UNNAMED = re.compile(r"unnamed: ?\d+(_level_\d)?", re.IGNORECASE)
+# Numbers with an unknown unit are to be refused, not passed over as text.
+_SUFFIXED = re.compile(r"-?[\d,.]*\d[.,]\d+ ?\D{1,6}")
 _UNITS = {"%", "percent", "prozent", "points", "units", "shares"}
 
 
@@ -64,7 +66,8 @@ def _holds_numbers(table: Table, column: int) -> bool | None:
     for sample in (spread(rows, 12), rows):
         texts = [text for text in table.sheet.texts(sample, column) if not is_missing(text)][:12]
         if texts:
-            return 3 * sum(bool(parse_number(text)) for text in texts) >= len(texts)
+            numbers = sum(bool(parse_number(text) or _SUFFIXED.fullmatch(text)) for text in texts)
+            return 3 * numbers >= len(texts)
     return None
 
 

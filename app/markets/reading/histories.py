@@ -17,6 +17,7 @@ from app.markets.reading.layouts import same_heading
 from app.markets.reading.limits import MOST_ASSETS, at_most
 from app.markets.reading.notes import Notes, listed, quoted, tidy, undecided
 from app.markets.reading.options import Options
+from app.markets.reading.overruling import for_dates, for_numbers
 from app.markets.reading.periods import frequency_of, is_regular, usual_step
 from app.markets.reading.selection import Selection, one_of_each_name, renamed
 from app.markets.reading.series import Series
@@ -44,7 +45,7 @@ def read_history(files: Sequence[File], options: Options, offer: Offer | None = 
         assets: list[Series] = []
         try:
             for table in _tables(files, options, selection, offer, notes):
-                assets += _prepared(table, options, notes)
+                assets += _prepared(table, options, len(files) > 1, notes)
                 at_most(len(assets), MOST_ASSETS, "assets")
         finally:
             offer.assets = list(selection.offered.values())
@@ -64,24 +65,27 @@ def read_history(files: Sequence[File], options: Options, offer: Offer | None = 
 def _tables(
     files: Sequence[File], options: Options, selection: Selection, offer: Offer, notes: Notes
 ) -> Iterator[list[Series]]:
+    several = len(files) > 1
     for sheets in open_files(files, options.encoding, notes):
         choices = offer_tables(sheets)
         if len(choices) > max(1, len(offer.tables)):
             offer.tables = {str(choice.number): str(choice) for choice in choices}
         # Among several files, the option is for those that have a choice.
-        wanted = options.table if len(choices) > 1 or len(files) == 1 else None
+        wanted = options.table if len(choices) > 1 or not several else None
         for table, name in choose_tables(choices, wanted, notes):
-            extraction = Extraction(table, name, options, notes)
+            extraction = Extraction(
+                table, name, for_dates(table, options, notes) if several else options, notes
+            )
             series = extraction.series(selection.is_wanted)
             offer.columns = list(dict.fromkeys(offer.columns + extraction.columns))
             if series:
                 yield series
 
 
-def _prepared(table: list[Series], options: Options, notes: Notes) -> list[Series]:
+def _prepared(table: list[Series], options: Options, several: bool, notes: Notes) -> list[Series]:
     """What the numbers are is judged on all rows, so that narrowing the period cannot change it."""
     table = [_timed(in_order(series, options, notes), options, notes) for series in table]
-    table = settle_kinds(table, options, notes)
+    table = settle_kinds(table, for_numbers(table, options, several, notes), notes)
     for series in table:
         _check_spacing(series, notes)
     return table

@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 from itertools import accumulate
 
 from app.errors import InvalidInput
+from app.markets.reading.dates import parse_date
 from app.markets.reading.files import file_name, open_files
 from app.markets.reading.limits import MOST_HOLDINGS_BYTES, MOST_POSITIONS, at_most, at_most_bytes
 from app.markets.reading.notes import Notes, listed, quoted, rows_named, tidy
@@ -31,6 +32,7 @@ _CASH = re.compile(
     r"\bcash\b(?! (flow|cows))|money market|\bsweep\b|liquidit|bargeld|guthaben|especes|efectivo",
     re.IGNORECASE,
 )
+_UNVALUED = "they give a quantity but no value"
 _ROUNDING = 0.005
 
 
@@ -77,6 +79,8 @@ def read_holdings(
     ]
     if not lines:
         raise InvalidInput(f"{source}: No position has a value. Check that it is the right file.")
+    if all(parse_date(_label(line)) for line in lines):
+        raise InvalidInput(f"{source} is a history by date, not a list of positions.")
     shares = _are_shares(lines, tables[0], notes)
     positions = _positions(_merged(lines, source, notes), shares, source, notes)
     return Holdings(Source(file).stem, positions, notes.written())
@@ -115,7 +119,7 @@ def _held(lines: list[Line], source: Source, notes: Notes) -> list[Line]:
     skipped: dict[str, list[Line]] = {}
     for line in lines:
         if line.size is None:
-            why = "they give no value"
+            why = _UNVALUED if line.counted else "they give no value"
         elif _is_total(line, held):
             why = "they are totals"
         elif not (line.symbol or line.description):
@@ -130,8 +134,10 @@ def _held(lines: list[Line], source: Source, notes: Notes) -> list[Line]:
         rows = listed(
             f"{rows_named([line.row])} {quoted(_label(line))}".removesuffix(" “”") for line in group
         )
-        notes.add(f"Rows skipped because {why}: {rows}.", str(source))
+        say = notes.warn if why == _UNVALUED else notes.add
+        say(f"Rows skipped because {why}: {rows}.", str(source))
     _check_total(skipped.get("they are totals", []), held, source, notes)
+    _note_possible_subtotals(held, source, notes)
     return held
 
 
@@ -149,6 +155,19 @@ def _is_total(line: Line, before: list[Line]) -> bool:
         return False
     sums = accumulate(each.size or 0 for each in reversed(before))
     return any(math.isclose(line.size or 0, total, rel_tol=1e-4) for total in sums)
+
+
+def _note_possible_subtotals(held: list[Line], source: Source, notes: Notes) -> None:
+    """A heading such as Bonds may carry the sum of the rows below it."""
+    for at, line in enumerate(held):
+        below = list(accumulate(each.size or 0 for each in held[at + 1 : at + 50]))[1:]
+        heading = not line.counted and not _label(line).isupper() and not line.percent
+        if heading and any(math.isclose(line.size or 0, total, abs_tol=0.01) for total in below):
+            notes.warn(
+                f"Row {line.row + 1}, {quoted(_label(line))}, equals the sum of rows below it. It "
+                "was kept: remove it if it is their subtotal.",
+                str(source),
+            )
 
 
 def _check_total(totals: list[Line], held: list[Line], source: Source, notes: Notes) -> None:
@@ -201,7 +220,7 @@ def _merged(lines: list[Line], source: Source, notes: Notes) -> list[Line]:
         if len(group) > 1
     ]
     if repeated:
-        notes.add(f"Rows with the same name were added up: {listed(repeated)}.", str(source))
+        notes.warn(f"Rows with the same name were added up: {listed(repeated)}.", str(source))
     return [
         replace(group[0], size=math.fsum(line.size or 0 for line in group))
         for group in groups.values()

@@ -39,10 +39,10 @@ def join(name: str, assets: list[Series], options: Options, notes: Notes) -> His
     if options.start:
         kept &= days >= options.start.toordinal()
     report_gaps(assets, days, kept, frequency, options, notes)
-    if kept.sum() < 2:
+    if not kept.any():
         raise InvalidInput(
-            f"Only {kept.sum()} whole {frequency} returns are left for all assets, and at least 2 "
-            "are needed. Use a longer history, a wider period or a finer frequency."
+            f"Not one whole {NOUNS[frequency]} is left for all assets. Use a longer history, a "
+            "wider period or a finer frequency."
         )
     _note_misalignment(assets, parts, frequency, notes)
     returns, days = returns[kept], days[kept]

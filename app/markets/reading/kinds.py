@@ -43,6 +43,14 @@ def settle_kinds(table: list[Series], options: Options, notes: Notes) -> list[Se
     return settled
 
 
+def contradicts(table: list[Series], values: Values) -> bool:
+    """Whether the numbers plainly are not what `values` says."""
+    shown = {_shown(series) for series in table} - {None}
+    if values in ("returns", "log_returns"):
+        return shown == {"prices"}
+    return values != "cumulative_returns" and shown == {"returns"}
+
+
 def _converted(series: Series, kind: Values | None) -> Series:
     values = series.values
     if kind == "log_returns":
@@ -81,6 +89,11 @@ def _shown(series: Series) -> Values | None:
     level, negative = float(np.median(values)), values < 0
     too_high = level / 100 * PERIODS_A_YEAR[series.frequency] > _HIGHEST_RATE
     steady = is_steady(values[values > 0]) and negative.mean() <= 1 / 3
+    if steady and len(values) < 12 and level < 8:
+        # A few good months in percent can look as steady as a cheap share.
+        steady = not negative.any() and is_steady(values, within=0.1)
+        if not steady:
+            return "returns" if negative.any() and level < 0.5 else None
     if level >= 50 or (steady and (too_high or values[0] == 1) and not _hovers_at_one(values)):
         return "prices"
     if negative.any():

@@ -1,5 +1,6 @@
 """Chooses the columns that stand for assets."""
 
+import re
 from collections import defaultdict
 from dataclasses import dataclass, replace
 
@@ -14,6 +15,8 @@ from app.markets.reading.sheets import spread
 from app.markets.reading.tables import Table
 
 _COUNTERS = {"", "id", "no", "nr", "n", "row", "index", "obs", "level0"}
+_VOL = re.compile(r"(?<!low.)(?<!min.)(?<!high.)(?<![a-z])vol\.?$", re.IGNORECASE)
+_FRACTION = re.compile(r"[.,](?!0*$|\d{3}\b|\d+ ?[KMB]$)")
 
 
 @dataclass(frozen=True)
@@ -58,9 +61,13 @@ def _label(heading: Heading) -> str:
 
 
 def _is_bookkeeping(table: Table, heading: Heading, long: bool) -> bool:
-    """Row numbers, parts of the date, and numbers that identify an asset."""
+    """Row numbers, parts of the date, shares traded, and numbers that identify an asset."""
     if heading.field == Field.DATE or (long and heading.field == Field.SYMBOL):
         return True
+    if _VOL.search(heading.text) and not heading.asset:
+        # Vol may also be volatility, whose numbers are not whole.
+        texts = table.sheet.texts(spread(table.rows), heading.column)
+        return not any(_FRACTION.search(text) for text in texts)
     if heading_key(heading.text) not in _COUNTERS:
         return False
     texts = table.sheet.texts(table.rows[:5], heading.column)

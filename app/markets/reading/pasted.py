@@ -2,6 +2,7 @@
 
 import re
 
+from app.markets.reading.amounts import parse_amount
 from app.markets.reading.delimited import SPACES, delimiter_of, read_delimited
 from app.markets.reading.limits import MOST_POSITIONS, at_most
 from app.markets.reading.numbers import parse_number
@@ -10,6 +11,8 @@ from app.markets.reading.sheets import Sheet, Source, build_sheet
 
 _BULLET = re.compile(r"^[-*•·] +")
 _SEPARATOR = re.compile(r"[:=,]$|(?:^| )[-–—]$")
+_SHORTHAND = re.compile(r"[$€£]?\d{1,3}([.,]\d\d?)?(k|K|m)")
+_TARGET_YEAR = re.compile(r"20[2-7][05]")
 _INDEX = re.compile(
     r"s&?p [456]00|ftse (100|250|350)|nasdaq 100|russell [123]000|stoxx (50|600)|(dax|cac) 40"
     r"|ibex 35|nikkei 225|asx [23]00|csi 300|nifty 50",
@@ -28,8 +31,30 @@ def read_pasted(text: str, source: Source) -> Sheet:
     if _has_bare_thousands(written):
         return build_sheet(source, (line.split(", ") for line in lines), SPACES)
     if delimiter_of(text) == SPACES:
-        return build_sheet(source, map(_cells, lines), SPACES)
-    return read_delimited(text, source)
+        first = written[0].split() if written else []
+        width = len(first) if len(roles_of(first)) == len(first) else 0
+        # Under a header of single words, 100 250 in two columns is two numbers.
+        rows = (line.split() if len(line.split()) == width else _cells(line) for line in lines)
+        sheet = build_sheet(source, ([*row[:1], *map(_in_full, row[1:])] for row in rows), SPACES)
+    else:
+        sheet = read_delimited(text, source)
+    return sheet.turned() if _runs_across(sheet) else sheet
+
+
+def _runs_across(sheet: Sheet) -> bool:
+    """A row of names above a row of amounts."""
+    if len(sheet.cells) != 2:
+        return False
+    names, amounts = sheet.row(0), sheet.row(1)
+    return (
+        all(map(parse_number, amounts))
+        and not any(map(parse_number, names))
+        and not roles_of(names)
+    )
+
+
+def _in_full(text: str) -> str:
+    return f"{parse_amount(text):.2f}" if _SHORTHAND.fullmatch(text) else text
 
 
 def _has_bare_thousands(lines: list[str]) -> bool:
@@ -47,10 +72,10 @@ def _cells(line: str) -> list[str]:
     if len(columns) > 1:
         return [_SEPARATOR.sub("", columns[0]).strip(), *columns[1:]]
     words = line.split(" ")
-    if len(roles_of(words)) == len(words):
-        return [word.rstrip(",") for word in words]
+    if len(words) > 1:
+        words[-1] = _in_full(words[-1])
     numbers: list[str] = []
-    while count := _trailing_number(words):
+    while count := _trailing_number(words, bool(numbers)):
         numbers.insert(0, " ".join(words[-count:]))
         words = words[:-count]
     if not numbers and len(words) > 1 and (first := parse_number(words[0])) and first.percent:
@@ -58,7 +83,7 @@ def _cells(line: str) -> list[str]:
     return [_SEPARATOR.sub("", " ".join(words)).strip(), *numbers]
 
 
-def _trailing_number(words: list[str]) -> int:
+def _trailing_number(words: list[str], is_followed: bool) -> int:
     """How many of the last words make one number, as the three of “100 000 €” do."""
     for count in range(min(5, len(words) - 1), 0, -1):
         first, text = words[-count], " ".join(words[-count:])
@@ -67,6 +92,8 @@ def _trailing_number(words: list[str]) -> int:
         # “Fund 500 100,000” has no amount of 500100 and three decimals.
         if count > 1 and first.isdigit() and re.search(r"[.,]\d{3}", text):
             continue
+        if count == 1 and _TARGET_YEAR.fullmatch(first) and is_followed:
+            break
         if parse_number(text):
             return count
     return 0

@@ -5,6 +5,7 @@ import re
 from dataclasses import dataclass
 
 from app.errors import InvalidInput
+from app.markets.reading.fields import heading_key
 from app.markets.reading.layouts import same_heading
 from app.markets.reading.notes import Notes, column_letters, listed, quoted, undecided
 from app.markets.reading.number_columns import shown_mark
@@ -110,7 +111,14 @@ def _settle_roles(
         roles.pop("value", None)
         roles["share" if chosen[0] == roles.get("share") else "value"] = chosen[0]
     elif "value" in roles or "share" in roles:
-        return
+        counts = "price" in roles and "quantity" not in roles and "value" in roles
+        if counts and heading_key(headings[roles["value"]]) == "amount":
+            raise undecided(
+                f"{source}: Beside prices, “Amount” may be a number of shares or a sum of money. "
+                "Head it Quantity, or confirm that it is money.",
+                "column",
+                [headings[roles["value"]]],
+            )
     elif "quantity" in roles and "price" in roles:
         notes.warn(
             "There is no column of values, so each is quantity times price. That is wrong for "

@@ -12,6 +12,7 @@ from app.markets.reading.fields import Field, field_of, heading_key
 from app.markets.reading.limits import MOST_TABLES, at_most
 from app.markets.reading.notes import tidy
 from app.markets.reading.numbers import is_missing, parse_number
+from app.markets.reading.periods import STEPS
 from app.markets.reading.sheets import Integers, Sheet, spread
 
 _MOST_HEADER_ROWS = 40
@@ -104,20 +105,23 @@ def _date_columns(sheet: Sheet, samples: list[list[str]]) -> list[int]:
             keyed.append(column)
     if plain:
         return sorted(plain + [column for column in keyed if "date" in _headings(sheet, column)])
-    # Without a heading, numbers are dates only at an edge, and only if they keep in order.
+    # Without a heading, numbers are dates only at an edge, and only if they keep time.
     used = [column for column, sample in enumerate(samples) if sample]
     edge = used[:2] + used[-1:]
-    return keyed or [column for column in edge if _runs_in_order(sheet, column)][:1]
+    return keyed or [column for column in edge if _keeps_time(sheet, column)][:1]
 
 
-def _runs_in_order(sheet: Sheet, column: int) -> bool:
+def _keeps_time(sheet: Sheet, column: int) -> bool:
     rows = np.flatnonzero(sheet.filled[:, column])[:200]
     texts = [text for text in sheet.texts(rows, column) if parse_number(text)]
     days = [dated.day_first for dated in map(parse_key, texts) if dated]
     if len(days) < max(2, 0.8 * len(texts)):
         return False
-    steps = np.sign(np.diff(days))
-    return bool(abs(steps.sum()) >= 0.7 * len(steps))
+    steps = np.diff(days)
+    steps = steps[steps != 0] * np.sign(np.sign(steps).sum())
+    return any(
+        sum(step in usual for step in steps.tolist()) > 0.7 * len(steps) for usual in STEPS.values()
+    )
 
 
 def _dates_its_neighbour(sheet: Sheet, column: int) -> bool:

@@ -11,6 +11,7 @@ from dataclasses import replace
 import numpy as np
 
 from app.arrays import Floats
+from app.errors import InvalidInput
 from app.markets.reading.notes import Notes, quoted, undecided
 from app.markets.reading.options import Options, Unit
 from app.markets.reading.periods import PERIODS_A_YEAR
@@ -23,8 +24,7 @@ _SURELY_PERCENT = 2.5
 
 def as_decimals(table: list[Series], options: Options, notes: Notes) -> list[Series]:
     """A percent sign always counts. The unit is for the numbers that have none."""
-    unsigned = [series for series in table if (np.abs(series.values[~series.percent]) > 0).any()]
-    unit = options.unit
+    unsigned, unit = _unsigned(table), options.unit
     if unsigned and not unit:
         unit = _unit(unsigned, options)
         example = "1.5 is 1.5%" if unit == "percent" else "0.015 is 1.5%"
@@ -40,11 +40,23 @@ def as_decimals(table: list[Series], options: Options, notes: Notes) -> list[Ser
     ]
 
 
-def is_steady(values: Floats) -> bool:
-    """Whether a value is usually within 30% of the one before."""
+def plain_unit(table: list[Series]) -> Unit | None:
+    """The unit of a table of returns, if its numbers leave no doubt."""
+    try:
+        return _unit(unsigned, Options()) if (unsigned := _unsigned(table)) else None
+    except InvalidInput:
+        return None
+
+
+def _unsigned(table: list[Series]) -> list[Series]:
+    return [series for series in table if (np.abs(series.values[~series.percent]) > 0).any()]
+
+
+def is_steady(values: Floats, within: float = 0.3) -> bool:
+    """Whether a value is usually within this share of the one before."""
     sizes = np.maximum(np.abs(values[1:]), np.abs(values[:-1]))
     changes = np.abs(np.diff(values))[sizes > 0] / sizes[sizes > 0]
-    return len(changes) > 0 and bool(np.median(changes) < 0.3)
+    return len(changes) > 0 and bool(np.median(changes) < within)
 
 
 def _unit(table: list[Series], options: Options) -> Unit:
@@ -98,7 +110,7 @@ def _refuse_mixed_units(table: list[Series], sizes: Floats, largest: Series) -> 
             )
 
 
-def _ask(series: Series, index: int, doubt: str) -> Exception:
+def _ask(series: Series, index: int, doubt: str) -> InvalidInput:
     return undecided(
         f"{series.source}: The return {series.values[index]:g} in {series.cell(index)} "
         f"({quoted(series.name)}) {doubt}.",
