@@ -22,6 +22,13 @@ def free_port():
         return probe.getsockname()[1]
 
 
+def wait_until(condition, seconds=60):
+    deadline = time.monotonic() + seconds
+    while not condition():
+        assert time.monotonic() < deadline, "It did not happen in time."
+        time.sleep(0.02)
+
+
 class Server:
     """A context manager. Keyword arguments are settings, such as `invitation_only=1`."""
 

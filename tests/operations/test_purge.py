@@ -1,0 +1,65 @@
+from datetime import timedelta
+
+import pytest
+from sqlalchemy import func, select, update
+
+from app.services import purging
+from app.store.base import now
+from app.store.schema import metadata
+from app.store.sessions import Entry, StoredSession
+from tests.support.commands import succeeds
+from tests.support.sessions import link, start
+
+
+@pytest.fixture(autouse=True)
+def small_batches(monkeypatch):
+    monkeypatch.setattr(purging, "_BATCH", 1)
+    monkeypatch.setattr(purging, "_PAUSE_SECONDS", 0)
+
+
+def start_alone(client):
+    return client.post("/", data={"scheme": "random"}).url.path
+
+
+def test_only_idle_anonymous_sessions_go(database_url, db, owner, nobody):
+    names = ("abandoned", "also abandoned", "finished", "shared", "comparing")
+    links = {name: start_alone(nobody) for name in names} | {"invited": link(start(owner))}
+    nobody.post(f"{links['finished']}/finish")
+    nobody.post(
+        f"{links['shared']}/share", data={"email": "owner@example.com", "label": "Client 17"}
+    )
+    sizes = ["100"] + [""] * (len(start(owner)["result"]["weights"]) - 1)
+    nobody.post(f"{links['comparing']}/portfolios", data={"name": "Mine", "size": sizes})
+    db.execute(update(StoredSession).values(updated_at=now() - timedelta(days=31)))
+    db.commit()
+    links["recent"] = start_alone(nobody)
+
+    def purged(*options):
+        output = succeeds(database_url, "purge", *options)
+        gone = {name for name, path in links.items() if nobody.get(f"{path}/share").is_error}
+        return output.partition("anonymous sessions: ")[2].split()[0], gone
+
+    assert purged("--dry-run") == ("2", set())
+    assert purged("--days", "32") == ("0", set())
+    assert purged() == ("2", {"abandoned", "also abandoned"})
+    assert purged("--finished") == ("1", {"abandoned", "also abandoned", "finished"})
+    assert db.scalar(select(func.count(Entry.session_id.distinct()))) == 5
+
+
+def test_what_has_expired_goes_and_not_before(database_url, db, owner, nobody, monkeypatch):
+    home = start_alone(nobody)
+    nobody.post(f"{home}/portfolios/uploads", data={"pasted": "Symbol,Value\nVTI,100"})
+    owner.post("/advisor/datasets/uploads", files={"file": ("prices.csv", "Date,Price\n")})
+    owner.post("/advisor/team", data={"email": "invited@example.com"})
+    names = ("holdings_uploads", "uploaded_files", "logins", "password_links", "rate_windows")
+
+    def left():
+        succeeds(database_url, "purge")
+        return [
+            db.scalar(select(func.count()).select_from(metadata.tables[name])) for name in names
+        ]
+
+    assert left() == [1] * 5
+    monkeypatch.setattr(purging, "now", lambda: now() + timedelta(days=4))
+    assert left() == [0] * 5
+    assert nobody.get(home).status_code == 200

@@ -1,0 +1,22 @@
+"""The `prefolio` command, with a solver that misbehaves as the file named by FAULT_FILE says."""
+
+import os
+from pathlib import Path
+
+from app.cli.main import main
+from app.preferences.deadline import Deadline
+from app.services import solving
+
+_best_portfolio = solving.best_portfolio
+
+
+def best_portfolio(formulation, deadline):
+    fault = Path(os.environ["FAULT_FILE"]).read_text()
+    if fault == "failure":
+        raise FloatingPointError
+    return _best_portfolio(formulation, Deadline(0) if fault == "time limit" else deadline)
+
+
+if __name__ == "__main__":
+    solving.best_portfolio = best_portfolio
+    main()

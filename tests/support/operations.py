@@ -1,0 +1,21 @@
+"""An advisor's client on a database of the test's choosing."""
+
+from contextlib import contextmanager
+
+from fastapi.testclient import TestClient
+
+from app.server.application import create_app
+from app.server.pool import Pool
+from app.settings import Settings
+from app.store.database import open_db
+from tests.support.clients import credentials
+
+
+@contextmanager
+def client_on(database_url, pooled=False, **more):
+    settings = Settings(database_url=database_url, **more)
+    app = create_app(settings, Pool(settings) if pooled else None)
+    with open_db(app.state.engine) as db:
+        key, _ = credentials(db, "owner@example.com")
+    with TestClient(app, headers={"Authorization": f"Bearer {key}"}) as client:
+        yield client
