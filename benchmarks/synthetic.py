@@ -1,6 +1,6 @@
 """Seeded markets and answers for measuring and testing the solvers."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import Any
 
 import numpy as np
@@ -82,3 +82,23 @@ def problem_of(returns: Floats, answers: list[Comparison], **fields: Any) -> dic
 
 def _lottery(lottery: Lottery) -> dict[str, list[float]]:
     return {"outcomes": list(lottery.outcomes), "probabilities": list(lottery.probabilities)}
+
+
+def mixed_gambles(choices: Iterable[tuple[float, float, bool]]) -> list[Comparison]:
+    """From (gain, loss, accepted): even odds of either, in hundredths, against nothing."""
+    answers = []
+    for gain, loss, accepted in choices:
+        gamble, nothing = Lottery((-loss / 100, gain / 100), (0.5, 0.5)), Lottery.sure(0.0)
+        answers.append(Comparison(gamble, nothing) if accepted else Comparison(nothing, gamble))
+    return answers
+
+
+def noisy_person(seed: int) -> list[Comparison]:
+    """A simulated loss-averse person's 256 choices, in the layout of Tom et al. (2007)."""
+    rng = np.random.default_rng(seed)
+    aversion, noise = rng.uniform(1, 3), rng.uniform(0.5, 5)
+    offers = rng.permutation([(gain, loss) for gain in range(10, 41, 2) for loss in range(5, 21)])
+    return mixed_gambles(
+        (gain, loss, gain - aversion * loss > rng.logistic(0, noise))
+        for gain, loss in offers.tolist()
+    )

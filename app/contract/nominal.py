@@ -120,7 +120,7 @@ class TestFunctions(Bounds):
             centre, negated = nominal.integral(psi, curve), tuple(-value for value in psi.psi)
             moments.append(replace(psi, bound=centre + function.high))
             moments.append(replace(psi, psi=negated, bound=-centre - function.low))
-        return nominal.Moments(tuple(moments))
+        return nominal.Moments(tuple(moments), tuple(curve.t))
 
 
 class Ball(Bounds):

@@ -23,7 +23,8 @@ from app.preferences.lp import Infeasible, LinearProgram
 Measure = Callable[[Floats], tuple[float, Floats]]
 
 _MET = -2e-9
-_CLIMBS, _SINGLE_ASSETS, _STEPS, _MEMORY = 4, 20, 150, 40
+_CLIMBS, _STEPS, _MEMORY = 4, 150, 40
+_SINGLE_ASSETS, _MIXES = 20, 48
 _WIDEST, _NARROWEST = 0.25, 1e-6
 
 
@@ -58,14 +59,17 @@ def climb(
 ) -> Solution:
     """The best of several climbs, with every constraint at 0 or above.
 
-    They begin at the most promising of `starts`, equal weights and single assets. Raises
-    `Infeasible` if none reaches the constraints.
+    They begin at the most promising of `starts`, equal weights, single assets and seeded mixes of
+    them. Raises `Infeasible` if none reaches the constraints.
     """
     market, shares = feasible.market, replace(feasible, capacity=None)
     measures = [score, *constraints, *_capacity(feasible)]
     singles = np.argsort(-market.means, kind="stable")[:_SINGLE_ASSETS]
     candidates = [*starts, np.full(market.assets, 1 / market.assets)]
     candidates += [np.eye(1, market.assets, int(asset))[0] for asset in singles]
+    mixes = np.zeros((_MIXES, market.assets))
+    mixes[:, singles] = np.random.default_rng(0).dirichlet(np.full(singles.size, 0.5), _MIXES)
+    candidates += list(mixes)
     points = [enter(feasible, (), deadline)[0].weights, *map(shares.nearest, candidates)]
     probes: list[_Probe] = []
     late = False

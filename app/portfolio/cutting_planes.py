@@ -73,6 +73,10 @@ def certainty_equivalent(
             else:
                 holds, best = middle, ascent.best
         low, high = float(candidates[holds]), float(candidates[fails])
+    # The bisection stops at blends of the solver's points, which carry specks of earlier ones.
+    clean = feasible.tidy(np.where(best.weights < 1e-6, 0.0, best.weights))
+    if not requirements and feasible.contains(clean):
+        best = Point(clean)
     safest = Ascent(feasible, WorstOutcome(market), constraints, best, deadline)
     try:
         return Solution(_off_the_edge(ambiguity_set, market, safest, low), "optimal", high)
@@ -95,8 +99,9 @@ def _off_the_edge(
 
     start = best = safest.best.weights
     best_worth = worth(start)
-    for share in (1e-7, 1e-6, 1e-5, 1e-4, 1e-3):
-        if best_worth >= claimed - 10 * share * market.largest:
+    # The safest portfolio itself comes first: it is the optimum when only the worst outcome counts.
+    for share, close in ((1, 1e-6), (1e-7, 1e-6), (1e-6, 1e-5), (1e-5, 1e-4), (1e-4, 1e-3)):
+        if best_worth >= claimed - close * market.largest:
             break
         safest.run()
         blend = start + share * (safest.best.weights - start)

@@ -57,9 +57,9 @@ class SiftedProgram:
         self._cost_at_pruning = -np.inf
 
     def solve(self) -> tuple[float, Floats]:
-        cost = self._program.solve()
+        cost = self._program.solve(feasible=True)
         while self._load_columns():
-            cost = self._program.solve()
+            cost = self._program.solve(feasible=True)
         point = np.zeros(self._cost.size)
         point[self._columns] = self._program.values()
         self._prune(cost, point)

@@ -11,7 +11,7 @@ from app.arrays import Floats
 from app.errors import InvalidInput
 from app.preferences.deadline import NEVER, Deadline
 from app.preferences.grids import grid_of, mean_survival
-from app.preferences.lp import Infeasible, LinearProgram, NumericalFailure
+from app.preferences.lp import LinearProgram
 from app.preferences.shapes import SHAPES, ConvexChords, UtilityClass
 from app.preferences.statements import Conditions, Preference
 
@@ -90,13 +90,16 @@ class AmbiguitySet:
         grid = grid_of(self.utility_class, (), np.concatenate([self.grid, np.ravel(points)]))
         if grid.size == self.grid.size or any(each.piecewise_linear for each in self.preferences):
             return self
-        utility_class, preferences = self.utility_class, self.preferences
-        if utility_class.shape == "prudent":
-            # Asking for prudence at more points would narrow the set, and might empty it.
-            check_size(self.grid.size, grid.size)
-            utility_class = replace(utility_class, shape="concave")
-            preferences += (ConvexChords(self.grid),)
-        return AmbiguitySet(utility_class, preferences, grid, deadline=self.deadline)
+        return AmbiguitySet(*self.off_grid(), grid, deadline=self.deadline)
+
+    def off_grid(self) -> tuple[UtilityClass, tuple[Preference, ...]]:
+        """A class and preferences that keep all these members on any grid that holds this one."""
+        if self.utility_class.shape != "prudent":
+            return self.utility_class, self.preferences
+        # Asking for prudence at more points would narrow the set, and might empty it.
+        check_size(self.grid.size, self.grid.size)
+        concave = replace(self.utility_class, shape="concave")
+        return concave, (*self.preferences, ConvexChords(self.grid))
 
     def expectation(self, outcomes: ArrayLike, masses: ArrayLike) -> Floats:
         """The functional sum_k masses[k] u(outcomes[k]). Masses may be negative."""
@@ -259,10 +262,7 @@ class Members:
 
     def least(self, functional: Floats) -> float:
         self.program.set_cost(functional / self._unit_size)
-        try:
-            return self.program.solve()
-        except Infeasible:
-            raise NumericalFailure("no utility that fits the preferences was found") from None
+        return self.program.solve(feasible=True)
 
     def utility(self) -> Utility:
         """The member that attained the last `least`, scaled as the set's own members are."""

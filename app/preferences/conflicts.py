@@ -7,16 +7,19 @@ comparisons of one answer, and returns the groups' indices in ascending order.
 from collections.abc import Iterable, Sequence
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
+from app.arrays import Floats
 from app.preferences.ambiguity import SLOPE_LIMIT, AmbiguitySet
 from app.preferences.deadline import NEVER, Deadline
+from app.preferences.lp import Infeasible, NumericalFailure
 from app.preferences.shapes import UtilityClass
 from app.preferences.statements import Preference
 
 Groups = Sequence[Sequence[Preference]]
 
 _ROUNDING = 1e-9
+_NOISE = 1e-14
 
 
 class Consistency:
@@ -38,6 +41,7 @@ class Consistency:
             # The chords of a utility that fits would fit too, so more points change nothing.
             points = ()
         ambiguity_set = AmbiguitySet(utility_class, preferences, points, deadline=deadline)
+        self._set = ambiguity_set
         self.count = len(groups)
         group_of = np.repeat(np.arange(self.count), [len(group) for group in groups])
         self._group_of_row = group_of[ambiguity_set.owners[ambiguity_set.owners != SLOPE_LIMIT]]
@@ -53,13 +57,47 @@ class Consistency:
         chosen = np.zeros(self.count, dtype=bool)
         chosen[list(kept)] = True
         enforced = chosen[self._group_of_row]
-        changed = np.flatnonzero(enforced != self._enforced)
-        self._program.set_row_bounds(changed, -np.inf, np.where(enforced[changed], 0.0, np.inf))
-        self._enforced = enforced
-        if self._program.solve() <= _ROUNDING:
+        self._enforce(enforced)
+        if self._program.solve(feasible=True) <= _ROUNDING:
             return []
-        involved = enforced & (self._program.duals()[: enforced.size] < 0)
+        prices = -self._program.duals()
+        prices[np.abs(prices) < _NOISE] = 0
+        involved = enforced & (prices[: enforced.size] > 0)
+        # Where slopes must fall by a factor of 1e9, the way to a utility that fits is too gentle
+        # for the solver's tolerance, and it stops with prices that prove nothing.
+        if not self._is_sound(prices) and self._has_witness(involved):
+            involved = enforced & (not self._has_witness(enforced))
         return sorted(set(self._group_of_row[involved].tolist()))
+
+    def _enforce(self, rows: NDArray[np.bool_]) -> None:
+        changed = np.flatnonzero(rows != self._enforced)
+        self._program.set_row_bounds(changed, -np.inf, np.where(rows[changed], 0.0, np.inf))
+        self._enforced = rows
+
+    def _has_witness(self, rows: NDArray[np.bool_]) -> bool:
+        """Whether a direct search, with no excess allowed, finds a utility that meets the rows."""
+        program, excess = self._program, [self._program.columns - 1]
+        self._enforce(rows)
+        program.set_column_bounds(excess, 0.0, 0.0)
+        program.forget_basis()
+        try:
+            program.solve()
+        except (Infeasible, NumericalFailure):
+            program.forget_basis()
+            return False
+        finally:
+            program.set_column_bounds(excess, 0.0, np.inf)
+        return True
+
+    def _is_sound(self, prices: Floats) -> bool:
+        """Whether no generator eases the priced rows, judged against the size of its own terms."""
+        ambiguity_set = self._set
+        count = ambiguity_set.bounds.size
+        used = np.flatnonzero(prices[:count])
+        terms = (prices[used] / ambiguity_set.scales[used])[:, None] * ambiguity_set.matrix[used]
+        sums = terms.sum(axis=0) + prices[count] * ambiguity_set.total
+        sums[np.isfinite(ambiguity_set.caps)] += prices[count + 1 :]
+        return bool((sums >= -1e-6 * (np.abs(terms).sum(axis=0) + abs(prices[count]))).all())
 
     def irreducible(self, clash: list[int]) -> list[int]:
         """Leaves out each group that the conflict does not need."""

@@ -1,8 +1,8 @@
 """The clock that every solve runs against."""
 
 import math
-import time
 from dataclasses import dataclass, field
+from time import monotonic
 
 from app.errors import SolverFailure
 
@@ -20,11 +20,11 @@ class Deadline:
     """Passes `seconds` after it is made."""
 
     seconds: float
-    started: float = field(default_factory=time.monotonic)
+    started: float = field(default_factory=lambda: monotonic())
 
     @property
     def remaining(self) -> float:
-        return self.started + self.seconds - time.monotonic()
+        return self.started + self.seconds - monotonic()
 
     @property
     def passed(self) -> bool:

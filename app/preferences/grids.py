@@ -10,8 +10,9 @@ from app.arrays import Floats
 from app.preferences.shapes import UtilityClass
 from app.preferences.statements import Preference
 
-# Points closer than this share of the domain differ by rounding only, and count as one.
-RESOLUTION = 1e-11
+# Points closer than this share of the domain count as one. A narrower cell would be lost in the
+# solver's tolerance, and only make its arithmetic unsteady.
+RESOLUTION = 1e-8
 
 
 def fitted_domain(returns: ArrayLike, points: Iterable[float] = ()) -> tuple[float, float]:

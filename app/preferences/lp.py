@@ -138,11 +138,19 @@ class LinearProgram:
         bounds = _filled(lower, indices.size), _filled(upper, indices.size)
         _accept(self._highs.changeRowsBounds(indices.size, indices, *bounds))
 
-    def solve(self) -> float:
-        """The least cost. Raises `Infeasible`, `OutOfTime` or `NumericalFailure`."""
+    def solve(self, *, feasible: bool = False) -> float:
+        """The least cost. Raises `Infeasible`, `OutOfTime` or `NumericalFailure`.
+
+        If it is known to be `feasible`, a verdict to the contrary is a numerical failure.
+        """
+        final = [_Status.kOptimal] if feasible else [_Status.kOptimal, _Status.kInfeasible]
+        # Far more steps than a solve takes: a stalled one should start afresh, not use up the time.
+        self._highs.setOptionValue(
+            "simplex_iteration_limit", 1000 + 50 * (self.rows + self.columns)
+        )
         status = self._run()
         for settings in _RETRIES:
-            if status in (_Status.kOptimal, _Status.kInfeasible):
+            if status in final:
                 break
             self.forget_basis()
             self._configure(*settings)
@@ -150,7 +158,7 @@ class LinearProgram:
                 status = self._run()
             finally:
                 self._configure(*self._settings)
-        if status == _Status.kInfeasible:
+        if status == _Status.kInfeasible and not feasible:
             raise Infeasible
         if status != _Status.kOptimal:
             raise NumericalFailure(self._highs.modelStatusToString(status).lower())

@@ -14,9 +14,13 @@ from app.preferences.statements import Conditions, Moment, Preference, Statement
 
 @dataclass(frozen=True)
 class Moments(Statement):
-    """Conditions that stand or fall together."""
+    """Conditions that stand or fall together, and further `points` that their grid must hold."""
 
     stated: tuple[Moment, ...]
+    points: tuple[float, ...] = ()
+
+    def breakpoints(self) -> tuple[float, ...]:
+        return (*super().breakpoints(), *self.points)
 
     def moments(self) -> tuple[Moment, ...]:
         return self.stated

@@ -155,6 +155,8 @@ def _settle_conflicts(
         places = ", ".join(f"preferences[{index}]" for index in conflict)
         shape = "" if utility_class.shape == "increasing" else f" {utility_class.shape}"
         limit = "" if utility_class.lipschitz is None else " within the Lipschitz limit"
+        if problem.utility.grid is not None and not all(each.stepwise for each in preferences):
+            limit += " that bends only at the points of this grid"
         these = "this preference. Change it" if len(conflict) == 1 else "them all. Change one"
         raise InvalidInput(
             f"{places}: conflict. No strictly increasing{shape} utility{limit} meets {these}, "

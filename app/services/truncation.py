@@ -60,8 +60,9 @@ def _widened(stated: AmbiguitySet, left: float, right: float) -> AmbiguitySet:
     low, high = stated.utility_class.domain
     points = round_points(left, right, _CELLS)
     points = np.concatenate([stated.grid, points[(points < low) | (points > high)]])
-    utility_class = replace(stated.utility_class, domain=(left, right))
-    inner = [_Within(preference, stated.grid) for preference in stated.preferences]
+    utility_class, preferences = stated.off_grid()
+    utility_class = replace(utility_class, domain=(left, right))
+    inner = [_Within(preference, stated.grid) for preference in preferences]
     return AmbiguitySet(utility_class, inner, points, deadline=stated.deadline, unit=(low, high))
 
 
