@@ -42,7 +42,7 @@ class Trade(Document):
     """A purchase, or a sale if negative."""
 
     asset: str
-    share: float
+    share: float = Field(description="Of the whole portfolio, to three decimals.")
     amount: float = Field(description="Whole units of the portfolio's `amount`, or the session's.")
 
 

@@ -9,7 +9,7 @@ import numpy as np
 from app.arrays import Floats
 from app.contract.portfolios import Preferred, Trade
 from app.contract.session import Terms
-from app.reports.allocation import holdings
+from app.reports.allocation import displayed_shares, holdings
 from app.reports.comparison import side_by_side
 from app.reports.formats import money, month, span
 from app.reports.outcomes import Outcomes, outcomes_of
@@ -53,13 +53,14 @@ class Column:
 
 
 @dataclass(frozen=True)
-class Comparison:
+class SideBySide:
     """`mix` has each asset's share, and `episodes` each period's return, column by column."""
 
     columns: list[Column]
     mix: dict[str, list[float | None]]
     episodes_title: str
     episodes: dict[str, list[float]]
+    spread_title: str
 
     @property
     def spread(self) -> dict[str, list[float]]:
@@ -70,7 +71,7 @@ class Comparison:
         }
 
 
-def comparison_of(state: State, ranking: Sequence[Judged]) -> Comparison:
+def comparison_of(state: State, ranking: Sequence[Judged]) -> SideBySide:
     columns = [_column(state, judged) for judged in ranking]
     returns = np.array([column.outcomes.returns for column in columns])
     ends = state.scenarios.ends
@@ -79,7 +80,9 @@ def comparison_of(state: State, ranking: Sequence[Judged]) -> Comparison:
         for row in worst_episodes(state, returns.min(axis=0))
     }
     title = f"Worst stretches of {span(state.terms.horizon_months)}" if ends else "Worst scenarios"
-    return Comparison(columns, side_by_side([each.weights for each in ranking]), title, episodes)
+    mix = side_by_side([each.weights for each in ranking])
+    whole = "In the whole history" if ends else "In all scenarios"
+    return SideBySide(columns, mix, title, episodes, whole)
 
 
 def worst_episodes(state: State, returns: Floats) -> list[int]:
@@ -107,9 +110,11 @@ def trades_for(state: State, judged: Judged) -> list[Trade] | None:
         return None
     amount, wanted = judged.portfolio.amount or state.terms.amount, state.result.weights
     before, after = _sums(judged.weights, amount), _sums(wanted, amount)
+    # From the figures as displayed, so that a reader who subtracts them gets the same.
+    shares, target = displayed_shares(judged.weights), displayed_shares(wanted)
     trades = [
-        Trade(asset=asset, share=wanted[asset] - share, amount=change)
-        for asset, share in judged.weights.items()
+        Trade(asset=asset, share=round(target[asset] - share, 3), amount=change)
+        for asset, share in shares.items()
         if (change := after.get(asset, 0.0) - before.get(asset, 0.0))
     ]
     return sorted(trades, key=lambda trade: (trade.amount > 0, -abs(trade.amount)))
@@ -134,7 +139,7 @@ def _scaling(amount: float | None, terms: Terms) -> str:
         return ""
     own, asked = money(amount, terms.currency), money(terms.amount, terms.currency)
     return (
-        f"What was counted is worth {own}, and trades are for that sum. The questions were about "
+        f"It comes to {own}, and trades are for that sum. The questions were about "
         f"{asked}, so it is compared as the same mix of {asked}."
     )
 

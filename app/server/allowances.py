@@ -24,6 +24,7 @@ class Allowance:
 
 
 _SOLVING = Allowance(JSON_BODY, SOLVING_GRACE_SECONDS)
+_JUDGING = Allowance(grace=SOLVING_GRACE_SECONDS)
 _READING = Allowance(grace=READING_GRACE_SECONDS)
 
 ALLOWANCES = {
@@ -37,4 +38,16 @@ ALLOWANCES = {
     "POST /advisor/datasets/uploads/{upload_id}": _READING,
     "POST /advisor/datasets/uploads/{upload_id}/save": _READING,
     "GET /advisor/sessions/{session_id}/sensitivity": Allowance(grace=SOLVING_GRACE_SECONDS),
+    "GET /api/v1/sessions/{session_id}/report.pdf": _JUDGING,
+    "GET /api/v1/sessions/{session_id}/portfolios": _JUDGING,
+    "POST /api/v1/sessions/{session_id}/portfolios": _JUDGING,
+    "GET /api/v1/sessions/{session_id}/portfolios/{portfolio_id}": _JUDGING,
 }
+for _session in ("/s/{token}", "/advisor/sessions/{session_id}"):
+    ALLOWANCES |= {
+        f"GET {_session}/report.pdf": _JUDGING,
+        f"GET {_session}/portfolios": _JUDGING,
+        f"POST {_session}/portfolios/uploads": Allowance(HOLDINGS_BODY, READING_GRACE_SECONDS),
+        f"GET {_session}/portfolios/uploads/{{upload_id}}": _READING,
+        f"POST {_session}/portfolios/uploads/{{upload_id}}": _READING,
+    }

@@ -1,5 +1,6 @@
 """A file of positions, kept only until its symbols are matched. It may hold account numbers."""
 
+from dataclasses import replace
 from datetime import datetime, timedelta
 
 from sqlalchemy import and_, delete, or_
@@ -54,9 +55,11 @@ def find_upload(db: Db, record: StoredSession, by_investor: bool, upload_id: str
 
 
 def read_upload(upload: HoldingsUpload, options: HoldingsOptions) -> Holdings:
-    if upload.file_name is None:
-        return read_holdings(upload.content.decode(), options=options)
-    return read_holdings(upload.content, upload.file_name, options)
+    name = upload.file_name or "Pasted table"
+    content = upload.content.decode() if upload.file_name is None else upload.content
+    holdings = read_holdings(content, name, options)
+    # There is only one file, and its name often has an account's number in it.
+    return replace(holdings, notes=tuple(note.removeprefix(f"{name}: ") for note in holdings.notes))
 
 
 def discard_upload(db: Db, upload: HoldingsUpload) -> None:

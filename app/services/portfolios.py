@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
+from operator import attrgetter
 
 from sqlalchemy import delete, select, update
 
@@ -49,7 +50,7 @@ def keep_portfolio(db: Db, record: StoredSession, portfolio: StoredPortfolio) ->
     """Commits it, with whatever else is pending."""
     lock_session(db, record)
     kept = portfolios_of(db, record)
-    twin = next((each for each in kept if _content(each) == _content(portfolio)), None)
+    twin = next((each for each in kept if _are_twins(each, portfolio)), None)
     if twin is None:
         if len(kept) >= MAX_PORTFOLIOS:
             db.rollback()
@@ -112,6 +113,6 @@ def _checked_amounts(amounts: Mapping[str, float], assets: Sequence[str]) -> Map
     return amounts
 
 
-def _content(portfolio: StoredPortfolio) -> object:
-    described = portfolio.name, portfolio.by_investor, portfolio.notes
-    return *described, portfolio.weights, portfolio.amount
+def _are_twins(first: StoredPortfolio, second: StoredPortfolio) -> bool:
+    content = attrgetter("name", "weights", "amount", "notes", "by_investor")
+    return first.id == second.id or content(first) == content(second)

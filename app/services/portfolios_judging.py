@@ -10,7 +10,7 @@ from app.contract.portfolios import Preferred
 from app.contract.problem import Problem
 from app.contract.result import Result
 from app.errors import PrefolioError
-from app.preferences.deadline import Deadline
+from app.preferences.deadline import Deadline, OutOfTime
 from app.preferences.ranking import Verdict
 from app.services.sessions.model import anchors_of, problem_of
 from app.services.sessions.state import State
@@ -25,6 +25,7 @@ _PREFERRED: dict[Verdict, Preferred] = {
     "equal": "equal",
     "depends": "depends",
 }
+_OUT_OF_TIME = "The time limit passed. Try again, or compare fewer portfolios."
 # Worst-case utilities that differ by less than the solver's accuracy are a tie.
 _TIE = 1e-7
 
@@ -70,6 +71,8 @@ def judge(
                 problem(), state.result.weights, [weights], time_limit=deadline.remaining
             )
             return replace(found, preferred=_PREFERRED[verdict])
+        except OutOfTime:
+            return replace(found, failure=_OUT_OF_TIME)
         except Exception as error:
             _log.exception("Portfolio %s could not be judged", portfolio.id)
             detail = error.detail if isinstance(error, PrefolioError) else "The solver failed."

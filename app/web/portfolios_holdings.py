@@ -129,19 +129,19 @@ def _chosen(
 ) -> list[str | None]:
     """Each position's asset, in the file's order. `rest` settles those that were left open."""
     meanings = {str(place): asset for place, asset in enumerate(assets)} | {_LEAVE_OUT: None}
-    chosen = {each.number: each.asset for each in unlisted if each.basis == "name"}
-    undecided = []
-    for each in (*shown, *unlisted):
-        choice = fields.get(f"position-{each.number}") or fields.get("rest", "")
-        if each.number in chosen:
-            continue
-        if choice in meanings:
-            chosen[each.number] = meanings[choice]
-        else:
-            undecided.append(quoted(each.position.symbol))
-    if undecided:
-        raise InvalidInput(f"Say what to count as, or leave out: {listed(undecided)}.")
-    return [chosen[number] for number in sorted(chosen)]
+    rest = fields.get("rest", "")
+    choices = {each: rest for each in unlisted if each.basis != "name"}
+    for each in shown:
+        own = fields.get(f"position-{each.number}", "")
+        choices[each] = own or (rest if each.position.share > 0 else "")
+    if undecided := [
+        quoted(each.position.symbol) for each in choices if choices[each] not in meanings
+    ]:
+        raise InvalidInput(
+            f"Still open: {listed(undecided)}. Choose what each counts as, or leave it out."
+        )
+    ordered = sorted((*shown, *unlisted), key=lambda each: each.number)
+    return [meanings[choices[each]] if each in choices else each.asset for each in ordered]
 
 
 def _matching_page(

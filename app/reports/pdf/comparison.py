@@ -2,17 +2,20 @@
 
 from collections.abc import Sequence
 
+from app.contract.portfolios import Trade
 from app.contract.session import Terms
-from app.reports.formats import money, percent
+from app.reports.formats import count, money, percent
 from app.reports.pdf import typography as ink
 from app.reports.pdf.document import Cell, Document
 from app.reports.pdf.recommendation import add_limit_table, worth
-from app.reports.portfolios import RANKING_CAPTION, Column, Comparison, comparison_of
+from app.reports.portfolios import RANKING_CAPTION, Column, SideBySide, comparison_of
 from app.services.portfolios_judging import Judged
 from app.services.sessions.state import State
 
-_ACROSS = 4
+_ACROSS, _COLUMN = 4, 82
 _LONGEST_HEADING = 36
+# Beyond this, a table's smallest rows are added up.
+_MOST_ROWS = 30
 
 
 def add_comparison(document: Document, state: State, ranking: Sequence[Judged]) -> None:
@@ -41,28 +44,25 @@ def _ranked(document: Document, column: Column, terms: Terms) -> list[Cell]:
     ]
 
 
-def _add_side_by_side(document: Document, whole: Comparison, part: slice, terms: Terms) -> None:
+def _add_side_by_side(document: Document, whole: SideBySide, part: slice, terms: Terms) -> None:
     columns = whole.columns[part]
 
     def table(title: str, rows: list[list[Cell]]) -> None:
-        document.heading(title, 55 + 19 * min(len(rows), 7), ink.SUBHEADING)
+        document.heading(title, 55 + 19 * min(len(rows), 9), ink.SUBHEADING)
         head = ["", *map(_short_name, columns)]
-        document.table(head, rows, (None, *[82] * len(columns)), range(1, len(head)))
+        document.table(head, rows, (None, *[_COLUMN] * len(columns)), range(1, len(head)))
 
     def gain(outcome: float) -> Cell:
         words = money(outcome * terms.amount, terms.currency, signed=True)
-        return document.text(words, ink.toned(ink.NUMBER, outcome))
+        return document.figure(words, ink.toned(ink.NUMBER, outcome), _COLUMN - 6)
 
-    held = {asset: shares[part] for asset, shares in whole.mix.items() if any(shares[part])}
-    table(
-        "The mix",
-        [
-            [asset, *(percent(share, 1) if share else "–" for share in shares)]
-            for asset, shares in held.items()
-        ],
+    table("The mixes side by side", _mix_rows(whole, part))
+    episodes, spread = (
+        [[name, *map(gain, returns[part])] for name, returns in rows.items()]
+        for rows in (whole.episodes, whole.spread)
     )
-    history = whole.episodes | whole.spread
-    table(whole.episodes_title, [[name, *map(gain, row[part])] for name, row in history.items()])
+    divider: list[Cell] = [document.text(whole.spread_title, ink.STRONG), *[""] * len(columns)]
+    table(whole.episodes_title, [*episodes, divider, *spread])
 
 
 def _add_details(document: Document, column: Column, terms: Terms) -> None:
@@ -73,21 +73,41 @@ def _add_details(document: Document, column: Column, terms: Terms) -> None:
     room = 60 + 19 * min(len(column.trades or ()), 6)
     document.heading(f"{column.judged.rank or '–'}. {column.name}", room, ink.SUBHEADING)
     if column.trades:
-        rows = [
-            [
-                f"{'Buy' if trade.amount > 0 else 'Sell'} {trade.asset}",
-                percent(abs(trade.share), 1),
-                money(abs(trade.amount), terms.currency),
-            ]
-            for trade in column.trades
-        ]
         head = ("Trades that lead to the recommendation, before costs and taxes", "Share", "Amount")
-        document.table(head, rows, (None, 60, 110), (1, 2))
+        document.table(head, _trade_rows(column.trades, terms), (None, 60, 110), (1, 2))
     elif column.trades is not None:
         document.say("No trades are needed: this is the recommended mix.")
     add_limit_table(document, column.judged.broken, terms)
     for note in notes:
         document.say(note, ink.SMALL)
+
+
+def _mix_rows(whole: SideBySide, part: slice) -> list[list[Cell]]:
+    held = {
+        asset: [share or 0.0 for share in shares[part]]
+        for asset, shares in whole.mix.items()
+        if any(shares[part])
+    }
+    smallest = sorted(held, key=lambda asset: -max(held[asset]))[_MOST_ROWS:]
+    rows = [(asset, shares) for asset, shares in held.items() if asset not in smallest]
+    if smallest:
+        together = [sum(each) for each in zip(*(held[asset] for asset in smallest), strict=True)]
+        rows.append((count(len(smallest), "smaller holding"), together))
+    return [[name, *(percent(each, 1) if each else "–" for each in row)] for name, row in rows]
+
+
+def _trade_rows(trades: Sequence[Trade], terms: Terms) -> list[list[Cell]]:
+    def row(words: str, some: Sequence[Trade]) -> list[Cell]:
+        share, amount = sum(each.share for each in some), sum(each.amount for each in some)
+        return [words, percent(abs(share), 1), money(abs(amount), terms.currency)]
+
+    rows, most = [], _MOST_ROWS // 2
+    for verb, sign in (("Sell", -1), ("Buy", 1)):
+        side = [trade for trade in trades if sign * trade.amount > 0]
+        rows += [row(f"{verb} {trade.asset}", [trade]) for trade in side[:most]]
+        if rest := side[most:]:
+            rows.append(row(f"{verb} {len(rest):,} more, as listed online", rest))
+    return rows
 
 
 def _short_name(column: Column) -> str:

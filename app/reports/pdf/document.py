@@ -8,6 +8,7 @@ from xml.sax.saxutils import escape
 
 from reportlab.lib.pagesizes import A4
 from reportlab.lib.styles import ParagraphStyle
+from reportlab.pdfbase.pdfmetrics import stringWidth
 from reportlab.pdfgen.canvas import Canvas
 from reportlab.platypus import (
     BaseDocTemplate,
@@ -24,6 +25,8 @@ from app.reports.pdf.drawings import logo
 
 _MARGIN, _TOP, _BOTTOM = 54, 78, 56
 WIDTH = A4[0] - 2 * _MARGIN
+# How many characters spelling out may add before the text is set smaller.
+_MOST_GROWTH = 200
 
 Cell = str | Flowable | list[Flowable]
 
@@ -41,7 +44,17 @@ class Document:
     def text(self, words: str, style: ParagraphStyle, bullet: str | None = None) -> Paragraph:
         printed = ink.spelled_out(words, style.fontName)
         self.spelled_out |= printed.count("[U+") > words.count("[U+")
+        if len(printed) - len(words) > _MOST_GROWTH:
+            # A table's row must fit on one page.
+            style = ink.varied(style, fontSize=0.65 * style.fontSize, leading=0.6 * style.leading)
         return Paragraph(escape(printed), style, bulletText=bullet)
+
+    def figure(self, number: str, style: ParagraphStyle, width: float) -> Paragraph:
+        """Set smaller if need be, since a number that is broken over two lines misleads."""
+        needed = stringWidth(number, style.fontName, style.fontSize) + 1
+        return self.text(
+            number, ink.varied(style, fontSize=style.fontSize * min(1, width / needed))
+        )
 
     def add(self, *blocks: Flowable) -> None:
         self._story += blocks

@@ -71,6 +71,7 @@ def logo(size: float) -> Drawing:
     leaf.moveTo(7, 25)
     leaf.curveTo(8, 12, 13, 8, 25, 8)
     leaf.curveTo(18, 12, 12, 17, 7, 25)
+    leaf.closePath()
     ground = _block(0, 0, 32, 32, ink.ACCENT)
     ground.rx = ground.ry = 8
     drawing.add(ground)

@@ -30,7 +30,7 @@ def add_mix(document: Document, state: State, result: Result) -> None:
     document.table(("", "Investment", "Share", "Amount"), rows, (12, None, 60, 110), (2, 3))
     if result.certainty_equivalent:
         document.say(
-            f"Going by your answers, this mix is worth a sure {worth(result, terms)} to you.",
+            f"To you, this mix is as good as a sure {worth(result, terms)}, going by your answers.",
             ink.SMALL,
         )
     if result.status == "local":
@@ -49,7 +49,7 @@ def add_history(document: Document, state: State, result: Result) -> None:
         gain = money(outcome * terms.amount, terms.currency, signed=True)
         return [
             document.text(name, ink.LABEL),
-            document.text(gain, ink.toned(ink.FIGURE if len(gain) < 13 else ink.STRONG, outcome)),
+            document.figure(gain, ink.toned(ink.FIGURE, outcome), WIDTH / 4 - 20),
             document.text(f"{percent(outcome, 1, signed=True)}, {remark}", ink.LABEL),
         ]
 
@@ -99,7 +99,7 @@ def add_limit_table(document: Document, limits: Sequence[LimitReport], terms: Te
 
     if limits:
         head = ("Limit on", "Allowed", "This mix", "")
-        document.table(head, [row(each) for each in limits], (None, 125, 90, 70), (1, 2, 3))
+        document.table(head, [row(each) for each in limits], (None, 125, 110, 62), (1, 2, 3))
 
 
 def worth(result: Result | None, terms: Terms) -> str:

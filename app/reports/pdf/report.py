@@ -63,11 +63,12 @@ def _add_opening(document: Document, state: State, label: str | None) -> None:
         return [document.text(name, ink.LABEL), document.text(value, ink.STRONG)]
 
     terms = state.terms
+    amount = money(terms.amount, terms.currency)
     document.say(_TITLE, ink.TITLE)
     if label:
         document.say(f"Prepared for {label}", ink.SUBTITLE)
-    facts = [
-        fact("Amount", money(terms.amount, terms.currency)),
+    facts: list[Cell] = [
+        [document.text("Amount", ink.LABEL), document.figure(amount, ink.STRONG, WIDTH / 4 - 20)],
         fact("Horizon", span(terms.horizon_months)),
         fact("Rests on", count(len(state.kept), "answer")),
         fact("Market", state.dataset.name),
@@ -102,7 +103,7 @@ def _add_warnings(document: Document, state: State, shortness: str | None) -> No
 
 def _add_sign_off(document: Document, state: State, sign_off: SignOff | None) -> None:
     if sign_off is None:
-        document.say("No advisor has signed this off.", ink.LABEL)
+        document.say("No advisor has signed this off.", ink.SMALL)
     elif sign_off.step == state.step:
         document.notice(
             f"Signed off on {day(sign_off.at)}",
