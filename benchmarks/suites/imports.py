@@ -1,5 +1,6 @@
 """Reading ten years of daily prices for 100 assets, and ten times as much."""
 
+import os
 import time
 import tracemalloc
 from datetime import date, timedelta
@@ -61,14 +62,20 @@ def workbook(names, dates, prices):
     return [("prices.xlsx", xlsx(Prices=[["Date", *names], *rows]))]
 
 
+def processor_time():
+    """With that of child processes, where workbooks are read."""
+    spent = os.times()
+    return time.process_time() + spent.children_user + spent.children_system
+
+
 def seconds(files, shape):
-    """The best of three, by the clock, since a workbook is read in another process."""
+    """The best of three."""
     times = []
     for _ in range(3):
         remembered_key.cache_clear()
-        start = time.perf_counter()
+        start = processor_time()
         history = read_history(files, Options())
-        times.append(time.perf_counter() - start)
+        times.append(processor_time() - start)
         assert history.returns.shape == (shape[0] - 1, shape[1])
     return min(times)
 
@@ -85,10 +92,10 @@ def megabytes(files):
 def far_cell_seconds():
     book = openpyxl.Workbook()
     book.active["A1"], book.active["XFD1048576"] = "Date", 1
-    files, start = [("far.xlsx", saved(book))], time.perf_counter()
+    files, start = [("far.xlsx", saved(book))], processor_time()
     with pytest.raises(TooLarge):
         read_history(files, Options())
-    return time.perf_counter() - start
+    return processor_time() - start
 
 
 def run():

@@ -135,6 +135,12 @@ def test_numbers_parted_only_by_spaces():
     assert values(read_holdings("Target 2050 10,000")) == {"Target 2050": 10_000}
 
 
+@pytest.mark.parametrize("value", ["", "N/A", "unavailable"])
+def test_a_position_without_a_value_is_the_first_note(value):
+    holdings = read_holdings(f"Title\nSymbol,Value\nVTI,{value}\nBND,500")
+    assert "shares may be too large: row 3 “VTI”" in holdings.notes[0]
+
+
 def test_a_heading_with_a_sum_is_pointed_out():
     assert "Row 1, “Stocks”, equals" in read_holdings("Stocks 800\nVTI 500\nVXUS 300").notes[0]
 

@@ -18,6 +18,8 @@ def in_order(series: Series, options: Options, notes: Notes) -> Series:
     steps = np.diff(series.days)
     if (steps > 0).all():
         return series
+    if (steps < 0).all():
+        return series.taking(slice(None, None, -1))
     if (steps > 0).any() and (steps < 0).any():
         notes.add("The rows were not in order of date, and were sorted.", str(series.source))
     series = series.taking(np.argsort(series.days, kind="stable"))

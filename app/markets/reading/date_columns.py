@@ -41,8 +41,9 @@ def read_dates(
 
 def rules_out(texts: list[str], order: DateOrder) -> bool:
     """Whether some dates are impossible in this order, and all are possible in another."""
-    possible = np.array([dated[:3] for dated in map(parse_key, set(texts)) if dated]).all(axis=0)
-    return bool(np.any(possible) and not possible[_ORDERS.index(order)])
+    dates = list(filter(None, map(parse_key, set(texts))))
+    possible = [each for at, each in enumerate(_ORDERS) if all(dated[at] for dated in dates)]
+    return bool(possible) and order not in possible
 
 
 def _likely_order(

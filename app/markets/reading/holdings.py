@@ -32,7 +32,8 @@ _CASH = re.compile(
     r"\bcash\b(?! (flow|cows))|money market|\bsweep\b|liquidit|bargeld|guthaben|especes|efectivo",
     re.IGNORECASE,
 )
-_UNVALUED = "they give a quantity but no value"
+_TICKER = re.compile(r"[A-Z][A-Z0-9.]{0,6}")
+_UNVALUED = "they give no value, so the others' shares may be too large"
 _ROUNDING = 0.005
 
 
@@ -119,7 +120,8 @@ def _held(lines: list[Line], source: Source, notes: Notes) -> list[Line]:
     skipped: dict[str, list[Line]] = {}
     for line in lines:
         if line.size is None:
-            why = _UNVALUED if line.counted else "they give no value"
+            heading = line.alone and not _TICKER.fullmatch(_label(line))
+            why = "they are headings or remarks" if heading else _UNVALUED
         elif _is_total(line, held):
             why = "they are totals"
         elif not (line.symbol or line.description):

@@ -1,6 +1,7 @@
 """Brings the assets to one frequency, and keeps the periods that all of them cover."""
 
 from datetime import date
+from functools import reduce
 
 import numpy as np
 
@@ -16,6 +17,7 @@ from app.markets.reading.options import Options
 from app.markets.reading.periods import NOUNS, PERIODS_A_YEAR
 from app.markets.reading.resampling import Returns, resample
 from app.markets.reading.series import Series
+from app.markets.reading.sheets import Integers
 from app.markets.reading.trading_days import daily_returns
 
 _FREQUENCIES = list(PERIODS_A_YEAR)
@@ -34,7 +36,9 @@ def join(name: str, assets: list[Series], options: Options, notes: Notes) -> His
     at_most(len(parts[0].periods), MOST_PERIODS, "periods")
     at_most(len(parts[0].periods) * len(parts), MOST_CELLS, "returns")
     returns = np.column_stack([part.values for part in parts])
-    days = np.max([part.days for part in parts], axis=0)
+    days = reduce(np.maximum, (part.days for part in parts))
+    _note_misalignment(assets, parts, days, frequency, notes)
+    del parts
     kept = np.isnan(returns).sum(axis=1) == 0
     if options.start:
         kept &= days >= options.start.toordinal()
@@ -44,7 +48,6 @@ def join(name: str, assets: list[Series], options: Options, notes: Notes) -> His
             f"Not one whole {NOUNS[frequency]} is left for all assets. Use a longer history, a "
             "wider period or a finer frequency."
         )
-    _note_misalignment(assets, parts, frequency, notes)
     returns, days = returns[kept], days[kept]
     if returns.max() > _LARGEST_RETURN:
         row, column = np.unravel_index(returns.argmax(), returns.shape)
@@ -103,14 +106,13 @@ def _overlap(parts: list[Returns]) -> list[Returns]:
 
 
 def _note_misalignment(
-    assets: list[Series], parts: list[Returns], frequency: Frequency, notes: Notes
+    assets: list[Series], parts: list[Returns], latest: Integers, frequency: Frequency, notes: Notes
 ) -> None:
-    latest = np.max([part.days for part in parts], axis=0)
     allowed = 3 if frequency == "weekly" else 7
     early = [
         quoted(series.name)
         for series, part in zip(assets, parts, strict=True)
-        if np.median(latest - part.days) > allowed
+        if len(latest) and np.median(latest - part.days) > allowed
     ]
     if early:
         notes.warn(

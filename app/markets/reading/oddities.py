@@ -15,7 +15,7 @@ _SUSPECT_STANDSTILL = {"daily": 20, "weekly": 8}
 
 
 def note_oddities(assets: list[Series], notes: Notes) -> None:
-    seen = [series.taking(series.observed) for series in assets]
+    seen = [series.without_missing() for series in assets]
     if jumps := list(filter(None, map(_jump, seen))):
         notes.warn(f"Check for a split or a slip: {listed(jumps)}. Such moves were kept.")
     if flat := list(filter(None, map(_standstill, seen))):

@@ -18,7 +18,10 @@ _LIKE_AN_AMOUNT = re.compile(r" \W?\d\S{0,20}( \S{1,8})?$")
 
 @dataclass(frozen=True)
 class Line:
-    """A row's name and size. `size` is None where it gives none, and `percent` has 5% as 5."""
+    """A row's name and size. `size` is None where it gives none, and 5 for 5%.
+
+    `counted` says that it has a quantity, and `alone` that it has only one cell, as a heading does.
+    """
 
     row: int
     symbol: str
@@ -26,6 +29,7 @@ class Line:
     size: float | None
     percent: bool
     counted: bool
+    alone: bool
 
 
 def read_lines(table: PositionTable, options: HoldingsOptions, notes: Notes) -> list[Line]:
@@ -49,7 +53,8 @@ def read_lines(table: PositionTable, options: HoldingsOptions, notes: Notes) -> 
         names = table.cell(cells, "symbol"), table.cell(cells, "description")
         if size is None and table.header is None and any(line.size for line in lines):
             _refuse_slip(table, row, " ".join(filter(None, cells)))
-        lines.append(Line(row, *names, size, percent, bool(table.cell(cells, "quantity"))))
+        counted, alone = bool(table.cell(cells, "quantity")), sum(map(bool, cells)) == 1
+        lines.append(Line(row, *names, size, percent, counted, alone))
     return lines
 
 

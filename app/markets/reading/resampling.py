@@ -35,7 +35,7 @@ class Returns:
 
 def resample(series: Series, frequency: Frequency, options: Options, notes: Notes) -> Returns:
     """Covers every period from the series' first to its last."""
-    seen = series.taking(series.observed)
+    seen = series.without_missing()
     periods = period_of(seen.days, frequency)
     every = np.arange(periods[0], periods[-1] + 1)
     lasts = np.searchsorted(periods, every, side="right") - 1

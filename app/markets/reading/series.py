@@ -1,7 +1,6 @@
 """One asset's numbers by date, each still tied to its cell."""
 
 from dataclasses import dataclass, replace
-from functools import cached_property
 
 import numpy as np
 
@@ -36,9 +35,12 @@ class Series:
     def place(self, index: int) -> str:
         return f"{self.source}, {self.cell(index)}"
 
-    @cached_property
+    @property
     def observed(self) -> Integers:
         return np.flatnonzero(~np.isnan(self.values))
+
+    def without_missing(self) -> "Series":
+        return self.taking(self.observed) if np.isnan(self.values).any() else self
 
     def taking(self, which: Integers | Flags | slice) -> "Series":
         return replace(

@@ -18,7 +18,7 @@ from app.store.datasets import Upload
 from app.web.advisor.dataset_corrections import CONTROLS, HORIZONS, Corrections, Posted
 from app.web.advisor.datasets import describe, list_page
 from app.web.auth import SignedIn
-from app.web.forms import Text
+from app.web.forms import Text, checked_name
 from app.web.rendering import page, see_other
 
 router = APIRouter(prefix="/datasets/uploads")
@@ -35,7 +35,8 @@ def upload(
     previous: Text = "",
 ) -> Response:
     try:
-        started = imports.start_upload(db, advisor, uploaded_files(file or []), previous or None)
+        updated = checked_name("Data set", previous) if previous else None
+        started = imports.start_upload(db, advisor, uploaded_files(file or []), updated)
     except (InvalidInput, TooLarge) as error:
         return list_page(request, db, advisor, error=error.detail, status=error.status)
     return see_other(f"/advisor/datasets/uploads/{started.id}")
