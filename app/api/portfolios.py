@@ -4,6 +4,7 @@ from typing import Any
 
 from fastapi import APIRouter, Response
 
+from app.api.bodies import JsonRoute
 from app.api.paging import Limit, Offset
 from app.api.sessions import Owned
 from app.contract.paging import Page
@@ -20,7 +21,7 @@ from app.store.database import Db
 from app.store.portfolios import StoredPortfolio
 from app.store.sessions import StoredSession
 
-router = APIRouter(prefix="/sessions/{session_id}")
+router = APIRouter(prefix="/sessions/{session_id}", route_class=JsonRoute)
 
 
 def _file(media_type: str, schema: dict[str, str]) -> dict[str, Any]:
