@@ -1,0 +1,24 @@
+FROM python:3.11-slim AS build
+RUN pip install --no-cache-dir uv==0.13.15
+ENV UV_PROJECT_ENVIRONMENT=/opt/prefolio UV_PYTHON_DOWNLOADS=never UV_NO_CACHE=1
+WORKDIR /source
+# The dependencies have a layer of their own, which a change to the source leaves alone.
+COPY pyproject.toml uv.lock ./
+RUN uv sync --locked --no-dev --no-install-project
+COPY . .
+RUN uv sync --locked --no-dev --no-editable
+
+FROM python:3.11-slim
+RUN useradd --create-home --uid 10001 prefolio && install -d -o prefolio /data
+COPY --from=build /opt/prefolio /opt/prefolio
+ENV PATH=/opt/prefolio/bin:$PATH \
+    PREFOLIO_DATABASE_URL=sqlite:////data/prefolio.sqlite3 \
+    MPLCONFIGDIR=/tmp/matplotlib \
+    PYTHONUNBUFFERED=1
+USER 10001
+WORKDIR /data
+EXPOSE 8000
+HEALTHCHECK --interval=10s --timeout=8s --start-period=60s \
+    CMD ["python", "-c", "import http.client as h; c = h.HTTPConnection('127.0.0.1', 8000, timeout=7); c.request('GET', '/healthz'); raise SystemExit(c.getresponse().status != 200)"]
+ENTRYPOINT ["prefolio"]
+CMD ["serve", "--host", "0.0.0.0"]

@@ -1,0 +1,60 @@
+"""Simulated investors for Locust, who go through the pages from the start to the result.
+
+They choose at random, so half of them fail each check question, which costs the server more than
+a consistent answer does. The server needs a high PREFOLIO_SESSIONS_PER_HOUR.
+"""
+
+import random
+import re
+import time
+from itertools import count
+
+from locust import FastHttpUser, events, task
+
+_QUESTION = re.compile(r'id="question".*?name="question" value="(\d+)"', re.DOTALL)
+_HTMX = {"HX-Request": "true", "HX-Request-Type": "partial"}
+
+_seeds, _answers = count(), count(1)
+
+
+@events.init_command_line_parser.add_listener
+def add_options(parser):
+    parser.add_argument("--pause", type=float, default=3, help="Seconds between answers")
+    parser.add_argument("--answers", type=int, default=100_000, help="Stop after this many")
+
+
+class Investor(FastHttpUser):
+    def on_start(self):
+        self.chance = random.Random(next(_seeds))
+        self.options = self.environment.parsed_options
+
+    @task
+    def take_the_questionnaire(self):
+        started = self.client.post(
+            "/", data={"amount": "100,000"}, name="start", allow_redirects=False
+        )
+        home = started.headers["location"]
+        page = self.client.get(home, name="first question")
+        while "hx-redirect" not in page.headers:
+            time.sleep(self.options.pause)
+            page = self.go_on(home, page.text)
+        self.client.get(f"{home}/capacity", name="capacity")
+        time.sleep(self.options.pause)
+        self.client.post(f"{home}/capacity", data={"loss": "20%"}, name="result")
+        time.sleep(self.options.pause)
+
+    def go_on(self, home, html):
+        if f"{home}/proceed" in html:
+            return self.client.post(f"{home}/proceed", headers=dict(_HTMX), name="proceed")
+        form = {
+            "question": _QUESTION.search(html)[1],
+            "choice": self.chance.choice(("sure", "gamble")),
+        }
+        with self.client.post(
+            f"{home}/answer", data=form, headers=dict(_HTMX), name="answer", catch_response=True
+        ) as page:
+            if "Calculate again" in (page.text or ""):
+                page.failure("The answer was kept, but not solved")
+        if next(_answers) == self.options.answers:
+            self.environment.runner.greenlet.spawn(self.environment.runner.quit)
+        return page

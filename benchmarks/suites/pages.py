@@ -1,0 +1,115 @@
+"""How long one person waits for a page, over real HTTP on loopback."""
+
+import time
+from collections.abc import Iterator
+from datetime import timedelta
+
+import httpx2
+import numpy as np
+from sqlalchemy import insert
+
+from app.markets.bundled import DEFAULT_MARKET, bundled_markets
+from app.services.installation import prepared_db
+from app.services.tokens import new_token
+from app.settings import Settings
+from app.store.sessions import StoredSession
+from app.web.auth import LOGIN_COOKIE
+from benchmarks.figure import Figure
+from benchmarks.serving import HTMX, databases
+from tests.support import sessions as rest
+from tests.support.servers import Server
+
+SESSIONS = 10_000
+_LISTS = (
+    "",
+    "page=400",
+    "search=client+99",
+    "search=nobody",
+    "only=unfinished",
+    "only=inconsistent&only=unreviewed",
+    "search=7&only=unfinished&only=unreviewed&page=5",
+)
+
+
+def run() -> Iterator[Figure]:
+    for name, url in databases():
+        with Server(url, heavy_processes=0) as server:
+            key, login = server.credentials()
+            with server.client(key) as client:
+                client.cookies.set(LOGIN_COOKIE, login)
+                yield from _answers(name, client)
+                _add_sessions(url, rest.start(client)["id"])
+                seconds = [_timed(client, f"/advisor?{query}") for query in _LISTS * 20]
+                yield _p95(f"{name}, the list of {SESSIONS:,} sessions", seconds, 200)
+
+
+def _answers(name: str, client: httpx2.Client) -> Iterator[Figure]:
+    # The first request of all also compiles the templates.
+    _session(client, questions=2)
+    late = [_session(client, seed=seed, questions=25)[0][19:24] for seed in range(12)]
+    yield _p95(f"{name}, random, answers 20 to 24", late, 100)
+    for market in bundled_markets():
+        answers, results = zip(
+            *(_session(client, seed=seed, scheme="guided", dataset=market) for seed in range(8)),
+            strict=True,
+        )
+        yield _p95(f"{name}, guided on {market}", answers, 150)
+        yield Figure(f"{name}, the result page on {market}, median", 1e3 * np.median(results), "ms")
+    for shape in ("increasing", "s_shaped"):
+        for market in bundled_markets():
+            settings = {"scheme": "guided", "shape": shape, "dataset": market}
+            answers = [_session(client, seed=seed, **settings)[0] for seed in range(4)]
+            yield _p95(f"{name}, {shape} on {market}", answers, 500)
+
+
+def _session(client: httpx2.Client, **settings: object) -> tuple[list[float], float]:
+    """The seconds from each answer to the next page, and those that the result page takes."""
+    session = rest.start(client, **{"dataset": DEFAULT_MARKET} | settings)
+    home, seconds = rest.link(session), []
+    while question := session["question"]:
+        form = {"question": question["id"], "choice": rest.truthful(question)}
+        started = time.perf_counter()
+        page = client.post(f"{home}/answer", data=form, headers=HTMX).raise_for_status()
+        if onward := page.headers.get("hx-redirect"):
+            client.get(onward).raise_for_status()
+        seconds.append(time.perf_counter() - started)
+        session = rest.fetch(client, session)
+        if session["failure"]:
+            raise RuntimeError(session["failure"])
+    return seconds, _timed(client, f"{home}/result")
+
+
+def _timed(client: httpx2.Client, path: str) -> float:
+    started = time.perf_counter()
+    client.get(path).raise_for_status()
+    return time.perf_counter() - started
+
+
+def _add_sessions(url: str, model_id: str) -> None:
+    """One advisor's, as rows without logs, which the list does not read."""
+    with prepared_db(Settings(database_url=url)) as db:
+        model = db.get_one(StoredSession, model_id)
+        rows = [
+            {
+                "token": new_token(),
+                "advisor_id": model.advisor_id,
+                "invited": True,
+                "dataset_id": model.dataset_id,
+                "label": f"Client {number}",
+                "folded_label": f"client {number}",
+                "client": f"label:client {number}",
+                "updated_at": model.updated_at - timedelta(hours=number * 7919 % SESSIONS),
+                "step": 12,
+                "answered": 12,
+                "finished": number % 3 > 0,
+                "inconsistent": number % 11 == 0,
+                "signed_step": 12 if number % 2 else None,
+            }
+            for number in range(SESSIONS)
+        ]
+        db.execute(insert(StoredSession), rows)
+        db.commit()
+
+
+def _p95(name: str, seconds: object, target: float) -> Figure:
+    return Figure(f"{name}, p95", 1e3 * np.percentile(np.hstack(seconds), 95), "ms", at_most=target)
