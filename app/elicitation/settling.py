@@ -30,13 +30,15 @@ def settledness(
     """Settled when the plausible utilities that fit the answers lose next to nothing by `weights`.
 
     That judges the portfolio itself, not whether it has stopped moving: one that is bold through
-    ignorance stays put too. No offer is made on few answers, or while any is set aside.
-    `weights` are in the order of the scenarios' assets.
+    ignorance stays put too. No offer is made on few answers, after a failed check, or while any
+    answer is set aside. `weights` are in the order of the scenarios' assets.
     """
     standing = in_force(answers, set_aside)
     regret = max(expected_regret(setting, standing, weights), _SETTLED)
     splits = sum(answer.question.expected is None for answer in standing)
-    if regret <= _SETTLED and splits >= _FEWEST_ANSWERS and not set_aside:
+    # Under a tolerance, a failed check need not put any answer aside.
+    doubted = set_aside or any(a.question.expected not in (None, a.choice) for a in standing)
+    if regret <= _SETTLED and splits >= _FEWEST_ANSWERS and not doubted:
         return Settledness(1.0, True)
     level = np.log(_UNSETTLED / regret) / np.log(_UNSETTLED / _SETTLED)
     return Settledness(

@@ -37,9 +37,11 @@ def test_the_same_portfolio_is_settled_for_a_bold_investor_and_not_for_a_cautiou
     assert settledness(SETTING, crra_answers(7), (), STOCKS).level < 0.2
 
 
-def test_no_offer_comes_on_few_answers_or_with_one_set_aside():
+def test_no_offer_comes_on_few_answers_or_on_doubtful_ones():
     assert not settledness(SETTING, crra_answers(1)[:5], (), STOCKS).settled
     assert not settledness(SETTING, crra_answers(1), {3}, STOCKS).settled
+    failed = Answer(replace(TOSS, probability=0.4, expected="sure"), "gamble")
+    assert not settledness(SETTING, [*crra_answers(1), failed], (), STOCKS).settled
 
 
 def test_the_summary_counts_checks_haste_and_habit():

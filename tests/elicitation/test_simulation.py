@@ -40,6 +40,13 @@ def test_a_simulated_run_is_a_real_session_even_through_a_conflict(owner):
     assert session["question"] is None
 
 
+def test_answers_move_the_portfolio_of_a_merely_increasing_utility():
+    market = scenarios_of(MARKET.returns[::12])
+    simulation = Simulation(market, NewSession(shape="increasing"), every_band=False)
+    steps = simulation.run("guided", investor_of("paper-concave"), 0)
+    assert steps[-1].weights[0] < 0.6
+
+
 def test_loss_is_in_basis_points_a_year():
     sure_things = scenarios_of([[0.21, -0.21]])
     simulation = Simulation(sure_things, NewSession(horizon_months=24, questions=2))
