@@ -5,6 +5,7 @@ are screened against the worst-case utilities met so far, and only the leaders a
 by round, fewer starts survive and their neighbours are drawn closer. The best are then climbed.
 """
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -42,48 +43,69 @@ _ROUNDS = (
     _Round(4, 0.01, 2, 0.005),
     _Round(1, 0.01, 1, 0.0),
 )
-_STARTING_BATCHES = 4
+# With fewer peaks, every other round will do.
+_SMOOTH_ROUNDS = _ROUNDS[0:7:2] + _ROUNDS[8:]
+# A spread portfolio improves more slowly than one of two assets, and would be dropped too soon.
+_SPREAD_ROUNDS = (
+    _Round(12, 0.1, 0, 0.08),
+    _Round(8, 0.08, 0, 0.06),
+    _Round(6, 0.06, 0, 0.05),
+    _Round(4, 0.05, 0, 0.04),
+    _Round(2, 0.05, 2, 0.0),
+)
 _EVALUATIONS_A_ROUND = 8
 _OUTCOMES_A_BATCH = 64_000
 _SMALLEST_BATCH, _USUAL_BATCH = 24, 120
+_FEW_SCENARIOS = 200
 
 
 def maximin(ambiguity_set: AmbiguitySet, feasible: FeasibleSet, deadline: Deadline) -> Solution:
     """The same problem always gives the same portfolio, unless the deadline cuts it short."""
-    region = Region(feasible, deadline)
-    envelope = Envelope(ambiguity_set, feasible, region.centre())
+    search = _Search(ambiguity_set, Region(feasible, deadline), deadline)
     try:
-        _search(envelope, region, _batch_size(ambiguity_set, feasible), deadline)
+        search.run()
     except OutOfTime:
-        return Solution(feasible.tidy(envelope.best), "time_limit")
-    return Solution(feasible.tidy(envelope.best), "local")
+        return Solution(feasible.tidy(search.envelope.best), "time_limit")
+    return Solution(feasible.tidy(search.envelope.best), "local")
 
 
-def _batch_size(ambiguity_set: AmbiguitySet, feasible: FeasibleSet) -> int:
+class _Search:
     """Every cell of a merely increasing utility can make a peak; many scenarios smooth them out."""
-    cells = ambiguity_set.generators.count
-    rugged = ambiguity_set.utility_class.shape == "increasing"
-    wanted = _USUAL_BATCH + (2 * min(cells, 200) if rugged else 0)
-    affordable = _OUTCOMES_A_BATCH // max(len(feasible.market.returns), cells // 4)
-    return max(min(wanted, affordable), _SMALLEST_BATCH)
 
+    def __init__(self, ambiguity_set: AmbiguitySet, region: Region, deadline: Deadline) -> None:
+        self._region, self._deadline = region, deadline
+        self.envelope = Envelope(ambiguity_set, region.feasible, region.centre())
+        self._climber = Climber(self.envelope, region, deadline)
+        self._random = np.random.default_rng(0)
+        self._rugged = ambiguity_set.utility_class.shape == "increasing"
+        self._scenarios, cells = len(region.feasible.market.returns), ambiguity_set.generators.count
+        wanted = _USUAL_BATCH + (2 * min(cells, 200) if self._rugged else 0)
+        affordable = _OUTCOMES_A_BATCH // max(self._scenarios, cells // 4)
+        self._batch = max(min(wanted, affordable), _SMALLEST_BATCH)
 
-def _search(envelope: Envelope, region: Region, batch: int, deadline: Deadline) -> None:
-    random = np.random.default_rng(0)
-    deadline.check()
-    envelope.value(envelope.best)
-    corners = moves.corners(region, random, deadline)
-    points = np.vstack([corners, moves.mixtures(corners, _STARTING_BATCHES * batch, random)])
-    climber = Climber(envelope, region, deadline)
-    for survivors, apart, climbs, turnover in _ROUNDS:
-        points = np.vstack([envelope.best, points])
-        points = _leaders(points, _screen(envelope, points, deadline), survivors, apart)
-        for index, point in enumerate(points[:climbs]):
-            points[index] = climber.climb(point)
-        if turnover:
-            points = np.vstack(
-                [points, moves.neighbours(points, batch, turnover, region.shares, random)]
-            )
+    def run(self) -> None:
+        self._deadline.check()
+        self.envelope.value(self.envelope.best)
+        corners = moves.corners(self._region, self._random, self._deadline)
+        spread = corners[:0]
+        if self._rugged and self._scenarios <= _FEW_SCENARIOS:
+            shares = self._random.dirichlet(np.full(len(corners), 2), 2 * self._batch)
+            spread = self._heat(shares @ corners, _SPREAD_ROUNDS)
+        starts = [spread, corners, moves.mixtures(corners, 4 * self._batch, self._random)]
+        self._heat(np.vstack(starts), _ROUNDS if self._rugged else _SMOOTH_ROUNDS)
+
+    def _heat(self, points: Floats, rounds: Sequence[_Round]) -> Floats:
+        """The last round's survivors."""
+        envelope, shares = self.envelope, self._region.shares
+        for survivors, apart, climbs, turnover in rounds:
+            points = np.vstack([envelope.best, points])
+            points = _leaders(points, _screen(envelope, points, self._deadline), survivors, apart)
+            for index, point in enumerate(points[:climbs]):
+                points[index] = self._climber.climb(point)
+            if turnover:
+                near = moves.neighbours(points, self._batch, turnover, shares, self._random)
+                points = np.vstack([points, near])
+        return points
 
 
 def _screen(envelope: Envelope, points: Floats, deadline: Deadline) -> Floats:

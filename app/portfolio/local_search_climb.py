@@ -32,11 +32,11 @@ class Climber:
         region.shares.add_to(self._program)
         self._program.add_columns(1, -np.inf, np.inf, cost=-1.0)
         self._plane_rows = np.arange(0)
+        self._peaks: set[bytes] = set()
 
     def climb(self, centre: Floats) -> Floats:
         envelope, radius = self._envelope, _FIRST_RADIUS
-        value = envelope.value(centre)
-        if value == -np.inf:
+        if centre.tobytes() in self._peaks or (value := envelope.value(centre)) == -np.inf:
             return centre
         trials, planes = np.zeros((0, centre.size)), np.zeros((0, centre.size))
         for _ in range(min(_STEPS + _STEPS_AN_ASSET * centre.size, _MOST_STEPS)):
@@ -47,6 +47,7 @@ class Climber:
             trial = self._step(model, centre, radius)
             promise = float((model @ trial).min())
             if promise < _ACCURACY or value + _HOPE * promise < envelope.best_value:
+                self._peaks.add(centre.tobytes())
                 break
             trial, face = self._region.retreat(trial)
             if face is not None:

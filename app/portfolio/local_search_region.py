@@ -37,7 +37,7 @@ class Region:
             cut = self.feasible.tail_cut(weights)
             if cut is None:
                 return weights, face
-            room, face = max(-cut @ self._refuge, 0), cut
+            room, face = max(-float(cut @ self._refuge), 0.0), cut
             weights = self._refuge + room / (room + cut @ weights) * (weights - self._refuge)
         return self._refuge.copy(), face
 
