@@ -5,9 +5,9 @@ import math
 from typing import BinaryIO
 
 import click
-from pydantic_core import from_json
 
 from app.contract.base import Document, checked
+from app.contract.json_text import read_json
 from app.contract.problem import Evaluation, Problem
 from app.contract.sensitivity import SensitivityRequest
 from app.errors import InvalidInput
@@ -49,8 +49,7 @@ def command(file: BinaryIO, time_limit: float, sensitivity: bool) -> None:
 def _read(content: bytes) -> object:
     try:
         # Windows tools write UTF-16, or put a byte order mark before UTF-8.
-        return from_json(content.decode(json.detect_encoding(content)))
+        content = content.decode(json.detect_encoding(content)).encode()
     except UnicodeError:
         raise InvalidInput("The file is not UTF-8 or UTF-16 text. Save it as UTF-8.") from None
-    except ValueError as error:
-        raise InvalidInput(f"The file is not valid JSON: {error}.") from None
+    return read_json(content)

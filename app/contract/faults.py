@@ -45,7 +45,7 @@ def invalid_input(error: ValidationError | Sequence[Mapping[str, Any]]) -> Inval
 
 def _place(entry: Mapping[str, Any]) -> str:
     steps = list(entry["loc"])
-    if len(steps) > 1 and steps[0] == "body":
+    if steps[:1] == ["body"]:
         del steps[0]
     # Pydantic puts a preference's kind after its index, where the document has no such level.
     if "preferences" in steps[:2] and len(steps) > (tag := steps.index("preferences") + 2):

@@ -36,7 +36,7 @@ def sign_in(page, server, email="owner@example.com"):
 
 
 def assert_presentable(page):
-    """No serious accessibility finding, no markup shown as text, and nothing wider than the screen."""
+    """No serious accessibility finding, no markup shown as text, nothing wider than the screen."""
     violations = Axe().run(page).response["violations"]
     serious = [
         (violation["id"], [node["html"] for node in violation["nodes"]])
