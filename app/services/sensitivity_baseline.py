@@ -8,6 +8,7 @@ from app.errors import InvalidInput
 from app.portfolio.market import Market
 from app.portfolio.stability import turnover
 from app.preferences.deadline import Deadline, OutOfTime
+from app.preferences.lp import Infeasible
 from app.services.describing import describe
 from app.services.formulation import Formulation
 from app.services.methods import best_portfolio
@@ -34,7 +35,7 @@ class Baseline:
         self.deadline.check()
         try:
             solution = best_portfolio(changed, self.deadline)
-        except InvalidInput:
+        except (InvalidInput, Infeasible):
             return None
         if solution.status == "time_limit":
             raise OutOfTime
