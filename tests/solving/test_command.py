@@ -45,12 +45,13 @@ def test_standard_input_in_any_unicode_encoding(encoding):
     [
         (b"", "not valid JSON"),
         (b'{"assets": ["a"],\n "returns": [[1],]}', "line 2"),
-        (b"[" * 100_000, "not valid JSON"),
+        (b"[" * 100_000, "nested more than"),
+        (b'{"assets": ["a"], "assets": ["b"]}', "twice"),
         (b"[]", "must be a JSON object"),
         ('{"assets": ["É"]}'.encode("cp1252"), "Save it as UTF-8"),
         (b'{"assets": ["a"], "returns": [[NaN]]}', "returns[0][0]"),
     ],
-    ids=range(6),
+    ids=range(7),
 )
 def test_a_bad_file_gets_a_reason_and_no_output(content, wording):
     outcome = run("-", content=content)
