@@ -13,8 +13,8 @@ from app.http.dependencies import Config, Database
 from app.reports import exports
 from app.reports.outcomes import outcomes_of
 from app.reports.portfolios import trades_for, worst_episodes
-from app.services import portfolios
-from app.services.portfolios_judging import Judged, judge, ranking
+from app.services.portfolios import keeping
+from app.services.portfolios.judging import Judged, judge, ranking
 from app.services.records import copy_of
 from app.services.sessions.state import State, load_state
 from app.store.database import Db
@@ -46,7 +46,7 @@ def get_answers(db: Database, record: Owned) -> Response:
 @router.post("/portfolios", status_code=201, tags=["Portfolios"])
 def add_portfolio(db: Database, settings: Config, record: Owned, body: NewPortfolio) -> Portfolio:
     """Keep a portfolio with the session and judge it. Sending it again adds no second one."""
-    added = portfolios.add_portfolio(db, record, body)
+    added = keeping.add_portfolio(db, record, body)
     return _judged(db, record, added, settings.solve_seconds)
 
 
@@ -55,7 +55,7 @@ def list_portfolios(
     db: Database, settings: Config, record: Owned, limit: Limit = 50, offset: Offset = 0
 ) -> Page[Portfolio]:
     """The session's portfolios, judged afresh, with the highest worst-case utility first."""
-    state, kept = load_state(db, record), portfolios.portfolios_of(db, record)
+    state, kept = load_state(db, record), keeping.portfolios_of(db, record)
     db.commit()
     items = [
         _document(state, each.portfolio, each)
@@ -68,14 +68,14 @@ def list_portfolios(
 @router.get("/portfolios/{portfolio_id}", tags=["Portfolios"])
 def get_portfolio(db: Database, settings: Config, record: Owned, portfolio_id: str) -> Portfolio:
     """One portfolio, judged afresh."""
-    found = portfolios.find_portfolio(db, record, portfolio_id)
+    found = keeping.find_portfolio(db, record, portfolio_id)
     return _judged(db, record, found, settings.solve_seconds)
 
 
 @router.delete("/portfolios/{portfolio_id}", status_code=204, tags=["Portfolios"])
 def delete_portfolio(db: Database, record: Owned, portfolio_id: str) -> None:
     """Remove a portfolio, whoever added it."""
-    portfolios.delete_portfolio(db, record, portfolio_id)
+    keeping.delete_portfolio(db, record, portfolio_id)
 
 
 def _judged(db: Db, record: StoredSession, stored: StoredPortfolio, seconds: float) -> Portfolio:

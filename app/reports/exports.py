@@ -14,8 +14,8 @@ from app.contract.session import Terms
 from app.markets.summary import shortness_warning
 from app.reports.log import Line, log_lines
 from app.services.datasets import history_of
-from app.services.portfolios import portfolios_of
-from app.services.portfolios_judging import ranking
+from app.services.portfolios.judging import ranking
+from app.services.portfolios.keeping import portfolios_of
 from app.services.records import Copy, changed_terms
 from app.services.sessions.model import problem_of
 from app.services.sessions.state import Kind

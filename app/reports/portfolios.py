@@ -13,7 +13,7 @@ from app.reports.allocation import displayed_shares, holdings
 from app.reports.comparison import side_by_side
 from app.reports.formats import money, month, span
 from app.reports.outcomes import Outcomes, outcomes_of
-from app.services.portfolios_judging import Judged
+from app.services.portfolios.judging import Judged
 from app.services.sessions.state import State
 
 MOST_EPISODES = 5

@@ -5,7 +5,7 @@ from fastapi import APIRouter, Response
 from app.http.dependencies import Config, Database
 from app.reports import exports
 from app.services.records import copy_of
-from app.web.portfolios_visit import Visiting
+from app.web.visit import Visiting
 
 router = APIRouter()
 

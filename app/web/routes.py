@@ -2,7 +2,7 @@
 
 from fastapi import APIRouter, Depends
 
-from app.web import about, downloads, portfolios, portfolios_holdings
+from app.web import about, downloads
 from app.web.advisor import (
     account,
     dataset_uploads,
@@ -17,6 +17,7 @@ from app.web.advisor import (
 )
 from app.web.auth import signed_in
 from app.web.investor import capacity, link, questions, result, start
+from app.web.portfolios import comparing, holdings
 
 private = APIRouter(prefix="/advisor", dependencies=[Depends(signed_in)])
 private.add_api_route("", sessions.sessions)
@@ -26,7 +27,7 @@ for module in (account, dataset_uploads, datasets, invite, review, sensitivity, 
 pages = APIRouter()
 for module in (start, questions, capacity, result, about, sign_in):
     pages.include_router(module.router)
-for module in (downloads, portfolios, portfolios_holdings):
+for module in (downloads, comparing, holdings):
     private.include_router(module.router, prefix=owned.PREFIX)
     pages.include_router(module.router, prefix=link.PREFIX)
 pages.include_router(private)

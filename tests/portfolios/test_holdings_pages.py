@@ -8,9 +8,10 @@ import pytest
 from sqlalchemy import func, select, update
 
 from app.markets.reading.limits import MOST_HOLDINGS_BYTES
-from app.services import holdings_symbols, portfolios
 from app.services.advisors import find_advisor
 from app.services.datasets import find_dataset, history_of, save_dataset
+from app.services.holdings import symbols
+from app.services.portfolios import keeping
 from app.store.base import now
 from app.store.portfolios import HoldingsUpload, StoredPortfolio, SymbolMapping
 from tests.support.portfolios import (
@@ -118,7 +119,7 @@ def test_choices_carry_over_to_later_versions_of_a_data_set(owner, db):
 
 
 def test_the_longest_unused_symbols_are_forgotten(owner, monkeypatch):
-    monkeypatch.setattr(holdings_symbols, "MOST_REMEMBERED", 3)
+    monkeypatch.setattr(symbols, "MOST_REMEMBERED", 3)
     base = review(start(owner))
     for table in ("AA 500\nBB 700", "AA 500\nCC 600\nDD 700"):
         match(owner, paste(owner, base, table), rest=STOCKS)
@@ -130,7 +131,7 @@ def test_a_full_session_keeps_the_upload_and_the_choices_on_the_page(owner, monk
     session = start(owner)
     page = paste(owner, review(session), "VTI 600\nBND 400")
     with monkeypatch.context() as full:
-        full.setattr(portfolios, "MAX_PORTFOLIOS", 0)
+        full.setattr(keeping, "MAX_PORTFOLIOS", 0)
         refused = match(owner, page, VTI=STOCKS, BND=AAA)
     assert "Remove one, then try again" in words(refused)
     match(owner, refused)

@@ -9,7 +9,7 @@ from app.reports.pdf import typography as ink
 from app.reports.pdf.document import Cell, Document
 from app.reports.pdf.recommendation import add_limit_table, worth
 from app.reports.portfolios import RANKING_CAPTION, Column, SideBySide, comparison_of
-from app.services.portfolios_judging import Judged
+from app.services.portfolios.judging import Judged
 from app.services.sessions.state import State
 
 _ACROSS, _COLUMN = 4, 82

@@ -14,7 +14,7 @@ from app.reports.pdf.comparison import add_comparison
 from app.reports.pdf.document import WIDTH, Cell, Document
 from app.reports.pdf.drawings import chart_drawing
 from app.reports.pdf.recommendation import add_history, add_limits, add_mix
-from app.services.portfolios_judging import Judged
+from app.services.portfolios.judging import Judged
 from app.services.records import SignOff
 from app.services.sessions.insight import consistency_of
 from app.services.sessions.state import Answered, Kind, State

@@ -10,7 +10,7 @@ from app.markets.reading.files import file_name
 from app.markets.reading.holdings import Holdings, read_holdings
 from app.markets.reading.limits import MOST_HOLDINGS_BYTES, at_most_bytes
 from app.markets.reading.options import HoldingsOptions
-from app.services.portfolios import lock_session
+from app.services.portfolios.keeping import lock_session
 from app.store.base import now
 from app.store.database import Db
 from app.store.portfolios import HoldingsUpload

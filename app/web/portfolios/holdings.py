@@ -11,18 +11,18 @@ from app.http.dependencies import Database
 from app.markets.reading.limits import MOST_HOLDINGS_BYTES
 from app.markets.reading.notes import listed, quoted
 from app.markets.reading.options import DecimalMark, HoldingsOptions
-from app.services import holdings_uploads as uploads
-from app.services.holdings import Match, propose, save_holdings
-from app.services.holdings_symbols import memory_of, remembered
-from app.services.portfolios import assets_of, portfolios_of
+from app.services.holdings import uploads
+from app.services.holdings.matching import Match, propose, save_holdings
+from app.services.holdings.symbols import memory_of, remembered
+from app.services.portfolios.keeping import assets_of, portfolios_of
 from app.services.sessions.state import load_state
 from app.store.database import Db
 from app.store.portfolios import HoldingsUpload
 from app.web.advisor.dataset_corrections import CONTROLS
 from app.web.forms import checked_name
-from app.web.portfolios import adding_page
-from app.web.portfolios_visit import Visit, Visiting
+from app.web.portfolios.comparing import adding_page
 from app.web.rendering import page, see_other
+from app.web.visit import Visit, Visiting
 
 router = APIRouter(prefix="/portfolios/uploads")
 

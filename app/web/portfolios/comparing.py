@@ -15,14 +15,15 @@ from app.http.dependencies import Config, Database
 from app.markets.reading.amounts import parse_amount, parse_percent
 from app.reports.charts import Axis
 from app.reports.portfolios import RANKING_CAPTION, comparison_of
-from app.services import holdings_symbols, portfolios
-from app.services.portfolios_judging import Judged, ranking
+from app.services.holdings import symbols
+from app.services.portfolios import keeping
+from app.services.portfolios.judging import Judged, ranking
 from app.services.sessions.state import load_state
 from app.store.database import Db
 from app.web.forms import Text, checked_name
-from app.web.portfolios_visit import Visit, Visiting
 from app.web.rendering import page, see_other
 from app.web.session_form import typed
+from app.web.visit import Visit, Visiting
 
 router = APIRouter(prefix="/portfolios")
 
@@ -32,7 +33,7 @@ _MOST_FIELDS = 100
 
 @router.get("")
 def compare(request: Request, db: Database, settings: Config, visit: Visiting) -> Response:
-    kept = portfolios.portfolios_of(db, visit.record)
+    kept = keeping.portfolios_of(db, visit.record)
     if not kept:
         return adding_page(request, db, visit)
     state = load_state(db, visit.record)
@@ -67,9 +68,9 @@ def add(
     """`size` comes once for each asset, in the market's order."""
     sizes = size or []
     try:
-        fields = _typed_sizes(portfolios.assets_of(db, visit.record), sizes, unit == "money")
+        fields = _typed_sizes(keeping.assets_of(db, visit.record), sizes, unit == "money")
         body = checked(NewPortfolio, {"name": checked_name("Name", name), **fields})
-        portfolios.add_portfolio(db, visit.record, body, visit.by_investor)
+        keeping.add_portfolio(db, visit.record, body, visit.by_investor)
     except InvalidInput as error:
         entered = {"name": name, "unit": unit, "sizes": sizes, "typing_error": error.detail}
         return adding_page(request, db, visit, entered, error.status)
@@ -78,14 +79,14 @@ def add(
 
 @router.post("/{portfolio_id}/delete")
 def delete(db: Database, visit: Visiting, portfolio_id: str) -> Response:
-    portfolios.delete_portfolio(db, visit.record, portfolio_id, visit.by_investor)
+    keeping.delete_portfolio(db, visit.record, portfolio_id, visit.by_investor)
     return see_other(visit.portfolios)
 
 
 @router.post("/forget")
 def forget(db: Database, visit: Visiting, symbol: Text = "") -> Response:
-    memory = holdings_symbols.memory_of(db, visit.record, visit.by_investor)
-    holdings_symbols.forget(db, memory, symbol)
+    memory = symbols.memory_of(db, visit.record, visit.by_investor)
+    symbols.forget(db, memory, symbol)
     return see_other(f"{visit.portfolios}/new#symbols")
 
 
@@ -98,15 +99,15 @@ def adding_page(
 ) -> Response:
     """`entered` has what was typed into a form that failed, and its error."""
     state = load_state(db, visit.record)
-    memory = holdings_symbols.memory_of(db, visit.record, visit.by_investor)
+    memory = symbols.memory_of(db, visit.record, visit.by_investor)
     assets = state.scenarios.assets
     context = {
         "visit": visit,
         "terms": state.terms,
         "assets": assets if len(assets) <= _MOST_FIELDS else (),
-        "kept": len(portfolios.portfolios_of(db, visit.record)),
+        "kept": len(keeping.portfolios_of(db, visit.record)),
         "most": MAX_PORTFOLIOS,
-        "remembered": holdings_symbols.remembered(db, memory),
+        "remembered": symbols.remembered(db, memory),
         **dict.fromkeys(("name", "unit", "sizes", "pasted", "typing_error", "upload_error"), ""),
         **(entered or {}),
     }

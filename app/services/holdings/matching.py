@@ -13,8 +13,8 @@ from app.contract.portfolios import NewPortfolio
 from app.errors import InvalidInput
 from app.markets.reading.holdings import Holdings, Position
 from app.markets.reading.notes import listed, quoted
-from app.services.holdings_symbols import MOST_REMEMBERED, memory_of, remember, symbol_key
-from app.services.portfolios import keep_portfolio, lock_session, unsaved_portfolio
+from app.services.holdings.symbols import MOST_REMEMBERED, memory_of, remember, symbol_key
+from app.services.portfolios.keeping import keep_portfolio, lock_session, unsaved_portfolio
 from app.store.database import Db
 from app.store.portfolios import HoldingsUpload, StoredPortfolio
 from app.store.sessions import StoredSession

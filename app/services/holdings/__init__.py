@@ -1,0 +1,1 @@
+"""A broker's positions, from the uploaded file to a portfolio."""

@@ -1,0 +1,1 @@
+"""Portfolios that are compared with a session's recommendation."""

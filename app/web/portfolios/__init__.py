@@ -1,0 +1,1 @@
+"""The pages that compare portfolios, for the investor and for the advisor."""
