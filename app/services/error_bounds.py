@@ -18,7 +18,7 @@ from app.portfolio.error_bounds import (
     mesh_of,
     subdivided,
 )
-from app.portfolio.error_bounds_slater import hoffman, of_class, residual, slater
+from app.portfolio.error_bounds.slater import hoffman, of_class, residual, slater
 from app.preferences.ambiguity import AmbiguitySet, Utility
 from app.preferences.metrics import distances
 

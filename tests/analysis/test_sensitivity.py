@@ -6,8 +6,7 @@ from app.contract.sensitivity import SensitivityRequest
 from app.errors import InvalidInput
 from app.portfolio.stability import resampled_counts
 from app.preferences.deadline import OutOfTime
-from app.services import sensitivity_baseline
-from app.services.sensitivity import analyse
+from app.services.sensitivity import analyse, baseline
 from tests.support import reference
 from tests.support.engine import SHAPES, simulated, solve, split
 
@@ -161,14 +160,14 @@ def test_works_with_every_kind_of_problem(fields):
 
 
 def test_keeps_the_finished_parts_at_the_time_limit(monkeypatch):
-    solver, allowed = sensitivity_baseline.best_portfolio, [True] * 4
+    solver, allowed = baseline.best_portfolio, [True] * 4
 
     def hurried(*arguments):
         if not allowed:
             raise OutOfTime
         return allowed.pop() and solver(*arguments)
 
-    monkeypatch.setattr(sensitivity_baseline, "best_portfolio", hurried)
+    monkeypatch.setattr(baseline, "best_portfolio", hurried)
     report = analysed(simulated(0, count=0), return_shifts=[0.01], resamples=50)
     assert report.status == "time_limit"
     assert (len(report.return_shifts), report.resampling.solved) == (1, 3)

@@ -3,8 +3,8 @@
 import numpy as np
 
 from app.arrays import Floats
-from app.portfolio.local_search_envelope import Envelope
-from app.portfolio.local_search_region import Region
+from app.portfolio.local_search.envelope import Envelope
+from app.portfolio.local_search.region import Region
 from app.preferences.deadline import Deadline
 from app.preferences.lp import LinearProgram
 

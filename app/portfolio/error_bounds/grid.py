@@ -13,7 +13,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from app.arrays import Floats
-from app.portfolio.error_bounds_slater import condition_rows, slater
+from app.portfolio.error_bounds.slater import condition_rows, slater
 from app.preferences.ambiguity import MAX_COEFFICIENTS, AmbiguitySet
 from app.preferences.nominal import KantorovichBall, KolmogorovBall
 from app.preferences.statements import Preference, Statement

@@ -11,11 +11,11 @@ from typing import NamedTuple
 import numpy as np
 
 from app.arrays import Floats
-from app.portfolio import local_search_moves as moves
 from app.portfolio.feasible import FeasibleSet
-from app.portfolio.local_search_climb import Climber
-from app.portfolio.local_search_envelope import Envelope
-from app.portfolio.local_search_region import Region
+from app.portfolio.local_search import moves
+from app.portfolio.local_search.climb import Climber
+from app.portfolio.local_search.envelope import Envelope
+from app.portfolio.local_search.region import Region
 from app.portfolio.market import Solution
 from app.preferences.ambiguity import AmbiguitySet
 from app.preferences.deadline import Deadline, OutOfTime

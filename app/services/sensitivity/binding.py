@@ -9,7 +9,7 @@ from app.contract.sensitivity import Binding
 from app.portfolio.stability import loosened, with_preferences
 from app.preferences.nominal import Mixture
 from app.services.formulation import Formulation
-from app.services.sensitivity_baseline import Baseline
+from app.services.sensitivity.baseline import Baseline
 
 # The loosening that measures a price, as a share of the condition's size.
 _NUDGE = 1e-5

@@ -7,7 +7,7 @@ import numpy as np
 
 from app.arrays import Floats
 from app.portfolio.feasible import FeasibleSet
-from app.portfolio.local_search_region import Region
+from app.portfolio.local_search.region import Region
 from app.preferences.deadline import Deadline
 from app.preferences.lp import LinearProgram
 

@@ -16,13 +16,13 @@ from app.contract.sensitivity import (
 )
 from app.errors import InvalidInput
 from app.portfolio import stability
-from app.portfolio.error_bounds_slater import slater
+from app.portfolio.error_bounds.slater import slater
 from app.portfolio.market import Market
 from app.preferences.deadline import Deadline, OutOfTime
 from app.services.formulation import Formulation, formulate
 from app.services.methods import best_portfolio
-from app.services.sensitivity_baseline import Baseline, value_of
-from app.services.sensitivity_binding import binding
+from app.services.sensitivity.baseline import Baseline, value_of
+from app.services.sensitivity.binding import binding
 
 # The first search may take this share of the time, so that its value can still be given.
 _SEARCH_SHARE = 0.75
