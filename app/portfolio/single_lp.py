@@ -21,7 +21,7 @@ from app.preferences.lp import LinearProgram
 
 
 def maximin(ambiguity_set: AmbiguitySet, feasible: FeasibleSet, deadline: Deadline) -> Solution:
-    program = LinearProgram(deadline=deadline, presolve=True)
+    program = LinearProgram(deadline=deadline, primal=True)
     feasible.add_to(program)
     first_mass = _value_masses(program, ambiguity_set)
     _spread_scenarios(program, ambiguity_set.grid, feasible, first_mass)
