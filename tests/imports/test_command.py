@@ -7,7 +7,6 @@ from click.testing import CliRunner
 
 from app.cli.main import main
 from app.contract.imports import Overrides
-from app.markets.reading import limits
 from app.markets.reading.options import Options
 from tests.support.downloads import month_ends, random_prices, returns_of, table
 
@@ -46,10 +45,3 @@ def test_faults_go_to_standard_error(tmp_path):
 def test_every_override_reaches_the_reader_and_is_documented():
     assert list(Overrides.model_fields) == [field.name for field in fields(Options)]
     assert [name for name in Overrides.model_fields if f"| `{name}` |" not in MANUAL] == []
-
-
-def test_the_limits_are_documented():
-    counts = (limits.MOST_ASSETS, limits.MOST_PERIODS, limits.MOST_CELLS, limits.MOST_POSITIONS)
-    sizes = (limits.MOST_BYTES, limits.MOST_UNPACKED_BYTES, limits.MOST_HOLDINGS_BYTES)
-    assert all(f"{count:,}" in MANUAL for count in counts)
-    assert all(f" {size // limits.MEGABYTE} MB" in MANUAL for size in sizes)

@@ -40,6 +40,32 @@ Account Number,Trade Date,Transaction Type,Investment Name,Symbol,Shares,Net Amo
 """
 
 
+IN_SECTIONS = """\
+Net Asset Value,Header,Asset Class,Current Total
+Net Asset Value,Data,Cash,500
+Open Positions,Header,Kind,Currency,Symbol,Quantity,Close Price,Value
+Open Positions,Data,Summary,USD,AAA,10,120,1200
+Open Positions,Data,Lot,USD,AAA,4,120,480
+Open Positions,Data,Lot,USD,AAA,6,120,720
+Open Positions,Data,Summary,USD,BBB,100,33,3300
+Open Positions,Total,,USD,,,,4500
+Dividends,Header,Currency,Date,Description,Amount
+Dividends,Data,USD,2020-02-03,AAA Cash Dividend,5
+"""
+BROKERS = {
+    "a statement in sections": IN_SECTIONS,
+    "a position is a quantity": "Paper,Position,Market Value\nAAA,10,1200\nBBB,100,3300",
+    "lots without names": "Symbol,Qty,Value\nAAA,10,1200\n,4,480\n,6,720\nBBB,100,3300",
+    "a total by another name": "Stück;Titel;Wert\n10 Stk.;AAA;1200\n9 Stk.;BBB;3300\n;Depot;4500",
+    "a label among currencies": "Name;Währung;Wert\nAAA;EUR;1200\nBBB;EUR;3300\n;Summe;4500",
+    "a summary first": "Asset Class,Value\nShares,4500\n\nName,Qty,Value\nAAA,1,1200\nBBB,1,3300",
+    "purchase dates": "Symbol,Current Price,Trade Date,Quantity\nAAA,120,20190102,10\nBBB,33,,100",
+    "prices in pence": "Name,Units,Price (p)\nAAA,10,12000\nBBB,100,3300",
+    "amounts first": "$1,200 AAA\n$3,300 BBB",
+    "a numbered list": "1. AAA 1200\n2. BBB 3300",
+}
+
+
 def values(holdings):
     return {position.symbol: position.value for position in holdings.positions}
 
@@ -72,6 +98,37 @@ def test_transactions_are_skipped_and_accounts_added_up():
     assert values(holdings) == {"AAA": 1200, "MMM": 543.21}
     assert "transactions: rows 7 to 8" in notes_of(holdings)
     assert "“AAA” (rows 2 to 3)" in notes_of(holdings)
+
+
+@pytest.mark.parametrize("layout", BROKERS)
+def test_each_position_counts_once(layout):
+    assert values(read_holdings(BROKERS[layout])) == {"AAA": 1200, "BBB": 3300}
+
+
+def test_what_stands_outside_the_positions_is_pointed_out():
+    notes = notes_of(read_holdings(IN_SECTIONS))
+    assert "Row 2 mentions cash" in notes
+    assert "no quantities: rows 9 to 10" in notes
+
+
+def test_a_table_of_cash_beside_the_positions_is_kept():
+    holdings = read_holdings("Name,Qty,Value\nAAA,1,1200\n\nName,Balance\nCash account,500")
+    assert values(holdings) == {"AAA": 1200, "Cash account": 500}
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("Symbol,Market Value Currency,Value\nA,USD,600\nB,EUR,400", "currencies"),
+        ("Date,Symbol,Value\n2020-01-31,A,600\n2020-02-29,A,400", "dates, in rows 2 to 3"),
+        ("Symbol,Qty,Worth\nA,1,600\nB,1,400", "what each position is worth"),
+    ],
+)
+def test_naming_the_column_settles_a_doubt(text, cause):
+    with pytest.raises(InvalidInput, match=cause) as caught:
+        read_holdings(text)
+    (column,) = caught.value.members["choices"]
+    assert read_holdings(text, options=HoldingsOptions(column=column)).total == 1000
 
 
 def test_another_column_can_be_chosen():
@@ -117,6 +174,7 @@ def test_pasted_amounts(text):
         "VTI 62.5%\nBND 37.5%",
         "VTI 62,5 %\nBND 37,5 %",
         "62.5% VTI\n37.5% BND",
+        "VTI (62.5%)\nBND (37.5%)",
         "VTI 62.5%, BND 37.5%",
         "VTI\t62.5\nBND\t37.5",
         "VTI,0.625\nBND,0.375",
@@ -169,6 +227,10 @@ def test_a_fund_with_total_in_its_name_is_no_total():
         ("Symbol,Currency,Value\nVTI,USD,600\nEXS1,EUR,400", "several currencies"),
         ("Symbol,Amount,Price\nVTI,10,250", "number of shares or a sum of money"),
         ("Date,Close\n2020-01-31,100\n2020-02-29,101", "not a list of positions"),
+        ("1,200 VTI\n3,300 AGG", "no amounts"),
+        ("1,200 VTI\n3,300 BND", "“1,200 VTI” in row 1"),
+        ("VTI 100 @ 250\nAGG 50 @ 70", "no amounts"),
+        ("Date,Type,Symbol,Value\n2020-01-02,Buy,A,900\n2020-02-03,Sell,B,600", "transactions"),
         ("VTI 600\nLoan -900", "must exceed 0"),
         (WITH_TRADES.partition("\n\n\n")[2], "lists transactions"),
     ],

@@ -142,6 +142,28 @@ ONE_ASSET = {
         "{d} {x} {x} 900 {p}",
     ),
     "TradingView": ("data", "time,open,high,low,close,MA,Volume", "{unix},{x},{x},{x},{p},{x},9"),
+    "Yahoo's page, with its tooltips": (
+        "data",
+        "Date\tOpen\tClose Close price adjusted for splits.\tAdj Close Adjusted close price "
+        "adjusted for splits and dividend and/or capital gain distributions.",
+        "{d:%b %d, %Y}\t{x}\t{x}\t{p}",
+    ),
+    "Euronext": ("data", "Date;Open;Last;Close;Number of Shares", "{d:%d%m%Y};{x};{x};{p};900"),
+    "a fund's size": ("data", "Stand,NAV,Umlaufende Anteile,Fondsvermögen", "{d},{p},9{i},{x}"),
+    "a yield beside the price": ("data", "Date,Price,SEC Yield", "{d},{p},2.{i}%"),
+    "indicators": ("data", "Date,Close,SMA_20,RSI", "{d},{p},{x},5{i}"),
+    "Russell": ("data", "Date,Value_Without_Dividends,Value_With_Dividends", "{d},{x},{p}"),
+    "Bloomberg": (
+        "SPX Index",
+        "Security,SPX Index\nPeriod,D\nCurrency,USD\n\nDate,PX_LAST,PX_VOLUME",
+        "{d},{p},9{i}",
+    ),
+    "an address above the header": (
+        "BTC",
+        "https://example.com\nunix,date,symbol,open,high,low,close",
+        "{unix},{d},BTC,{x},{x},{x},{p}",
+    ),
+    "a class of shares": ("data", "Date,Series,Open,Close", "{d},EQ,{x},{p}"),
     "no header": ("data", "", "{d},{p}"),
     "lines kept in one cell": ("Fund", '"Date,Fund"', '"{d},{p}"'),
 }
@@ -158,6 +180,13 @@ TWO_ASSETS = {
     "merged tickers": (",A,,B,\nDate,Open,Close,Open,Close", "{d},{x},{p},{x},{q}"),
     "merged fields": (",Adj Close,,Volume,\nDate,A,B,A,B", "{d},{p},{q},9,9"),
     "one field": (",Close,Close\nDate,A,B", "{d},{p},{q}"),
+    "two rows of fields": (
+        ",A,,B,\n,Last Price,Total Return Index,Last Price,Total Return Index\n"
+        "Dates,PX_LAST,TOT_RETURN_INDEX_NET_DVDS,PX_LAST,TOT_RETURN_INDEX_NET_DVDS",
+        "{d},{x},{p},{x},{q}",
+    ),
+    "tickers over ISINs": ("Ticker,A,B\nISIN,US0000000001,US0000000002", "{d},{p},{q}"),
+    "a title among spaces": ("Average Value Weighted Returns\n   A   B", "{d}  {p}  {q}"),
     "tuples": (
         """Date,"('Close', 'A')","('Close', 'B')","('Volume', 'A')","('Volume', 'B')\"""",
         "{d},{p},{q},9,9",
@@ -294,6 +323,32 @@ def test_dates_along_a_row():
     np.testing.assert_allclose(history.returns, RETURNS)
 
 
+def test_years_along_a_row_after_several_labels():
+    header = ",".join(["Land,Indicator,Source,Unit", *map(str, range(1990, 2020))])
+    history = read(table(header, ["A,Shares,x,y", "B,Shares,x,y"], PRICES.T))
+    assert (history.assets, history.frequency) == (("A", "B"), "yearly")
+    np.testing.assert_allclose(history.returns, RETURNS)
+
+
+def test_a_balance_beside_its_returns_is_no_second_asset():
+    rows = [
+        [f"{change:.4%}", *prices] for change, prices in zip(RETURNS[:, 0], PRICES[1:], strict=True)
+    ]
+    history = read(table("Year,A,A Balance,B", range(1990, 2019), rows) + "1990-2018,1%,900,900")
+    assert history.assets == ("A", "B")
+    assert "“A Balance” was left out" in notes_of(history)
+    np.testing.assert_allclose(history.returns, RETURNS[1:], atol=1e-6)
+
+
+def test_statistics_among_the_assets_are_pointed_out():
+    assert "“CPI” may be statistics" in read(table("Date,A,CPI", MONTHS, PRICES)).notes[0]
+
+
+def test_an_accent_names_one_asset_however_it_is_composed():
+    text = filled("date,name,close", "{d},Société,{p}\n{d},B,{q}").replace("é", "e\u0301", 2)
+    assert read(text).assets == ("Société", "B")
+
+
 def test_a_fact_sheet_with_a_row_for_each_year():
     percent = (100 * returns_of(random_prices(25, 1))).round(2).reshape(2, 12)
     header = "Year,Jan,Feb,Mar,Apr,May,Jun,Jul,Aug,Sep,Oct,Nov,Dec,YTD"
@@ -328,6 +383,9 @@ CONTAINERS = {
     "a sheet for each asset": lambda: xlsx(
         A=[["Date", "Close"], *(row[:2] for row in ROWS[1:])],
         B=[["Date", "Close"], *(row[::2] for row in ROWS[1:])],
+    ),
+    "sheets named like their one column": lambda: xlsx(
+        A=[row[:2] for row in ROWS], B=[row[::2] for row in ROWS]
     ),
     "serial numbers": lambda: xlsx(
         Prices=[ROWS[0], *([(day - date(1899, 12, 30)).days, *row] for day, *row in ROWS[1:])]

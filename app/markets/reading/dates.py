@@ -98,7 +98,9 @@ def remembered_key(text: str) -> Dated | None:
     if digits == 6:
         return _month(*divmod(whole, 100))
     if digits == 8:
-        return _certain(_day(whole // 10_000, whole // 100 % 100, whole % 100))
+        # No month is numbered 19 or 20, so a year at the end is never taken for one at the start.
+        plain = _certain(_day(whole // 10_000, whole // 100 % 100, whole % 100))
+        return plain or _numeric(number[1][:2], number[1][2:4], number[1][4:])
     seconds = whole // 1000 if digits > 11 else whole
     return _certain(_UNIX_EPOCH + seconds // 86_400 if 1e8 < seconds < 4e9 else 0)
 

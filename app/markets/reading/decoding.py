@@ -17,7 +17,7 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _CODE_PAGES = [f"cp{page}" for page in (1250, 1251, 1253, 1254, 1257, 932, 936, 949)]
-_INVISIBLE = re.compile("[\ufeff\u200b-\u200f\u202a-\u202e\u2060\x1a\x00]")
+_INVISIBLE = re.compile("[\ufeff\u200b-\u200f\u202a-\u202e\u2060]")
 _BINARY = re.compile("[\x01-\x08\x0e-\x19]")
 # Western text has no three accented letters in a row, and no symbols inside its words.
 _NOT_WESTERN = re.compile(r"[^\x00-\x7f\xa0]{3}|ƒ|[^\W\d][¡-¬¯-³µ-¿†‡ˆ‰‹›Ÿ][a-zà-ÿ]|\ufffd")
@@ -37,7 +37,8 @@ def decode(data: bytes, file: str, encoding: str | None, notes: Notes) -> str:
         except UnicodeDecodeError:
             text = _guessed(data, file, notes)
     _refuse_binary(text, file)
-    return _INVISIBLE.sub("", text)
+    text = text.replace("\x00", "").replace("\x1a", "")
+    return text if text.isascii() else _INVISIBLE.sub("", text)
 
 
 def _refuse_binary(text: str, file: str) -> None:

@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterator
 
 from app.errors import InvalidInput
-from app.markets.reading.dates import parse_date
+from app.markets.reading.dates import parse_date, parse_key
 from app.markets.reading.numbers import is_missing, parse_number
 from app.markets.reading.sheets import Sheet, Source, build_sheet
 
@@ -22,8 +22,9 @@ _WORD = re.compile(r'"([^"]*)"|([^ \t]+(?: \d\d:\d\d[^ \t]*)?)')
 
 
 def read_delimited(text: str, source: Source) -> Sheet:
-    text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
-    if '="' in text:
+    if "\r" in text:
+        text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    if "=" in text:
         text = _KEPT_AS_TEXT.sub("", text)
     declared = _DECLARED.match(text)
     if declared and declared[1] in _DELIMITERS:
@@ -53,12 +54,14 @@ def _sample(text: str) -> list[str]:
 
 def delimiter_of(text: str) -> str:
     lines = [re.sub(r"([,;])\t+|\t+([,;])", r"\1\2", line[:2000]) for line in _sample(text)]
-    counts = {mark: sum(_splits(line, mark) for line in lines) for mark in _DELIMITERS}
+    counts = {
+        mark: sum(_splits(line, mark) for line in lines if mark in line) for mark in _DELIMITERS
+    }
     if _commas_are_in_numbers(lines):
         counts[","] = 0
     most = max(counts.values())
-    spaced = sum(_has_value(_words(line)) for line in lines)
-    if most == 0 or most < 0.3 * spaced:
+    spaced = (_has_value(_words(line)) for line in lines)
+    if most == 0 or (most < 0.3 * len(lines) and most < 0.3 * sum(spaced)):
         return SPACES
     return next(mark for mark in _DELIMITERS if counts[mark] >= 0.6 * most)
 
@@ -70,7 +73,7 @@ def _splits(line: str, delimiter: str) -> bool:
 
 def _has_value(cells: list[str]) -> bool:
     return len(cells) > 1 and any(
-        parse_number(cell) or parse_date(cell) or (cell and is_missing(cell))
+        parse_key(cell) or parse_number(cell) or (cell and is_missing(cell))
         for cell in map(str.strip, cells[:40])
     )
 

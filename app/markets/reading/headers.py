@@ -4,6 +4,7 @@ import re
 from dataclasses import dataclass
 
 from app.markets.reading.dates import parse_date
+from app.markets.reading.delimited import SPACES
 from app.markets.reading.fields import Field, field_of, is_value
 from app.markets.reading.notes import tidy
 from app.markets.reading.numbers import is_currency, is_missing, parse_number
@@ -13,6 +14,7 @@ from app.markets.reading.tables import Table
 _UNNAMED = re.compile(r"unnamed: ?\d+(_level_\d)?", re.IGNORECASE)
 # Numbers with an unknown unit are to be refused, not passed over as text.
 _SUFFIXED = re.compile(r"-?[\d,.]*\d[.,]\d+ ?\D{1,6}")
+_ISIN = re.compile(r"[A-Z]{2}[A-Z0-9]{9}\d")
 _UNITS = {"%", "percent", "prozent", "points", "units", "shares"}
 
 
@@ -42,7 +44,7 @@ class Header:
 def read_header(table: Table) -> Header:
     kinds = {column: _holds_numbers(table, column) for column in table.columns}
     numbers = [column for column, kind in kinds.items() if kind]
-    lines = {row: _line(table, row) for row in table.above}
+    lines = {row: _line(table, row) for row in table.above if not _overflows(table, row)}
     lines = {row: line for row, line in lines.items() if any(line[column] for column in numbers)}
     field_row = _field_row(lines, numbers)
     name_row = _name_row(table, lines, numbers, field_row)
@@ -71,6 +73,14 @@ def _holds_numbers(table: Table, column: int) -> bool | None:
     return None
 
 
+def _overflows(table: Table, row: int) -> bool:
+    """Where spaces part the cells, words beyond the last column show that the others are astray."""
+    filled = table.sheet.filled
+    return table.sheet.delimiter == SPACES and bool(
+        filled[row].sum() > filled[spread(table.rows)].any(axis=0).sum()
+    )
+
+
 def _line(table: Table, row: int) -> list[str]:
     return ["" if _UNNAMED.fullmatch(cell) else tidy(cell) for cell in table.sheet.row(row)]
 
@@ -92,19 +102,26 @@ def _name_row(
     """The row that names the assets, told from rows of units, sources and other particulars."""
     fields = [] if field_row is None else [lines[field_row][column] for column in numbers]
     several = len(set(fields)) < len(fields) or "" in fields
-    ranks = {}
+    trusted = {Field.SYMBOL: 3, Field.DATE: 3}
+    if field_row is not None and field_of(lines[field_row][table.date_column]) == Field.DATE:
+        # The dates have their heading, so another row that starts “Period” is a particular.
+        del trusted[Field.DATE]
+    ranks: dict[int, tuple[int, ...]] = {}
     for row, line in lines.items():
         label = line[table.date_column]
         names = [line[column] for column in numbers if line[column]]
-        trust = {Field.SYMBOL: 3, Field.DATE: 3, None: 0 if label else 1}.get(field_of(label), 0)
+        field = field_of(label)
+        trust = trusted.get(field, 0) if field else int(not label)
+        readable = not all(map(_ISIN.fullmatch, names))
         wordy = not all(map(_is_particular, names))
         if field_row is None:
             whole = len(names) >= len(numbers) - 1 or 2 * len(names) > len(numbers)
             distinct = len(set(names)) == len(names)
             if whole or trust == 3:
-                ranks[row] = (whole, distinct and (wordy or trust == 3), trust, row)
+                ranks[row] = (whole, distinct and (wordy or trust == 3), trust, readable, row)
         elif row != field_row and (several or (wordy and _names_one(names, trust, numbers))):
-            ranks[row] = (wordy, len(set(names)) > 1, trust, row)
+            named = not all(map(field_of, names))
+            ranks[row] = (wordy, named, len(set(names)) > 1, trust, readable, row)
     return max(ranks, key=ranks.__getitem__, default=None)
 
 
@@ -118,6 +135,7 @@ def _names_one(names: list[str], trust: int, numbers: list[int]) -> bool:
 def _is_particular(text: str) -> bool:
     return bool(
         text.lower() in _UNITS
+        or "://" in text
         or is_missing(text)
         or parse_date(text)
         or parse_number(text)
@@ -135,10 +153,11 @@ def _merged(line: list[str], table: Table) -> list[str]:
 
 def _over_their_columns(table: Table, line: list[str], numbers: list[int]) -> list[str]:
     """R, and text aligned with spaces, leave out the cell above the dates."""
-    first, last = table.date_column, table.columns[-1]
+    first, last = table.date_column, max(numbers, default=0)
     if (
-        line[last]
-        or last not in numbers
+        any(line[last:])
+        or table.sheet.filled[table.rows, last + 1 :].any()
+        or last <= first
         or not all(line[first:last])
         or field_of(line[first]) == Field.DATE
     ):

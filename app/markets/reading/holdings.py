@@ -4,7 +4,7 @@ import html
 import math
 import re
 from dataclasses import dataclass, replace
-from itertools import accumulate
+from itertools import accumulate, groupby, pairwise
 
 from app.errors import InvalidInput
 from app.markets.reading.dates import parse_date
@@ -29,7 +29,8 @@ _MAYBE_TOTAL = re.compile(
     re.IGNORECASE,
 )
 _CASH = re.compile(
-    r"\bcash\b(?! (flow|cows))|money market|\bsweep\b|liquidit|bargeld|guthaben|especes|efectivo",
+    r"\bcash\b(?! (flow|cows))|money market|\bsweep\b|liquidit|bargeld|guthaben|especes|efectivo"
+    r"|money accounts?\b|deposit progr",
     re.IGNORECASE,
 )
 _TICKER = re.compile(r"[A-Z][A-Z0-9.]{0,6}")
@@ -72,7 +73,7 @@ def read_holdings(
         data, options = data.encode(errors="replace"), replace(options, encoding="utf-8")
     at_most_bytes(len(data), MOST_HOLDINGS_BYTES, file)
     opened = open_files([(file, data)], options.encoding, notes, read_pasted)
-    tables = _tables([sheet for sheets in opened for sheet in sheets], notes)
+    tables, skipped = _tables([sheet for sheets in opened for sheet in sheets], notes)
     at_most(sum(len(table.rows) for table in tables), MOST_POSITIONS, "positions", file)
     source = tables[0].sheet.source
     lines = [
@@ -84,11 +85,13 @@ def read_holdings(
         raise InvalidInput(f"{source} is a history by date, not a list of positions.")
     shares = _are_shares(lines, tables[0], notes)
     positions = _positions(_merged(lines, source, notes), shares, source, notes)
+    if not any(position.is_cash for position in positions):
+        _note_cash_elsewhere(skipped, notes)
     return Holdings(Source(file).stem, positions, notes.written())
 
 
-def _tables(sheets: list[Sheet], notes: Notes) -> list[PositionTable]:
-    """The tables of positions on the first sheet that has any. Later sheets tend to repeat them."""
+def _tables(sheets: list[Sheet], notes: Notes) -> tuple[list[PositionTable], list[PositionTable]]:
+    """The tables to read, and the others. Later sheets tend to repeat the first."""
     for sheet in sheets:
         at_most(len(sheet.cells), 20 * MOST_POSITIONS, "rows", str(sheet.source))
     found = [table for sheet in sheets for table in find_position_tables(sheet) if table.rows]
@@ -103,12 +106,45 @@ def _tables(sheets: list[Sheet], notes: Notes) -> list[PositionTable]:
         )
     valued = [table for table in usable if {"value", "share"} & set(table.roles)] or usable
     chosen = [table for table in valued if table.sheet is valued[0].sheet]
-    for table in found:
-        if not any(table is other for other in chosen):
-            rows = rows_named(table.rows + ([] if table.header is None else [table.header]))
+    summaries: list[PositionTable] = []
+    if any("quantity" in table.roles for table in chosen):
+        summaries = list(filter(_is_summary, chosen))
+        chosen = [table for table in chosen if table not in summaries]
+    skipped = [table for table in found if table not in chosen]
+    for table in skipped:
+        rows = rows_named(table.rows + ([] if table.header is None else [table.header]))
+        source = str(table.sheet.source)
+        if table in summaries:
+            notes.warn(
+                f"Skipped as a summary, since it has no quantities: {rows}. If these are further "
+                "positions, move them into the table that has.",
+                source,
+            )
+        else:
             why = "transactions" if table.is_transactions else "a title or another table"
-            notes.add(f"Skipped as {why}: {rows}.", str(table.sheet.source))
-    return chosen
+            notes.add(f"Skipped as {why}: {rows}.", source)
+    return chosen, skipped
+
+
+def _is_summary(table: PositionTable) -> bool:
+    """Beside a table with quantities, one without them repeats it, unless it lists only cash."""
+    names = (table.name(table.sheet.row(row)) for row in table.rows)
+    only_cash = all(_CASH.search(name) or _TOTAL.fullmatch(name) for name in names)
+    return "quantity" not in table.roles and ("date" in table.roles or not only_cash)
+
+
+def _note_cash_elsewhere(tables: list[PositionTable], notes: Notes) -> None:
+    for table in (table for table in tables if not table.is_transactions):
+        for row in table.rows:
+            cells = table.sheet.row(row)
+            amounts = filter(None, map(parse_number, cells))
+            if any(map(_CASH.search, cells)) and any(amount.value for amount in amounts):
+                notes.warn(
+                    f"Row {row + 1} mentions cash outside the table of positions, and was not "
+                    "read. To count it, add it to that table.",
+                    str(table.sheet.source),
+                )
+                return
 
 
 def _has_numbers(table: PositionTable) -> bool:
@@ -118,11 +154,15 @@ def _has_numbers(table: PositionTable) -> bool:
 def _held(lines: list[Line], source: Source, notes: Notes) -> list[Line]:
     held: list[Line] = []
     skipped: dict[str, list[Line]] = {}
+    lots = _lots(lines)
+    last = next((line for line in reversed(lines) if line.size), None)
     for line in lines:
         if line.size is None:
-            heading = line.alone and not _TICKER.fullmatch(_label(line))
+            heading = not _label(line) or (line.alone and not _TICKER.fullmatch(_label(line)))
             why = "they are headings or remarks" if heading else _UNVALUED
-        elif _is_total(line, held):
+        elif line.row in lots:
+            why = "they are lots of the position above them"
+        elif _is_total(line, held) or (line is last and _is_sum_of_all(line, held)):
             why = "they are totals"
         elif not (line.symbol or line.description):
             raise InvalidInput(f"{source}: Row {line.row + 1} has an amount but no name. Add it.")
@@ -157,6 +197,33 @@ def _is_total(line: Line, before: list[Line]) -> bool:
         return False
     sums = accumulate(each.size or 0 for each in reversed(before))
     return any(math.isclose(line.size or 0, total, rel_tol=1e-4) for total in sums)
+
+
+def _is_sum_of_all(line: Line, before: list[Line]) -> bool:
+    """Whatever a last row is called, it is no position if it alone has no quantity and adds up."""
+    whole = math.fsum(each.size or 0 for each in before)
+    counted = len(before) > 1 and all(each.counted for each in before) and not line.counted
+    return counted and not _is_cash(line) and math.isclose(line.size or 0, whole, abs_tol=0.01)
+
+
+def _is_cash(line: Line) -> bool:
+    return bool(_CASH.search(f"{line.symbol} {line.description}"))
+
+
+def _lots(lines: list[Line]) -> set[int]:
+    """The rows that break the position above them down by purchase."""
+    runs = [list(run) for _, run in groupby(lines, _may_be_lot)]
+    return {
+        line.row
+        for above, run in pairwise(runs)
+        if _may_be_lot(run[0])
+        and math.isclose(sum(each.size or 0 for each in run), above[-1].size or 0, rel_tol=1e-3)
+        for line in run
+    }
+
+
+def _may_be_lot(line: Line) -> bool:
+    return line.lot or (line.counted and not _label(line))
 
 
 def _note_possible_subtotals(held: list[Line], source: Source, notes: Notes) -> None:
@@ -243,7 +310,7 @@ def _positions(
             tidy(html.unescape(line.description)),
             None if shares else line.size,
             (line.size or 0) / total,
-            bool(_CASH.search(f"{line.symbol} {line.description}")),
+            _is_cash(line),
         )
         for line in lines
     )

@@ -23,7 +23,7 @@ _RETURN = re.compile(r"return|rendite|rendement|rendimiento|\bret\b", re.IGNOREC
 _LOG = re.compile(r"(?<![a-z])(log|ln)[ _.-]?(ret|rend)", re.IGNORECASE)
 _CUMULATIVE = re.compile(r"[ck]umul|(?<![a-z])cum[ _.-]?ret", re.IGNORECASE)
 _INTEREST_RATE = re.compile(
-    r"^(dgs|gs|dtb)\d+(mo|wk|yr)?$|^tb\dms$|^(fedfunds|dff|sofr|\^(tnx|tyx|irx|fvx))$"
+    r"(^|rate )(dgs|gs|dtb)\d+(mo|wk|yr)?$|^tb\dms$|^(fedfunds|dff|sofr|\^(tnx|tyx|irx|fvx))$"
     r"|(?<!high.)(?<!dividend.)(?<![a-z])yield$|interest rate$|euribor|libor",
     re.IGNORECASE,
 )
@@ -40,7 +40,34 @@ def settle_kinds(table: list[Series], options: Options, notes: Notes) -> list[Se
     settled = [_converted(decimals.get(series, series), kind) for series, kind in pairs]
     for series in settled if not options.values else ():
         _refuse_implausible(series)
-    return settled
+    return _each_once(settled, notes)
+
+
+def _each_once(table: list[Series], notes: Notes) -> list[Series]:
+    """Reports often show, beside an asset's returns, what a sum invested in it grew to."""
+    returns = [series for series in table if not series.are_prices]
+    kept = []
+    for series in table:
+        twins = (other for other in returns if series.are_prices and _grows_by(series, other))
+        if twin := next(twins, None):
+            notes.add(
+                f"{quoted(series.name)} was left out, as it only compounds the returns of "
+                f"{quoted(twin.name)}.",
+                str(series.source),
+            )
+        else:
+            kept.append(series)
+    return kept
+
+
+def _grows_by(prices: Series, returns: Series) -> bool:
+    if not np.array_equal(prices.days, returns.days):
+        return False
+    errors = np.abs(prices.values[1:] / prices.values[:-1] - 1 - returns.values[1:])
+    known = ~np.isnan(errors)
+    return bool(
+        known.sum() > 3 and errors[known].sum() < np.abs(returns.values[1:][known]).sum() / 50
+    )
 
 
 def contradicts(table: list[Series], values: Values) -> bool:
@@ -182,4 +209,9 @@ def _refuse_implausible(series: Series) -> None:
 
 
 def _doubtful_prices(cause: str) -> InvalidInput:
-    return undecided(f"{cause} Correct it, drop it, or confirm it.", "values", ["prices"])
+    return InvalidInput(
+        f"{cause} Correct it, or set drop to leave it out. If these are its prices after all, set "
+        "values to prices.",
+        override="values",
+        choices=["prices"],
+    )

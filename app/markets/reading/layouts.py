@@ -7,7 +7,14 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from app.errors import InvalidInput
-from app.markets.reading.fields import Field, heading_key, is_value, split_heading
+from app.markets.reading.fields import (
+    Field,
+    describes_a_price,
+    heading_key,
+    is_value,
+    preference,
+    split_heading,
+)
 from app.markets.reading.headers import Header, Heading
 from app.markets.reading.notes import Notes, column_letters, listed, quoted, undecided
 from app.markets.reading.numbers import parse_number
@@ -119,6 +126,11 @@ def _groups(table: Table, columns: list[Heading], long: bool) -> list[list[Headi
 def _is_one_quote(table: Table, columns: list[Heading]) -> bool:
     """LOW and NAV are also tickers, and Value is also a kind of share, so a few are not enough."""
     fields = [heading.field for heading in columns]
+    if {Field.ADJUSTED, Field.CLOSE, Field.PRICE} & set(fields):
+        fields = [
+            each.field or (Field.OTHER if describes_a_price(each.text) else None)
+            for each in columns
+        ]
     unknown, companions = fields.count(None), fields.count(Field.OTHER)
     if not any(map(is_value, fields)):
         ohl = {"open", "high", "low"} <= {heading_key(heading.text) for heading in columns}
@@ -164,7 +176,7 @@ def _best(table: Table, group: list[Heading], wanted: str | None) -> list[Headin
             "column",
             [_label(heading) for heading in values],
         )
-    best = min(values, key=lambda heading: heading.field or 0, default=None)
+    best = min(values, key=lambda heading: preference(heading.text), default=None)
     return [heading for heading in values if best and heading.text == best.text]
 
 

@@ -30,7 +30,9 @@ def label_column(sheet: Sheet, header: Header, rows: Integers, days: Integers) -
     one_value = len(header.numbers) == 1 or any(is_value(each.field) for each in header.numbers)
     if best or not one_value:
         return best
+    # One “series” throughout is a class of shares, such as EQ, more often than a name.
     named = (each for each in symbols if each in header.texts and not each.asset)
+    named = (each for each in named if heading_key(each.text) != "series")
     return next((each for each in named if sheet.filled[rows, each.column].all()), None)
 
 

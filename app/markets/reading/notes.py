@@ -1,5 +1,6 @@
 """The words in which the reader says what it assumed, dropped or could not tell."""
 
+import unicodedata
 from collections.abc import Iterable, Sequence
 
 from app.errors import InvalidInput
@@ -39,7 +40,7 @@ class Notes:
 
 def undecided(cause: str, override: str, choices: Sequence[str]) -> InvalidInput:
     """The error for something that only the user can settle, by one of `choices`."""
-    remedy = f"Set {override} to {listed(choices, 'or')}."
+    remedy = f"Set {override} to {listed(choices, 'or').removesuffix('.')}."
     return InvalidInput(f"{cause} {remedy}", override=override, choices=list(choices))
 
 
@@ -50,7 +51,8 @@ def quoted(text: str) -> str:
 
 def tidy(text: str) -> str:
     """One line of printable text, short enough for a name."""
-    letters = (letter if letter.isprintable() else " " for letter in text[:1000])
+    text = unicodedata.normalize("NFC", text[:1000])
+    letters = (letter if letter.isprintable() else " " for letter in text)
     return " ".join("".join(letters).split())[:200].rstrip()
 
 

@@ -9,6 +9,11 @@ from app.markets.reading.notes import Notes, counted, listed, quoted
 from app.markets.reading.series import Series
 
 _FACTOR = re.compile(r"-rf$|^(smb|hml|rmw|cma|umd|wml)$", re.IGNORECASE)
+_STATISTIC = re.compile(
+    r"^(dividends?|earnings|inflation|fraction|cape|pe10|\^?vix(cls)?|open interest|market cap)$"
+    r"|^cpi(aucsl)?$|consumer price|real (dividend|earnings)$",
+    re.IGNORECASE,
+)
 # A two-for-one split looks like a fall of a half.
 _SUSPECT_RATIO = {"daily": 1.45, "weekly": 1.8, "monthly": 1.9, "quarterly": 3, "yearly": 5}
 _SUSPECT_STANDSTILL = {"daily": 20, "weekly": 8}
@@ -24,6 +29,11 @@ def note_oddities(assets: list[Series], notes: Notes) -> None:
         notes.warn(
             f"By name, {listed(factors)} may be excess or long-short returns, which nobody can "
             "simply hold. They were kept as they are."
+        )
+    if figures := [quoted(series.name) for series in assets if _STATISTIC.search(series.name)]:
+        notes.warn(
+            f"By name, {listed(figures)} may be statistics, which nobody can hold. Drop any column "
+            "that is no investment."
         )
 
 

@@ -9,7 +9,12 @@ from app.markets.reading.numbers import parse_number
 from app.markets.reading.position_tables import roles_of
 from app.markets.reading.sheets import Sheet, Source, build_sheet
 
-_BULLET = re.compile(r"^[-*•·] +")
+_BULLET = re.compile(r"^([-*•·]|\d\d?[.)]) +")
+_AMOUNT_FIRST = re.compile(r"([$€£] ?\d[\d.,']*|\d[\d.,']* ?[$€£]) +([^\W\d][^\t;]*)")
+_NUMBER_FIRST = re.compile(r"[$€£]? ?\d[\d.,']*(?: ?[$€£%])? +[^\W\d][^\t;,|]*")
+# The last number of “VTI 100 @ 250” is a price, and must not pass for the amount.
+_AT_A_PRICE = re.compile(r"\d (shares )?(@|x|×|at) ?\W?\d[\d.,]*$")
+_SHARE_IN_BRACKETS = re.compile(r"(?<= )\((\d[\d.,]* ?%)\)$")
 _SEPARATOR = re.compile(r"[:=,]$|(?:^| )[-–—]$")
 _SHORTHAND = re.compile(r"[$€£]?\d{1,3}([.,]\d\d?)?(k|K|m)")
 _TARGET_YEAR = re.compile(r"20[2-7][05]")
@@ -24,13 +29,20 @@ def read_pasted(text: str, source: Source) -> Sheet:
     lines = text.splitlines()
     at_most(len(lines), 20 * MOST_POSITIONS, "rows", str(source))
     written = [line for line in lines if line.strip()]
+    if all(_SHARE_IN_BRACKETS.search(line.rstrip()) for line in written):
+        # On every line, brackets set the shares apart. They do not make them negative.
+        lines = [_SHARE_IN_BRACKETS.sub(r"\1", line.rstrip()) for line in lines]
+        return build_sheet(source, map(_cells, lines), SPACES)
     if len(written) == 1:
         items = re.split(r"[,;] ", written[0])
         if all(len(_cells(item)) == 2 for item in items):
             return build_sheet(source, map(_cells, items), SPACES)
     if _has_bare_thousands(written):
         return build_sheet(source, (line.split(", ") for line in lines), SPACES)
-    if delimiter_of(text) == SPACES:
+    if (
+        all(_NUMBER_FIRST.fullmatch(line.strip()) for line in written)
+        or delimiter_of(text) == SPACES
+    ):
         first = written[0].split() if written else []
         width = len(first) if len(roles_of(first)) == len(first) else 0
         # Under a header of single words, 100 250 in two columns is two numbers.
@@ -43,7 +55,7 @@ def read_pasted(text: str, source: Source) -> Sheet:
 
 def _runs_across(sheet: Sheet) -> bool:
     """A row of names above a row of amounts."""
-    if len(sheet.cells) != 2:
+    if len(sheet.cells) != 2 or sheet.cells.shape[1] < 2:
         return False
     names, amounts = sheet.row(0), sheet.row(1)
     return (
@@ -68,6 +80,10 @@ def _has_bare_thousands(lines: list[str]) -> bool:
 
 def _cells(line: str) -> list[str]:
     line = _BULLET.sub("", line.strip()[:1000])
+    if amount_first := _AMOUNT_FIRST.fullmatch(line):
+        return [amount_first[2], amount_first[1]]
+    if _AT_A_PRICE.search(line):
+        return [line]
     columns = re.split(r" {2,}|\t", line)
     if len(columns) > 1:
         return [_SEPARATOR.sub("", columns[0]).strip(), *columns[1:]]

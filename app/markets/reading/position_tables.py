@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 
@@ -12,36 +13,44 @@ from app.markets.reading.sheets import Sheet
 
 # For each role, the best heading comes first.
 _HEADINGS = {
-    "symbol": """symbol ticker tickersymbol symbolcusip symbolisin securityid code epic isin cusip
-        wkn sedol valor symbole simbolo kurzel""",
+    "symbol": """symbol ticker tickersymbol symbolcusip symbolisin symboolisin securityid code epic
+        isin cusip wkn sedol valor symbole simbolo kurzel kortnamn""",
     "description": """description securitydescription investmentname securityname fundname name
-        security investment instrument product fund asset holding holdings stock position assetclass
-        bezeichnung wertpapier titel produkt libelle nom titre nombre producto descripcion titolo
-        descrizione naam""",
+        security investment financialinstrument instrument product fund asset holding holdings stock
+        position assetclass bezeichnung wertpapierbezeichnung wertpapiername wertpapier titel
+        produkt libelle nom titre nombre producto descripcion titolo descrizione naam namn navn""",
     "value": """marketvalue mktval mktvalue currentvalue endingvalue endingmarketvalue totalvalue
-        positionvalue currentmarketvalue holdingvalue value valuation equity balance marktwert
-        kurswert depotwert aktuellerwert gesamtwert wert valorisation valeurdemarche valeur
-        valordemercado controvalore valore waarde amount betrag montant importe importo bedrag""",
+        positionvalue currentmarketvalue holdingvalue presentvalue curval netvalue value valuation
+        equity balance marktwert kurswert depotwert aktuellerwert gesamtwert wert valorisation
+        valeurdemarche valeur valordemercado controvalore valore waarde marknadsvarde markedsverdi
+        amount betrag montant importe importo bedrag""",
     "share": """weight weights weighting allocation ofaccount ofacct percentofaccount ofportfolio
         percentofportfolio portfolio portfolioweight ofassets ofnetassets target targetweight share
         percent percentage gewicht gewichtung anteil poids peso weging""",
     "quantity": """quantity qty shares units unitsheld numberofshares stuck stucke anzahl bestand
-        nominal stucknominal quantite cantidad quantita aantal""",
+        nominal stucknominal stucknominale stucknom stknominale quantite cantidad quantita aantal
+        antal""",
     "price": """price lastprice currentprice shareprice marketprice closeprice unitprice last close
-        closing kurs aktuellerkurs cours precio prezzo koers""",
-    "currency": "currency ccy wahrung devise moneda divisa valuta",
+        closing markprice ltp kurs aktuellerkurs aktkurs kursprostuck cours precio prezzo koers""",
+    "currency": """marketvaluecurrency valuecurrency valuationcurrency currency ccy currencyprimary
+        marketpricecurrency pricecurrency wahrung devise moneda divisa valuta""",
+    "date": "date asof asofdate valuationdate reportdate datum fecha data",
     "trade": """tradedate settlementdate transactiondate transactiontype transaction action rundate
-        activitydate buysell buchungstag transaktion""",
+        activitydate buysell orderid buchungstag transaktion""",
 }
 _ROLES = {
     word: (role, rank)
     for role, words in _HEADINGS.items()
     for rank, word in enumerate(words.split())
 }
+_CURRENT = {"currentprice", "currentvalue", "marketvalue"}
+_DEAL = re.compile(
+    r"buy|sell|bought|sold|purchase|sale|kauf|verkauf|achat|vente|compra|venta", re.I
+)
 _WORD = re.compile(r"[^\W\d_]+")
 
 
-@dataclass
+@dataclass(eq=False)
 class PositionTable:
     """`header` is None for rows under no header. `roles` maps a role to its column."""
 
@@ -50,9 +59,15 @@ class PositionTable:
     roles: dict[str, int]
     rows: list[int] = field(default_factory=list)
 
-    @property
+    @cached_property
     def is_transactions(self) -> bool:
-        return "trade" in self.roles
+        """A position may have the date of its purchase, but a trade has no current price."""
+        keys = set(map(_key, self.headings))
+        if keys & _CURRENT:
+            return "trade" in roles_of(list(keys - {"tradedate"}))
+        cells = (cell for row in self.rows[:50] for cell in self.sheet.row(row))
+        deals = "date" in self.roles and any(map(_DEAL.fullmatch, cells))
+        return deals or "trade" in self.roles
 
     @property
     def names_assets(self) -> bool:
@@ -61,6 +76,12 @@ class PositionTable:
     @property
     def headings(self) -> list[str]:
         return [] if self.header is None else self.sheet.row(self.header)
+
+    def name(self, cells: list[str]) -> str:
+        return self.cell(cells, "symbol") or self.cell(cells, "description")
+
+    def heading(self, role: str) -> str:
+        return "" if self.header is None else self.cell(self.headings, role)
 
     def cell(self, cells: list[str], role: str) -> str:
         text = cells[self.roles[role]] if role in self.roles else ""
@@ -111,4 +132,4 @@ def _header_roles(cells: list[str], set_apart: bool) -> dict[str, int] | None:
         return None
     roles = roles_of(cells)
     wordy = set_apart and len(texts) == sum(map(bool, cells)) >= 4
-    return roles if len(roles) >= 2 or wordy else None
+    return roles if len(set(roles) - {"date"}) >= 2 or wordy else None

@@ -5,14 +5,18 @@ import re
 from dataclasses import dataclass
 
 from app.errors import InvalidInput
+from app.markets.reading.dates import parse_date
 from app.markets.reading.fields import heading_key
 from app.markets.reading.layouts import same_heading
-from app.markets.reading.notes import Notes, column_letters, listed, quoted, undecided
+from app.markets.reading.notes import Notes, column_letters, listed, quoted, rows_named, undecided
 from app.markets.reading.number_columns import shown_mark
-from app.markets.reading.numbers import Number, is_missing, parse_number
+from app.markets.reading.numbers import Number, is_currency, is_missing, parse_number
 from app.markets.reading.options import DecimalMark, HoldingsOptions
 from app.markets.reading.position_tables import PositionTable, names_currency
 
+# These head names at some brokers, and quantities at others.
+_COUNT = re.compile("position|holding", re.IGNORECASE)
+_PENCE = re.compile(r"\(p\)|(?i:pence|gbx)|GBp")
 _LIKE_AN_AMOUNT = re.compile(r" \W?\d\S{0,20}( \S{1,8})?$")
 
 
@@ -20,7 +24,8 @@ _LIKE_AN_AMOUNT = re.compile(r" \W?\d\S{0,20}( \S{1,8})?$")
 class Line:
     """A row's name and size. `size` is None where it gives none, and 5 for 5%.
 
-    `counted` says that it has a quantity, and `alone` that it has only one cell, as a heading does.
+    `counted` says that it has a quantity, `alone` that it has only one cell, as a heading does,
+    and `lot` that it is marked as one purchase of a position.
     """
 
     row: int
@@ -30,6 +35,7 @@ class Line:
     percent: bool
     counted: bool
     alone: bool
+    lot: bool
 
 
 def read_lines(table: PositionTable, options: HoldingsOptions, notes: Notes) -> list[Line]:
@@ -43,6 +49,8 @@ def read_lines(table: PositionTable, options: HoldingsOptions, notes: Notes) -> 
     )
     if role != "share" and not options.column:
         _refuse_several_currencies(table, list(rows.values()), mark)
+    if not options.column:
+        _refuse_several_dates(table, rows)
     lines: list[Line] = []
     for (row, cells), number in zip(rows.items(), own, strict=True):
         _refuse_unreadable(table, row, cells, role, number)
@@ -54,7 +62,8 @@ def read_lines(table: PositionTable, options: HoldingsOptions, notes: Notes) -> 
         if size is None and table.header is None and any(line.size for line in lines):
             _refuse_slip(table, row, " ".join(filter(None, cells)))
         counted, alone = bool(table.cell(cells, "quantity")), sum(map(bool, cells)) == 1
-        lines.append(Line(row, *names, size, percent, counted, alone))
+        lot = any(cell.lower() == "lot" for cell in cells if cell not in names)
+        lines.append(Line(row, *names, size, percent, counted, alone, lot))
     return lines
 
 
@@ -69,7 +78,10 @@ def _value(number: Number, mark: DecimalMark | None, small: bool = False) -> flo
 
 def _product(table: PositionTable, cells: list[str], mark: DecimalMark | None) -> float | None:
     quantity, price = (parse_number(table.cell(cells, role)) for role in ("quantity", "price"))
-    return _value(quantity, mark) * _value(price, mark) if quantity and price else None
+    if not (quantity and price):
+        return None
+    in_pence = _PENCE.search(table.heading("price"))
+    return _value(quantity, mark) * _value(price, mark) / (100 if in_pence else 1)
 
 
 def _aligned(table: PositionTable, row: int, notes: Notes) -> list[str]:
@@ -103,6 +115,8 @@ def _settle_roles(
     ]
     if "value" in roles and roles["value"] not in numeric and "share" in roles:
         del roles["value"]
+    if roles.get("description") in numeric and _COUNT.match(table.heading("description")):
+        roles.setdefault("quantity", roles.pop("description"))
     if not table.names_assets:
         _name_columns(table, columns, numeric)
     numeric = [at for at in numeric if at not in (roles.get("symbol"), roles.get("description"))]
@@ -116,13 +130,13 @@ def _settle_roles(
         roles.pop("value", None)
         roles["share" if chosen[0] == roles.get("share") else "value"] = chosen[0]
     elif "value" in roles or "share" in roles:
-        counts = "price" in roles and "quantity" not in roles and "value" in roles
-        if counts and heading_key(headings[roles["value"]]) == "amount":
+        counts = "price" in roles and "quantity" not in roles
+        if counts and heading_key(table.heading("value")) == "amount":
             raise undecided(
                 f"{source}: Beside prices, “Amount” may be a number of shares or a sum of money. "
                 "Head it Quantity, or confirm that it is money.",
                 "column",
-                [headings[roles["value"]]],
+                [table.heading("value")],
             )
     elif "quantity" in roles and "price" in roles:
         notes.warn(
@@ -131,10 +145,13 @@ def _settle_roles(
             str(source),
         )
     elif "quantity" in roles or "price" in roles:
-        raise InvalidInput(
+        cause = (
             f"{source}: The table gives quantities or prices, but not what each position is worth. "
             "Add a column of values or percentages."
         )
+        if others := [label for at, label in labels.items() if at not in roles.values()]:
+            raise undecided(f"{cause} Or does one of its columns hold them?", "column", others)
+        raise InvalidInput(cause)
     else:
         roles["value"] = _value_column(table, rows, labels)
 
@@ -145,7 +162,8 @@ def _is_number(text: str) -> bool:
 
 def _name_columns(table: PositionTable, columns: list[list[str]], numeric: list[int]) -> None:
     """Without headings, the symbols are the first column of single words."""
-    texts = [at for at, cells in enumerate(columns) if cells and at not in numeric]
+    taken = {*numeric, *table.roles.values()}
+    texts = [at for at, cells in enumerate(columns) if cells and at not in taken]
     if not texts and len(numeric) > 1:
         # Tokyo and Hong Kong number their shares.
         texts = numeric[:1]
@@ -214,13 +232,9 @@ def _refuse_several_currencies(
     table: PositionTable, rows: list[list[str]], mark: DecimalMark | None
 ) -> None:
     """A column of currencies may be about the prices only, with all values converted already."""
-    if (
-        "value" in table.roles
-        and table.headings
-        and names_currency(table.headings[table.roles["value"]])
-    ):
+    if names_currency(table.heading("value")):
         return
-    currencies = set()
+    currencies, evident = set(), False
     for cells in rows:
         text = table.cell(cells, "value")
         value, product = parse_number(text), _product(table, cells, mark)
@@ -229,12 +243,38 @@ def _refuse_several_currencies(
         )
         if value and (written := text.strip("0123456789.,'’+-−()% \xa0\u202f")):
             currencies.add(written.upper())
+            evident = True
         elif (value or product) and not converted:
             currencies.add(table.cell(cells, "currency").upper())
-    currencies.discard("")
+    currencies = set(filter(is_currency, currencies))
     if len(currencies) > 1:
-        raise InvalidInput(
+        cause = (
             f"{table.sheet.source}: The values are in several currencies "
             f"({listed(sorted(currencies))}), and cannot be added up. Convert them to one, or "
             "give percentages."
         )
+        raise (
+            InvalidInput(cause) if evident else _unless(table, cause, "they are converted already")
+        )
+
+
+def _refuse_several_dates(table: PositionTable, rows: dict[int, list[str]]) -> None:
+    """Statements of several days, one below the other, must not be added up."""
+    first: dict[str, tuple[int, str]] = {}
+    for row, cells in rows.items():
+        name, day = table.name(cells), table.cell(cells, "date")
+        if name and parse_date(day) and first.setdefault(name, (row, day))[1] != day:
+            cause = (
+                f"{table.sheet.source}: {quoted(name)} is listed on several dates, in "
+                f"{rows_named([first[name][0], row])}. Keep the positions of one date only."
+            )
+            raise _unless(table, cause, "all rows are still held")
+
+
+def _unless(table: PositionTable, cause: str, condition: str) -> InvalidInput:
+    """An error that the user can overrule by naming the column of values."""
+    heading = table.heading("value")
+    if not heading:
+        return InvalidInput(cause)
+    remedy = f"If {condition}, set column to {heading}."
+    return InvalidInput(f"{cause} {remedy}", override="column", choices=[heading])

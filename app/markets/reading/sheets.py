@@ -77,19 +77,21 @@ class Sheet:
 def build_sheet(source: Source, rows: Iterable[list[str]], delimiter: str = "") -> Sheet:
     """Stops at the first row that passes a limit."""
     batches: list[Texts] = []
-    batch: list[list[str]] = []
+    # Flat, since thousands of lists would keep the garbage collector busy.
+    batch: list[str] = []
     width = 1
     for height, row in enumerate(rows, 1):
-        while row and not row[-1]:
+        while len(row) > width and not row[-1]:
             row.pop()
-        batch.append(row)
-        if len(row) > width or len(batch) * width >= _CELLS_A_BATCH:
-            width = max(width, len(row))
+        if len(row) > width or len(batch) >= _CELLS_A_BATCH:
+            batches.append(_packed(batch, width))
+            batch, width = [], max(width, len(row))
             at_most(width, MOST_COLUMNS, "columns", str(source))
             at_most(height, MOST_ROWS, "rows", str(source))
             at_most(height * width, MOST_CELLS, "cells", str(source))
-            batches.append(_packed(batch, width))
-            batch = []
+        batch += row
+        if len(row) < width:
+            batch += [""] * (width - len(row))
     batches.append(_packed(batch, width))
 
     # Column by column, since that is how they are read.
@@ -102,14 +104,9 @@ def build_sheet(source: Source, rows: Iterable[list[str]], delimiter: str = "") 
     return Sheet(source, cells, delimiter)
 
 
-def _packed(rows: list[list[str]], width: int) -> Texts:
-    flat: list[str] = []
-    for row in rows:
-        flat += row
-        if len(row) < width:
-            flat += [""] * (width - len(row))
-    packed: Texts = np.array(list(map(str.strip, flat)), dtype=StringDType())
-    return packed.reshape(len(rows), width)
+def _packed(cells: list[str], width: int) -> Texts:
+    packed: Texts = np.array(list(map(str.strip, cells)), dtype=StringDType())
+    return packed.reshape(-1, width)
 
 
 def encoded(texts: list[str]) -> tuple[list[str], Integers]:

@@ -99,7 +99,11 @@ def _likely(choices: list[Choice]) -> list[Choice]:
     if len(choices) > 1 and len({choice.sheet for choice in choices}) == len(choices):
         headers = [read_header(choice.tables[0]).numbers for choice in choices]
         alike = all(header == headers[0] for header in headers)
-        if alike and all(heading.field and not heading.asset for heading in headers[0]):
+        named_by_sheet = all(
+            [heading.text for heading in header] == [choice.sheet] and not header[0].field
+            for header, choice in zip(headers, choices, strict=True)
+        )
+        if named_by_sheet or (alike and all(each.field and not each.asset for each in headers[0])):
             return choices
     longest = max(choice.length for choice in choices)
     return [next(choice for choice in choices if 4 * choice.length >= longest)]

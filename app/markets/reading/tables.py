@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import pairwise
+from itertools import islice, pairwise
 
 import numpy as np
 
@@ -17,7 +17,7 @@ from app.markets.reading.sheets import Integers, Sheet, spread
 
 _MOST_HEADER_ROWS = 40
 _LIKE_A_DATE = re.compile(r"\d{1,4}([-/. ]+\w{1,9}){1,2}\b.{0,12}|\d{4,}|\w{3,9}\.? \d\d?,? \d{4}")
-_SUMMARY = re.compile(r"total|subtotal|sum|average|mean|gesamt|summe|mittel|moyenne|ytd")
+_SUMMARY = re.compile(r"total|sum|average|mean|gesamt|mittel|moyenne|ytd|^\d{4} ?[-–] ?\d{4}$")
 
 
 @dataclass(frozen=True, eq=False)
@@ -107,7 +107,8 @@ def _date_columns(sheet: Sheet, samples: list[list[str]]) -> list[int]:
         return sorted(plain + [column for column in keyed if "date" in _headings(sheet, column)])
     # Without a heading, numbers are dates only at an edge, and only if they keep time.
     used = [column for column, sample in enumerate(samples) if sample]
-    edge = used[:2] + used[-1:]
+    numeric = (column for column in used if any(map(parse_number, samples[column])))
+    edge = [*used[:2], *islice(numeric, 1), *used[-1:]]
     return keyed or [column for column in edge if _keeps_time(sheet, column)][:1]
 
 
@@ -221,7 +222,7 @@ class _Block:
 
     def has_broken_date(self, row: int) -> bool:
         like_one = _LIKE_A_DATE.fullmatch(self.labels[row]) and not self.dated[row]
-        return bool(like_one) and self.has_numbers(row)
+        return bool(like_one) and self.has_numbers(row) and not self.is_summary(row)
 
     def is_summary(self, row: int) -> bool:
         return bool(_SUMMARY.search(self.labels[row].lower()))
