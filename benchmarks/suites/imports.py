@@ -10,7 +10,7 @@ import openpyxl
 import pytest
 
 from app.errors import TooLarge
-from app.markets.reading.dates import remembered_key
+from app.markets.reading.cells.dates import remembered_key
 from app.markets.reading.histories import read_history
 from app.markets.reading.options import Options
 from benchmarks.figure import Figure

@@ -2,7 +2,7 @@ from datetime import date
 
 import pytest
 
-from app.markets.reading.dates import parse_date, parse_key
+from app.markets.reading.cells.dates import parse_date, parse_key
 from tests.support.downloads import month_ends, notes_of, random_prices, read, refusal, table
 
 

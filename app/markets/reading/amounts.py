@@ -3,8 +3,8 @@
 import re
 
 from app.errors import InvalidInput
+from app.markets.reading.cells.numbers import parse_number
 from app.markets.reading.notes import quoted
-from app.markets.reading.numbers import parse_number
 
 _SHORTHAND = re.compile(r"(.*\d) ?([km])", re.IGNORECASE)
 _MULTIPLES = {"k": 1e3, "m": 1e6}

@@ -10,13 +10,13 @@ import numpy as np
 
 from app.errors import InvalidInput
 from app.markets.reading import limits
-from app.markets.reading.decoding import decode
-from app.markets.reading.delimited import read_delimited
+from app.markets.reading.formats.decoding import decode
+from app.markets.reading.formats.delimited import read_delimited
+from app.markets.reading.formats.markup import read_markup
+from app.markets.reading.formats.sheets import Sheet, Source, spread
+from app.markets.reading.formats.workbooks import read_workbook
 from app.markets.reading.limits import at_most, at_most_bytes
-from app.markets.reading.markup import read_markup
 from app.markets.reading.notes import Notes, tidy
-from app.markets.reading.sheets import Sheet, Source, spread
-from app.markets.reading.workbooks import read_workbook
 
 File = tuple[str, bytes]
 Split = Callable[[str, Source], Sheet]

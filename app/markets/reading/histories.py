@@ -7,22 +7,22 @@ import numpy as np
 
 from app.errors import InvalidInput
 from app.markets.history import History
-from app.markets.reading.cleaning import in_order, without_faults
-from app.markets.reading.dates import iso
-from app.markets.reading.extraction import Extraction
+from app.markets.reading.cells.dates import iso
 from app.markets.reading.files import File, file_name, open_files
-from app.markets.reading.joining import join
-from app.markets.reading.kinds import settle_kinds
-from app.markets.reading.layouts import same_heading
+from app.markets.reading.formats.sheets import Source
+from app.markets.reading.layout.columns import same_heading
+from app.markets.reading.layout.extraction import Extraction
+from app.markets.reading.layout.table_choice import choose_tables, offer_tables
 from app.markets.reading.limits import MOST_ASSETS, at_most
 from app.markets.reading.notes import Notes, listed, quoted, tidy, undecided
 from app.markets.reading.options import Options
-from app.markets.reading.overruling import for_dates, for_numbers
-from app.markets.reading.periods import frequency_of, is_regular, usual_step
-from app.markets.reading.selection import Selection, one_of_each_name, renamed
-from app.markets.reading.series import Series
-from app.markets.reading.sheets import Source
-from app.markets.reading.table_choice import choose_tables, offer_tables
+from app.markets.reading.returns.cleaning import in_order, without_faults
+from app.markets.reading.returns.joining import join
+from app.markets.reading.returns.kinds import settle_kinds
+from app.markets.reading.returns.overruling import for_dates, for_numbers
+from app.markets.reading.returns.periods import frequency_of, is_regular, usual_step
+from app.markets.reading.returns.selection import Selection, one_of_each_name, renamed
+from app.markets.reading.returns.series import Series
 
 
 @dataclass

@@ -7,16 +7,16 @@ from dataclasses import dataclass, replace
 from itertools import accumulate, groupby, pairwise
 
 from app.errors import InvalidInput
-from app.markets.reading.dates import parse_date
+from app.markets.reading.cells.dates import parse_date
+from app.markets.reading.cells.numbers import parse_number
 from app.markets.reading.files import file_name, open_files
+from app.markets.reading.formats.sheets import Sheet, Source
 from app.markets.reading.limits import MOST_HOLDINGS_BYTES, MOST_POSITIONS, at_most, at_most_bytes
 from app.markets.reading.notes import Notes, listed, quoted, rows_named, tidy
-from app.markets.reading.numbers import parse_number
 from app.markets.reading.options import HoldingsOptions
-from app.markets.reading.pasted import read_pasted
-from app.markets.reading.position_tables import PositionTable, find_position_tables
-from app.markets.reading.position_values import Line, read_lines
-from app.markets.reading.sheets import Sheet, Source
+from app.markets.reading.positions.pasted import read_pasted
+from app.markets.reading.positions.tables import PositionTable, find_position_tables
+from app.markets.reading.positions.values import Line, read_lines
 
 _SUM = r"(sub[ -]?)?totals?|totale|totaal|sum|summe|gesamt\w*|zwischensumme|sous-total"
 _TOTAL = re.compile(

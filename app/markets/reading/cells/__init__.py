@@ -1,0 +1,1 @@
+"""What one cell or one column says: a number, a date or a heading."""

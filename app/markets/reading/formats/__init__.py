@@ -1,0 +1,1 @@
+"""Bytes to sheets of text, for each kind of file."""

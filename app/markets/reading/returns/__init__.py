@@ -1,0 +1,1 @@
+"""From each asset's dated numbers to returns on one calendar."""
