@@ -7,7 +7,7 @@ import numpy as np
 
 from app.arrays import Floats
 
-COLOURS = 8
+COLOURS = 13
 # A larger market lists only what is held.
 _MOST_LISTED_IN_FULL = 6
 
@@ -33,9 +33,11 @@ def holdings(weights: Mapping[str, float], amount: float) -> list[Holding]:
         for index, asset in enumerate(weights)
         if len(weights) <= _MOST_LISTED_IN_FULL or shares[index] or amounts[index]
     ]
+    # Where there are enough colours, an asset has the same one in every portfolio.
+    colours = [i if len(weights) <= COLOURS else n % COLOURS for n, (i, _) in enumerate(listed)]
     return [
-        Holding(asset, float(shares[i]), float(amounts[i]), float(starts[i]), place % COLOURS)
-        for place, (i, asset) in enumerate(listed)
+        Holding(asset, float(shares[i]), float(amounts[i]), float(starts[i]), colour)
+        for (i, asset), colour in zip(listed, colours, strict=True)
     ]
 
 

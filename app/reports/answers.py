@@ -1,7 +1,7 @@
 """Questions and answers in the investor's own money."""
 
 from app.contract.session import Terms
-from app.elicitation.questions import Answer, Choice, Question
+from app.elicitation.questions import Choice, Question
 from app.reports.formats import money
 
 CHOICE_NAMES: dict[Choice, str] = {
@@ -26,14 +26,3 @@ def chances(question: Question) -> tuple[int, int]:
 def gamble_in_words(question: Question, terms: Terms) -> str:
     high, low = gain(question.high, terms), gain(question.low, terms)
     return f"{high} with a chance of {chances(question)[0]} in 100, otherwise {low}"
-
-
-def answer_in_words(answer: Answer, terms: Terms) -> str:
-    sure = f"a sure {gain(answer.question.sure, terms)}"
-    gamble = f"a gamble ({gamble_in_words(answer.question, terms)})"
-    return {
-        "sure": f"You chose {sure} over {gamble}.",
-        "gamble": f"You chose {gamble} over {sure}.",
-        "indifferent": f"You found {sure} about as good as {gamble}.",
-        "skip": f"You skipped the choice between {sure} and {gamble}.",
-    }[answer.choice]

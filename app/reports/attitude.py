@@ -11,7 +11,7 @@ from app.services.sessions.state import State
 
 @dataclass(frozen=True)
 class Attitude:
-    """`facts` follow from the answers. `guess` is one word, and also rests on a prior."""
+    """`facts` follow from the answers. `guess` is a label, which also rests on a prior."""
 
     facts: list[str]
     guess: str | None
@@ -30,8 +30,15 @@ def attitude_in_words(state: State) -> Attitude | None:
 
 def _tally(state: State) -> str:
     choices = [each.choice for each in state.kept]
-    sure, gamble = (count(choices.count(choice), "time") for choice in ("sure", "gamble"))
-    return f"You took the sure amount {sure} and the gamble {gamble}."
+    sure, gamble = (_times(choices.count(choice)) for choice in ("sure", "gamble"))
+    tally = f"You took the sure amount {sure} and the gamble {gamble}"
+    if same := choices.count("indifferent"):
+        tally += f", and found them about the same {_times(same)}"
+    return f"{tally}."
+
+
+def _times(number: int) -> str:
+    return "once" if number == 1 else count(number, "time")
 
 
 def _coin_toss(toss: CoinToss, terms: Terms) -> str:
@@ -39,10 +46,8 @@ def _coin_toss(toss: CoinToss, terms: Terms) -> str:
         money(outcome * terms.amount, terms.currency, signed=True)
         for outcome in (toss.low, toss.high, toss.worth_at_least, toss.worth_at_most)
     )
-    return (
-        f"To you, a coin toss between {low} and {high} is worth a sure amount somewhere from "
-        f"{least} to {most}."
-    )
+    worth = f"of about {least}" if least == most else f"somewhere from {least} to {most}"
+    return f"To you, a coin toss between {low} and {high} is worth a sure amount {worth}."
 
 
 def _loss_trade(trade: LossTrade, terms: Terms) -> list[str]:

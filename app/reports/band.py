@@ -4,7 +4,6 @@ from app.contract.result import Band
 from app.contract.session import Terms
 from app.preferences.shapes import Shape
 from app.reports.charts import Axis, Chart, Layer
-from app.reports.formats import short_money
 
 SHAPE_NAMES: dict[Shape, str] = {
     "concave": "Risk averse (concave)",
@@ -37,9 +36,7 @@ def band_chart(band: Band, terms: Terms, previous: Band | None = None) -> Chart:
     return Chart(
         "What each gain or loss could be worth, from 0 to 100. The band that fits the answers is "
         f"{100 * band_width(band):.0f} points wide on average.",
-        Axis.over(
-            "Gain or loss", x[0], x[-1], lambda gain: short_money(gain, terms.currency, True)
-        ),
+        Axis.of_gains("Gain or loss", x[0], x[-1], terms.currency),
         Axis.over("Worth, from 0 to 100", 0, 1, lambda worth: f"{100 * worth:.0f}"),
         layers,
     )

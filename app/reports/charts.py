@@ -5,6 +5,8 @@ from dataclasses import dataclass
 from math import ceil, floor, log10
 from typing import Literal, Self
 
+from app.reports.formats import currency_prefix, short_money
+
 _MOST_TICKS = 6
 
 
@@ -24,6 +26,14 @@ class Axis:
             if len(multiples) <= _MOST_TICKS:
                 break
         return cls(title, low, high, [(k * step, label(k * step)) for k in multiples])
+
+    @classmethod
+    def of_gains(cls, title: str, low: float, high: float, currency: str) -> Self:
+        """A currency with no short symbol goes in the title, or the ticks would collide."""
+        symbol = currency_prefix(currency)
+        if len(symbol) > 1:
+            title, symbol = f"{title}, in {currency}", ""
+        return cls.over(title, low, high, lambda gain: short_money(gain, symbol))
 
     def at(self, value: float) -> float:
         """The place of `value`, in percent of the axis."""

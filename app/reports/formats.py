@@ -3,23 +3,26 @@
 from datetime import date, datetime
 from functools import lru_cache
 
-from babel.numbers import get_currency_symbol
+from babel.numbers import get_currency_precision, get_currency_symbol
 
 MINUS = "−"
+# Below this, rounding to whole units could hide most of a gain or loss.
+_SMALL_SUM = 10
 
 
 def money(amount: float, currency: str, signed: bool = False, exact: bool = False) -> str:
-    """Whole units, unless `exact` and the amount has a fraction. `signed` marks gains too."""
-    digits = f"{abs(amount):,.2f}".removesuffix(".00") if exact else f"{abs(amount):,.0f}"
+    """Whole units, unless `exact` or the sum is small. `signed` marks gains too."""
+    cents = exact or (abs(amount) < _SMALL_SUM and get_currency_precision(currency) > 0)
+    digits = f"{abs(amount):,.2f}".removesuffix(".00") if cents else f"{abs(amount):,.0f}"
     return _sign(amount, digits, signed) + currency_prefix(currency) + digits
 
 
-def short_money(amount: float, currency: str, signed: bool = False) -> str:
-    """For axes: 25,000 is 25k."""
+def short_money(amount: float, symbol: str) -> str:
+    """For axes: 25,000 is +25k."""
     units = ((1e12, "tn"), (1e9, "bn"), (1e6, "m"), (1e3, "k"))
     size, unit = next((pair for pair in units if abs(amount) >= pair[0]), (1, ""))
     digits = f"{abs(amount) / size:.4g}"
-    return _sign(amount, digits, signed) + currency_prefix(currency) + digits + unit
+    return _sign(amount, digits, signed=True) + symbol + digits + unit
 
 
 @lru_cache(maxsize=512)

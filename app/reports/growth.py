@@ -37,7 +37,7 @@ def growth_chart(history: History) -> Chart | None:
 def _money_axis(low: float, high: float) -> Axis:
     margin = max(0.04 * (high - low), 0.002)
     low, high = low - margin, high + margin
-    if high - low < 0.7:
+    if high - low < 1:
         ticks = [value for value, _ in Axis.over("", 10**low, 10**high, str).ticks]
     else:
         stride = math.ceil((high - low) / _MOST_TICKS)

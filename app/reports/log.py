@@ -1,10 +1,13 @@
 """A session's log, line by line, for the advisor."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import datetime
 from itertools import pairwise
 
-from app.reports.formats import MINUS
+from app.contract.session import Terms
+from app.reports.band import SHAPE_NAMES
+from app.reports.formats import MINUS, money
 from app.services.sessions.state import Answered, Kind, State, read_answer
 from app.store.base import Json
 from app.store.sessions import Entry
@@ -52,6 +55,19 @@ def log_lines(state: State) -> list[Line]:
         return Line(entry.step, entry.at, EVENTS[entry.kind], answered, fate, conditions)
 
     return [line(entry) for entry in state.log]
+
+
+def settings_in_words(state: State, changed: Mapping[int, Terms]) -> dict[int, str]:
+    """By step, the shape or the capacity for loss that its entry set."""
+
+    def words(step: int, terms: Terms) -> str:
+        if state.log[step].kind == Kind.SHAPE:
+            return SHAPE_NAMES[terms.shape]
+        if terms.capacity_for_loss is None:
+            return "any loss"
+        return money(terms.capacity_for_loss * terms.amount, terms.currency)
+
+    return {step: words(step, terms) for step, terms in changed.items()}
 
 
 def condition_in_symbols(condition: Json) -> str:

@@ -7,10 +7,12 @@ from datetime import date
 import numpy as np
 
 from app.arrays import Floats
+from app.contract.session import Terms
 from app.markets.scenarios import Scenarios
 from app.preferences.grids import round_step
 from app.reports.charts import Axis, Chart, Layer
-from app.reports.formats import percent, short_money
+from app.reports.formats import count, month, percent, span
+from app.services.sessions.state import State
 
 _BARS = 24
 
@@ -27,6 +29,14 @@ class Outcomes:
     typical: float
     good: float
     chance_of_loss: float
+
+    @property
+    def losses_in_words(self) -> str:
+        """Rounding must not turn a rare loss into none."""
+        if not self.chance_of_loss:
+            return "It lost money in none of them."
+        share = "under 1%" if self.chance_of_loss < 0.01 else percent(self.chance_of_loss)
+        return f"It lost money in {share} of them."
 
 
 def outcomes_of(weights: Mapping[str, float], scenarios: Scenarios) -> Outcomes:
@@ -48,9 +58,33 @@ def outcomes_of(weights: Mapping[str, float], scenarios: Scenarios) -> Outcomes:
     )
 
 
-def outcome_chart(outcomes: Outcomes, amount: float, currency: str, title: str) -> Chart:
+def highlights(outcomes: Outcomes, state: State) -> list[tuple[str, float, str]]:
+    """The bad, typical, good and worst return, each with its name and a remark."""
+    period = "year" if state.terms.horizon_months == 12 else "period"
+    if not state.scenarios.ends:
+        period = "outcome"
+    ended = f"ended {month(outcomes.worst_ended)}" if outcomes.worst_ended else "of all scenarios"
+    return [
+        (f"Bad {period}", outcomes.bad, "1 in 10 was worse"),
+        (f"Typical {period}", outcomes.typical, "half were better"),
+        (f"Good {period}", outcomes.good, "1 in 10 was better"),
+        ("Worst case", outcomes.worst, ended),
+    ]
+
+
+def scenario_source(state: State) -> str:
+    """Such as "808 overlapping periods of 1 year, from 1949 to 2017"."""
+    ends, dates, months = state.scenarios.ends, state.dataset.dates, state.terms.horizon_months
+    if not ends or not dates:
+        return count(len(state.scenarios.returns), "given scenario")
+    overlapping = len(ends) < state.dataset.periods
+    periods = count(len(ends), "overlapping period" if overlapping else "period")
+    return f"{periods} of {span(months)}, from {dates[0][:4]} to {dates[-1][:4]}"
+
+
+def outcome_chart(outcomes: Outcomes, terms: Terms) -> Chart:
     """A histogram in money, with a bar's edge at zero so that no bar mixes gains and losses."""
-    possible = outcomes.probabilities > 0
+    amount, possible = terms.amount, outcomes.probabilities > 0
     gains = outcomes.returns[possible] * amount
     width = round_step(max(gains.max(initial=0) - gains.min(initial=0), amount / 100) / _BARS)
     bars, bar_of = np.unique(np.floor(gains / width), return_inverse=True)
@@ -63,11 +97,11 @@ def outcome_chart(outcomes: Outcomes, amount: float, currency: str, title: str) 
             layers.append(Layer("area", style, label, x.ravel().tolist(), y.ravel().tolist()))
     return Chart(
         f"How often each gain or loss happened. {percent(outcomes.chance_of_loss)} were losses.",
-        Axis.over(
-            title,
+        Axis.of_gains(
+            f"Gain or loss after {span(terms.horizon_months)}",
             min(bars[0], 0) * width,
             max(bars[-1] + 1, 0) * width,
-            lambda gain: short_money(gain, currency, signed=True),
+            terms.currency,
         ),
         Axis.over("How often", 0, heights.max() * 1.05, percent),
         layers,

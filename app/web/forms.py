@@ -6,7 +6,7 @@ from fastapi import Form
 from pydantic import TypeAdapter, ValidationError
 
 from app.contract.base import Name
-from app.errors import InvalidInput
+from app.errors import InvalidInput, PrefolioError
 
 Text = Annotated[str, Form(max_length=1000)]
 
@@ -18,3 +18,8 @@ def checked_name(label: str, text: str) -> str:
         return _NAME.validate_python(text.strip())
     except ValidationError:
         raise InvalidInput(f"{label}: give one line of 1 to 200 characters.") from None
+
+
+def without_override(error: PrefolioError) -> str:
+    """On a page, buttons take the place of the sentence that tells API clients what to send."""
+    return error.detail.partition(f" Set {error.members.get('override')} to ")[0]

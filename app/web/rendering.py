@@ -12,7 +12,7 @@ from markupsafe import Markup, escape
 
 from app import __version__
 from app.paths import STATIC, TEMPLATES
-from app.reports import answers, formats
+from app.reports import answers, formats, outcomes
 
 
 @cache
@@ -47,8 +47,8 @@ templates.filters.update(
     whole_sums=whole_sums,
     gain=answers.gain,
     chances=answers.chances,
-    answer_in_words=answers.answer_in_words,
     gamble_in_words=answers.gamble_in_words,
+    scenario_source=outcomes.scenario_source,
 )
 
 

@@ -10,6 +10,7 @@ from app.contract.session import MAX_AMOUNT, MIN_AMOUNT, NewSession
 from app.errors import InvalidInput
 from app.markets.bundled import DEFAULT_MARKET
 from app.markets.reading.amounts import parse_amount
+from app.reports.band import SHAPE_NAMES
 from app.reports.formats import currency_prefix, span
 from app.store.datasets import StoredDataset
 
@@ -28,6 +29,7 @@ CHOICES = {
     "currencies": [(code, _currency_name(code)) for code in _CURRENCIES],
     "horizons": [(months, span(months)) for months in (1, 3, 6, 12, 24, 36, 60, 120)],
     "schemes": [("guided", "Guided (recommended)"), ("random", "Random, as in the paper")],
+    "shapes": SHAPE_NAMES.items(),
 }
 
 
@@ -39,6 +41,7 @@ class SessionForm(BaseModel):
     horizon_months: str = "12"
     dataset: str = DEFAULT_MARKET
     scheme: str = "guided"
+    shape: str = "concave"
 
     def request(self, **more: Any) -> NewSession:
         amount = typed("Amount", parse_amount, self.amount)

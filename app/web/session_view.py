@@ -3,10 +3,11 @@
 from fastapi import Request
 
 from app.http.links import investor_url
+from app.markets.summary import shortness_warning
 from app.reports.allocation import holdings
 from app.reports.band import band_caption, band_chart
-from app.reports.formats import span
-from app.reports.outcomes import outcome_chart, outcomes_of
+from app.reports.outcomes import highlights, outcome_chart, outcomes_of
+from app.services.datasets import history_of
 from app.services.sessions.state import State, previous_result
 from app.store.database import Db
 
@@ -27,13 +28,15 @@ def session_view(request: Request, db: Db, state: State) -> dict[str, object]:
     }
 
 
-def history_view(state: State) -> dict[str, object]:
-    """How the portfolio did in the scenarios."""
+def history_view(db: Db, state: State) -> dict[str, object]:
+    """How the portfolio did in the scenarios, and whether they are enough to go on."""
+    shortness = shortness_warning(history_of(db, state.dataset), state.terms.horizon_months)
     if state.result is None:
-        return {}
-    terms, outcomes = state.terms, outcomes_of(state.result.weights, state.scenarios)
-    title = f"Gain or loss after {span(terms.horizon_months)}"
+        return {"shortness": shortness}
+    outcomes = outcomes_of(state.result.weights, state.scenarios)
     return {
+        "shortness": shortness,
         "outcomes": outcomes,
-        "outcome_chart": outcome_chart(outcomes, terms.amount, terms.currency, title),
+        "highlights": highlights(outcomes, state),
+        "outcome_chart": outcome_chart(outcomes, state.terms),
     }

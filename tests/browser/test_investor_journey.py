@@ -1,5 +1,8 @@
+import re
+
 from playwright.sync_api import expect
 
+from tests.support.browser import PHONE, assert_presentable
 from tests.support.journeys import (
     answer_questions,
     assert_presentable_everywhere,
@@ -80,7 +83,7 @@ def test_by_keyboard(new_page):
         expect(page.get_by_text(f"Question {number} of")).to_be_visible()
     page.goto(f"{page.url}/result")
     expect(page.locator(".answers li")).to_contain_text(
-        ["You chose a gamble", "about as good as", "You skipped"]
+        [re.compile(r"You chose: \S+ with a chance"), "About the same", "Skipped"]
     )
 
 
@@ -107,6 +110,19 @@ def test_without_javascript(new_page):
     press(page, "Back")
     expect(page.get_by_text("Question 2 of")).to_be_visible()
     expect(page.locator("polygon.band")).to_be_visible()
+
+
+def test_huge_sums_fit_a_phone(new_page):
+    page = new_page(viewport=PHONE)
+    page.goto("/")
+    page.get_by_label("Amount").fill("900,000,000,000")
+    page.get_by_label("Horizon").select_option("120")
+    press(page, "Start the questions")
+    expect(page.locator(".choice")).to_have_count(2)
+    for card in page.locator(".choice").all():
+        assert card.evaluate("card => card.scrollWidth <= card.clientWidth")
+    page.goto(f"{page.url}/result")
+    assert_presentable(page)
 
 
 def test_the_pages_that_explain(new_page):

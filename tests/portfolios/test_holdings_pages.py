@@ -164,6 +164,7 @@ def test_an_unclear_column_is_asked_for(owner):
     session = start(owner)
     unclear = upload(owner, review(session), b"VTI;10;7500\nBND;20;2500\n")
     assert unclear.status_code == 422
+    assert "Set column" not in unclear.text
     remedy = re.search(r'href="([^"]*)">Use column “C”', unclear.text)[1]
 
     match(owner, owner.get(html.unescape(remedy)), VTI=STOCKS, BND=AAA)

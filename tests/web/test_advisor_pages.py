@@ -143,3 +143,20 @@ def test_deleting_a_client_removes_all_that_is_theirs(owner, outsider, db, relab
 
     owner.post(f"{review(first)}/delete", data={"whole_client": "yes"})
     assert rows() == before
+
+
+@pytest.mark.parametrize("tolerance", ["abc", "nan", "2"])
+def test_a_bad_tolerance_is_named_and_the_form_is_kept(owner, tolerance):
+    page = owner.post("/advisor/invite", data=INVITATION | {"tolerance": tolerance})
+    assert page.status_code == 422
+    assert "Tolerance: give a number from 0 to 1" in page.text
+    assert 'value="Client 17"' in page.text
+
+
+def test_the_log_gives_each_stated_capacity(owner):
+    session = start(owner)
+    for fields in ({"loss": "20%"}, {"no_limit": "yes"}):
+        owner.post(f"{session['url']}/capacity", data=fields)
+    page = owner.get(review(session)).text
+    assert "Stated capacity for loss ($20,000)" in page
+    assert "Stated capacity for loss (any loss)" in page

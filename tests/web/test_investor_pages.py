@@ -164,3 +164,30 @@ def test_sharing_with_one_advisor(owner, outsider, nobody):
     assert "Client 17" in owner.get("/advisor").text
     assert share("outsider@example.com").status_code == 409
     assert "Client 17" not in outsider.get("/advisor").text
+
+
+def test_the_start_page_offers_every_shape(nobody):
+    page = nobody.post("/", data={"scheme": "random", "shape": "s_shaped"})
+    assert "may take risks to avoid a loss" in page.text
+    assert "Lipschitz limit" in page.text
+
+
+def test_the_result_warns_of_too_little_history(owner, nobody):
+    pages = [
+        nobody.get(f"{link(start(owner, horizon_months=months))}/result").text
+        for months in (1, 12, 120)
+    ]
+    assert ["too short" in page for page in pages] == [False, False, True]
+    assert ["overlapping" in page for page in pages] == [False, True, True]
+
+
+def test_a_range_that_reaches_the_worst_case_is_explained(owner, nobody):
+    session, words = start(owner, scheme="guided"), "reaches down to its worst case"
+    assert words in nobody.get(f"{link(session)}/result").text
+    answer_several(owner, session)
+    assert words not in post(nobody, session, "capacity", loss="5%").text
+
+
+def test_about_the_same_is_counted(owner, nobody):
+    session = answer(owner, start(owner), "indifferent")
+    assert "about the same once" in nobody.get(f"{link(session)}/result").text

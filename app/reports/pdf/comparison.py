@@ -70,7 +70,8 @@ def _add_details(document: Document, column: Column, terms: Terms) -> None:
     notes = [*(portfolio.notes if portfolio else ()), *filter(None, [column.scaling])]
     if column.trades is None and not notes and not column.judged.broken:
         return
-    room = 60 + 19 * min(len(column.trades or ()), 6)
+    # Rows on a later page would not say whose they are.
+    room = 90 + 19 * min(len(column.trades or ()) + len(column.judged.broken), 20)
     document.heading(f"{column.judged.rank or '–'}. {column.name}", room, ink.SUBHEADING)
     if column.trades:
         head = ("Trades that lead to the recommendation, before costs and taxes", "Share", "Amount")

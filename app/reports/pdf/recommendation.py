@@ -8,8 +8,8 @@ from app.contract.limits import LimitReport
 from app.contract.result import Result
 from app.contract.session import Terms
 from app.reports.allocation import holdings
-from app.reports.formats import count, money, month, percent, span
-from app.reports.outcomes import outcome_chart, outcomes_of
+from app.reports.formats import money, percent
+from app.reports.outcomes import highlights, outcome_chart, outcomes_of, scenario_source
 from app.reports.pdf import typography as ink
 from app.reports.pdf.document import WIDTH, Cell, Document
 from app.reports.pdf.drawings import allocation_bar, chart_drawing, swatch
@@ -41,9 +41,6 @@ def add_mix(document: Document, state: State, result: Result) -> None:
 
 def add_history(document: Document, state: State, result: Result) -> None:
     terms, outcomes = state.terms, outcomes_of(result.weights, state.scenarios)
-    ends, horizon = state.scenarios.ends, span(terms.horizon_months)
-    period = "outcome" if not ends else "year" if terms.horizon_months == 12 else "period"
-    ended = f"ended {month(outcomes.worst_ended)}" if outcomes.worst_ended else "of all scenarios"
 
     def figure(name: str, outcome: float, remark: str) -> list[Flowable]:
         gain = money(outcome * terms.amount, terms.currency, signed=True)
@@ -53,21 +50,11 @@ def add_history(document: Document, state: State, result: Result) -> None:
             document.text(f"{percent(outcome, 1, signed=True)}, {remark}", ink.LABEL),
         ]
 
-    document.heading("How it did in the past" if ends else "How it does in the scenarios", 250)
-    figures = [
-        figure(f"Bad {period}", outcomes.bad, "1 in 10 was worse"),
-        figure(f"Typical {period}", outcomes.typical, "half were better"),
-        figure(f"Good {period}", outcomes.good, "1 in 10 was better"),
-        figure("Worst case", outcomes.worst, ended),
-    ]
-    document.panel(figures, [0.25] * 4)
-    chart = outcome_chart(outcomes, terms.amount, terms.currency, f"Gain or loss after {horizon}")
-    document.add(chart_drawing(chart, WIDTH, 128))
-    source = count(len(outcomes.returns), "overlapping period" if ends else "given scenario")
-    if dates := state.dataset.dates:
-        source += f" of {horizon}, from {dates[0][:4]} to {dates[-1][:4]}"
-    chance = percent(outcomes.chance_of_loss)
-    document.say(f"Over {source}. It lost money in {chance} of them.", ink.SMALL)
+    dated = state.scenarios.ends
+    document.heading("How it did in the past" if dated else "How it does in the scenarios", 250)
+    document.panel([figure(*each) for each in highlights(outcomes, state)], [0.25] * 4)
+    document.add(chart_drawing(outcome_chart(outcomes, terms), WIDTH, 128))
+    document.say(f"Over {scenario_source(state)}. {outcomes.losses_in_words}", ink.SMALL)
 
 
 def add_limits(document: Document, state: State, result: Result) -> None:

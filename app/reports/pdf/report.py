@@ -124,7 +124,7 @@ def _add_attitude(document: Document, state: State) -> None:
         document.add(*(document.text(fact, ink.POINT, "•") for fact in attitude.facts))
         if attitude.guess:
             document.say(
-                f"In a word, you seem {attitude.guess}. That is a best guess, and it plays no "
+                f"Overall, you seem {attitude.guess}. That is a best guess, and it plays no "
                 "part in choosing the portfolio.",
                 ink.varied(ink.BODY, spaceBefore=6),
             )

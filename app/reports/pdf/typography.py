@@ -18,7 +18,10 @@ ACCENT, ACCENT_SOFT, PAPER = map(HexColor, ("#0c5f5b", "#e1efec", "#f6f5f1"))
 GAIN, LOSS, WARNING, WARNING_SOFT = map(HexColor, ("#0f6f5c", "#a8431c", "#754a00", "#fcf1d8"))
 SERIES = [
     HexColor(f"#{code}")
-    for code in ("0c6f6a", "d99a2b", "3f6fb5", "8d9aa0", "b5573a", "7d5ba6", "6a9a3f", "c4648f")
+    for code in (
+        *("0c6f6a", "d99a2b", "3f6fb5", "8d9aa0", "b5573a", "7d5ba6", "6a9a3f", "c4648f"),
+        *("3aa0b8", "e58a6b", "8a6a45", "bdb44e", "6f74c9"),
+    )
 ]
 
 

@@ -1,7 +1,7 @@
 """A file of positions, kept only until its symbols are matched. It may hold account numbers."""
 
 from dataclasses import replace
-from datetime import datetime, timedelta
+from datetime import datetime
 
 from sqlalchemy import and_, delete, or_
 
@@ -10,13 +10,12 @@ from app.markets.reading.files import file_name
 from app.markets.reading.holdings import Holdings, read_holdings
 from app.markets.reading.limits import MOST_HOLDINGS_BYTES, at_most_bytes
 from app.markets.reading.options import HoldingsOptions
+from app.services.imports import UPLOAD_LIFETIME
 from app.services.portfolios.keeping import lock_session
 from app.store.base import now
 from app.store.database import Db
 from app.store.portfolios import HoldingsUpload
 from app.store.sessions import StoredSession
-
-_KEPT_FOR = timedelta(days=1)
 
 
 def start_upload(
@@ -68,4 +67,4 @@ def discard_upload(db: Db, upload: HoldingsUpload) -> None:
 
 
 def _oldest() -> datetime:
-    return now() - _KEPT_FOR
+    return now() - UPLOAD_LIFETIME

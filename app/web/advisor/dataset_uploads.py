@@ -5,7 +5,7 @@ from typing import Annotated
 
 from fastapi import APIRouter, File, Request, Response, UploadFile
 
-from app.errors import InvalidInput, PrefolioError, TooLarge
+from app.errors import InvalidInput, TooLarge
 from app.http.dependencies import Database
 from app.http.uploads import uploaded_files
 from app.markets.reading.options import Options
@@ -18,7 +18,7 @@ from app.store.datasets import Upload
 from app.web.advisor.dataset_corrections import CONTROLS, HORIZONS, Corrections, Posted
 from app.web.advisor.datasets import describe, list_page
 from app.web.auth import SignedIn
-from app.web.forms import Text, checked_name
+from app.web.forms import Text, checked_name, without_override
 from app.web.rendering import page, see_other
 
 router = APIRouter(prefix="/datasets/uploads")
@@ -112,18 +112,13 @@ def _page(
         "columns": {column: column for column in read.offer.columns},
         "controls": CONTROLS,
         "horizons": HORIZONS,
-        "error": read.error and _without_override(read.error),
+        "error": read.error and without_override(read.error),
         "remedies": _remedies(read),
         "unseen": unseen,
         "history": None,
         **(describe(read.history, corrections.horizon) if read.history else {}),
     }
     return page(request, "datasets/preview.html", context, read.error.status if read.error else 200)
-
-
-def _without_override(error: PrefolioError) -> str:
-    """The buttons take the place of the sentence that tells API clients what to send."""
-    return error.detail.partition(f" Set {error.members.get('override')} to ")[0]
 
 
 def _remedies(read: Preview) -> list[tuple[str, str]]:

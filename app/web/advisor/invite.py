@@ -1,5 +1,6 @@
 """Setting up a session for a client."""
 
+from contextlib import suppress
 from typing import Annotated
 
 from fastapi import APIRouter, Depends, Request, Response
@@ -8,7 +9,6 @@ from starlette.datastructures import FormData
 from app.contract.base import checked
 from app.errors import InvalidInput
 from app.http.dependencies import Config, Database
-from app.reports.band import SHAPE_NAMES
 from app.services.datasets import find_dataset, list_datasets
 from app.services.sessions.starting import start_session
 from app.store.accounts import Advisor
@@ -25,7 +25,6 @@ router = APIRouter(prefix="/invite")
 
 class InviteForm(SessionForm):
     label: str = ""
-    shape: str = "concave"
     questions: str = "12"
     tolerance: str = "0"
 
@@ -55,15 +54,21 @@ def invite(
     try:
         new_session = form.request(
             label=checked_name("Client", form.label),
-            shape=form.shape,
             questions=form.questions,
-            tolerance=form.tolerance.replace(",", ".") or 0,
+            tolerance=_tolerance(form.tolerance),
             limits=LimitsForm.read(data).document(),
         )
         state = start_session(db, settings, advisor, new_session)
     except InvalidInput as error:
         return _invite_page(request, db, advisor, data, error.detail)
     return see_other(review_path(state.record))
+
+
+def _tolerance(text: str) -> float:
+    with suppress(ValueError):
+        if 0 <= (tolerance := float(text.replace(",", ".") or 0)) <= 1:
+            return tolerance
+    raise InvalidInput("Tolerance: give a number from 0 to 1, such as 0.005.")
 
 
 def _invite_page(
@@ -77,7 +82,6 @@ def _invite_page(
         "groups": [*limits.groups, GroupFields()],
         "assets": find_dataset(db, advisor, form.dataset).assets,
         "market_options": market_options(list_datasets(db, advisor)),
-        "shapes": SHAPE_NAMES.items(),
         "error": error,
     }
     return page(request, "advisor/invite.html", context, 422 if error else 200)

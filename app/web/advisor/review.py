@@ -6,13 +6,13 @@ from fastapi import APIRouter, Form, Request, Response
 
 from app.errors import InvalidInput
 from app.http.dependencies import Config, Database
-from app.markets.summary import shortness_warning
 from app.reports.attitude import attitude_in_words
 from app.reports.band import SHAPE_NAMES, band_width
 from app.reports.comparison import side_by_side
-from app.reports.log import log_lines
+from app.reports.log import log_lines, settings_in_words
 from app.services import reviews
-from app.services.datasets import history_of, list_datasets
+from app.services.datasets import list_datasets
+from app.services.records import changed_terms
 from app.services.sessions import access, steering
 from app.services.sessions.history import other_sessions, step_versions
 from app.services.sessions.insight import consistency_of
@@ -101,16 +101,16 @@ def _review_page(
     newer = [each for each in datasets if each.previous_id == record.dataset_id]
     context = {
         **session_view(request, db, state),
-        **history_view(state),
+        **history_view(db, state),
         "here": review_path(record),
         "record": record,
         "versions": versions,
         "lines": log_lines(latest),
+        "settings": settings_in_words(latest, changed_terms(db, latest)),
         "consistency": consistency_of(state),
         "changed": sum(map(state.count, (Kind.CHANGE, Kind.BACK))),
         "withdrawn": state.count(Kind.WITHDRAW),
         "attitude": attitude_in_words(state),
-        "shortness": shortness_warning(history_of(db, state.dataset), state.terms.horizon_months),
         "notes": notes,
         "sign_off": reviews.latest_sign_off(notes),
         "draft": draft,

@@ -25,10 +25,12 @@ def result(
     request: Request, db: Database, settings: Config, record: Linked, _advisor: MaybeAdvisor
 ) -> Response:
     state = load_state(db, record)
+    # No connection is held while solving.
+    db.commit()
     cautious = cautious_result(state, settings.solve_seconds)
     context = {
         **session_view(request, db, state),
-        **history_view(state),
+        **history_view(db, state),
         "home": home(record),
         "attitude": attitude_in_words(state),
         "cautious": cautious,

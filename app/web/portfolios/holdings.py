@@ -19,7 +19,7 @@ from app.services.sessions.state import load_state
 from app.store.database import Db
 from app.store.portfolios import HoldingsUpload
 from app.web.advisor.dataset_corrections import CONTROLS
-from app.web.forms import checked_name
+from app.web.forms import checked_name, without_override
 from app.web.portfolios.comparing import adding_page
 from app.web.rendering import page, see_other
 from app.web.visit import Visit, Visiting
@@ -162,7 +162,8 @@ def _matching_page(
     try:
         holdings = uploads.read_upload(found, options)
     except (InvalidInput, TooLarge) as unread:
-        context |= {"error": unread.detail, "override": None, "choices": (), **unread.members}
+        context |= {"override": None, "choices": (), **unread.members}
+        context["error"] = without_override(unread)
         return page(request, "portfolios/unread.html", context, unread.status)
     assets = assets_of(db, visit.record)
     shown, unlisted = propose(holdings, assets, _remembered(db, visit))
