@@ -22,31 +22,14 @@ def certainty_equivalent_range(
 def least_certainty_equivalent(
     ambiguity_set: AmbiguitySet, outcomes: ArrayLike, probabilities: ArrayLike
 ) -> float:
-    """The greatest t with E u(X) - u(t) >= 0 for every member.
-
-    The test is exact only when t is a grid point, since a utility may bend there. So the search
-    bisects over candidates that it has put on the grid, and then zooms in on the last interval.
-    """
+    """The greatest t with E u(X) - u(t) >= 0 for every member."""
     x, p = _support(outcomes, probabilities)
-    ends = low, high = float(x.min()), float(x.max())
+    low, high = float(x.min()), float(x.max())
     if _is_sure(ambiguity_set, x):
         return low
     # A concave utility is lowest on its chords. Another may sag below them at the outcomes.
-    bends = ends if ambiguity_set.utility_class.concave else bend_points(x, _BENDS)
-    for _ in range(_ZOOMS):
-        candidates = np.linspace(low, high, _CANDIDATES + 1)
-        exact = ambiguity_set.refined([*bends, *candidates])
-        members = exact.scaled(*ends)
-        expected = exact.expectation(x, p) - exact.rise(exact.grid[0], ends[0])
-        holds, fails = 0, _CANDIDATES
-        while fails - holds > 1:
-            middle = (holds + fails) // 2
-            if members.least(_clean(expected - exact.rise(ends[0], candidates[middle]))) < -_NOISE:
-                fails = middle
-            else:
-                holds = middle
-        low, high = float(candidates[holds]), float(candidates[fails])
-    return low
+    bends = x[:0] if ambiguity_set.utility_class.concave else bend_points(x, _BENDS)
+    return _last_to_hold(ambiguity_set, x, p, bends, low, high)
 
 
 def greatest_certainty_equivalent(
@@ -55,13 +38,15 @@ def greatest_certainty_equivalent(
     """The least t with E u(X) - u(t) <= 0 for every member.
 
     Each step moves t to the certainty equivalent of the member that breaks this most (Dinkelbach).
-    The outcomes go on the grid, so that utilities can bulge above their chords there.
+    The outcomes go on the grid, so that utilities can bulge above their chords there. That settles
+    it for a concave shape. Another may also sag below its chord at t.
     """
     x, p = _support(outcomes, probabilities)
     ends = t, top = float(x.min()), float(x.max())
     if _is_sure(ambiguity_set, x):
         return top
-    exact = ambiguity_set.refined(bend_points(x, _BENDS))
+    bends = bend_points(x, _BENDS)
+    exact = ambiguity_set.refined(bends)
     members = exact.scaled(*ends)
     expected = exact.expectation(x, p) - exact.rise(exact.grid[0], ends[0])
     while -members.least(_clean(exact.rise(ends[0], t) - expected)) > _NOISE:
@@ -70,7 +55,35 @@ def greatest_certainty_equivalent(
         if equivalent <= t + _NOISE * (top - ends[0]):
             break
         t = equivalent
-    return min(t, top)
+    if t >= top or ambiguity_set.utility_class.concave:
+        return min(t, top)
+    return _last_to_hold(ambiguity_set, x, p, bends, top, t)
+
+
+def _last_to_hold(
+    ambiguity_set: AmbiguitySet, x: Floats, p: Floats, bends: Floats, start: float, stop: float
+) -> float:
+    """The last t from `start` towards `stop` with every member's equivalent on the side of `stop`.
+
+    The test is exact only when t is a grid point, since a utility may bend there. So the search
+    bisects over candidates that it has put on the grid, and then zooms in on the last interval.
+    """
+    ends, side = (float(x.min()), float(x.max())), 1 if start < stop else -1
+    for _ in range(_ZOOMS):
+        candidates = np.linspace(start, stop, _CANDIDATES + 1)
+        exact = ambiguity_set.refined(np.concatenate([ends, bends, candidates]))
+        members = exact.scaled(*ends)
+        expected = exact.expectation(x, p) - exact.rise(exact.grid[0], ends[0])
+        holds, fails = 0, _CANDIDATES
+        while fails - holds > 1:
+            middle = (holds + fails) // 2
+            lead = _clean(expected - exact.rise(ends[0], candidates[middle]))
+            if members.least(side * lead) < -_NOISE:
+                fails = middle
+            else:
+                holds = middle
+        start, stop = float(candidates[holds]), float(candidates[fails])
+    return start
 
 
 def bend_points(outcomes: Floats, most: int) -> Floats:

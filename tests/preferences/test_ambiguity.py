@@ -108,6 +108,13 @@ def test_without_answers_a_gamble_is_worth_from_its_worst_outcome_to_its_mean():
     assert certainty_equivalent_range(ignorance, [0.02, -0.4], [1, 0]) == (0.02, 0.02)
 
 
+@pytest.mark.parametrize("shape", ["increasing", "s_shaped"])
+def test_a_utility_that_sags_between_grid_points_raises_the_greatest_equivalent(shape):
+    # Either shape may be flat up to just below -0.1, and do all its rising from there.
+    ignorance = AmbiguitySet(UtilityClass(shape, (-0.5, 0.5)))
+    assert certainty_equivalent_range(ignorance, [-0.3, -0.1], [0.5, 0.5])[1] == pytest.approx(-0.1)
+
+
 def test_prudence_on_a_grid_errs_low_and_less_so_on_a_finer_one():
     def value(shape, cells):
         grid = np.linspace(-0.5, 0.5, cells + 1)
