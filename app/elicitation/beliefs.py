@@ -58,6 +58,12 @@ class Beliefs:
 def beliefs_after(setting: Setting, answers: Sequence[Answer]) -> Beliefs:
     """`answers` are those in force."""
     prospects = _prospects(setting.scenarios, setting.utility, _Limits.of(setting.feasible))
+    return _beliefs(prospects, tuple(answers))
+
+
+# One step asks twice: how settled the portfolio is, and what to ask next.
+@lru_cache(maxsize=8)
+def _beliefs(prospects: Prospects, answers: tuple[Answer, ...]) -> Beliefs:
     weights = _weights(prospects.utilities, answers)
     drawn = weights.cumsum().searchsorted((np.arange(_SAMPLE) + 0.5) / _SAMPLE)
     chosen, counts = np.unique(drawn, return_counts=True)

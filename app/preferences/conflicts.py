@@ -5,6 +5,7 @@ comparisons of one answer, and returns the groups' indices in ascending order.
 """
 
 from collections.abc import Iterable, Sequence
+from typing import Self
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -33,17 +34,11 @@ class Consistency:
     which is far steadier than asking for a proof of infeasibility, and its duals name the culprits.
     """
 
-    def __init__(
-        self, utility_class: UtilityClass, groups: Groups, points: ArrayLike, deadline: Deadline
-    ) -> None:
-        preferences = [preference for group in groups for preference in group]
-        if utility_class.shape != "prudent" and all(each.stepwise for each in preferences):
-            # The chords of a utility that fits would fit too, so more points change nothing.
-            points = ()
-        ambiguity_set = AmbiguitySet(utility_class, preferences, points, deadline=deadline)
+    def __init__(self, ambiguity_set: AmbiguitySet, sizes: Sequence[int]) -> None:
+        """The set's preferences make the groups in order, `sizes[i]` of them in group i."""
         self._set = ambiguity_set
-        self.count = len(groups)
-        group_of = np.repeat(np.arange(self.count), [len(group) for group in groups])
+        self.count = len(sizes)
+        group_of = np.repeat(np.arange(self.count), sizes)
         self._group_of_row = group_of[ambiguity_set.owners[ambiguity_set.owners != SLOPE_LIMIT]]
         self._enforced = np.ones(self._group_of_row.size, dtype=bool)
         self._program = program = ambiguity_set.cone(primal=False)
@@ -51,6 +46,17 @@ class Consistency:
         excess = np.zeros((program.rows, 1))
         excess[: self._enforced.size] = -1
         program.add_dense_columns(excess, np.zeros(1), np.full(1, np.inf), np.ones(1))
+
+    @classmethod
+    def of(
+        cls, utility_class: UtilityClass, groups: Groups, points: ArrayLike, deadline: Deadline
+    ) -> Self:
+        preferences = [preference for group in groups for preference in group]
+        if utility_class.shape != "prudent" and all(each.stepwise for each in preferences):
+            # The chords of a utility that fits would fit too, so more points change nothing.
+            points = ()
+        ambiguity_set = AmbiguitySet(utility_class, preferences, points, deadline=deadline)
+        return cls(ambiguity_set, [len(group) for group in groups])
 
     def clash(self, kept: Iterable[int]) -> list[int]:
         """Some of the `kept` groups that conflict; none if they all hold together."""
@@ -107,6 +113,12 @@ class Consistency:
         return clash
 
 
+def all_hold(ambiguity_set: AmbiguitySet) -> bool:
+    """A quick first test, for a set that is built already."""
+    count = len(ambiguity_set.preferences)
+    return not Consistency(ambiguity_set, [1] * count).clash(range(count))
+
+
 def find_conflict(
     utility_class: UtilityClass,
     groups: Groups,
@@ -115,5 +127,5 @@ def find_conflict(
     deadline: Deadline = NEVER,
 ) -> list[int]:
     """Groups that conflict, of which none can be left out; empty if there is no conflict."""
-    consistency = Consistency(utility_class, groups, points, deadline)
+    consistency = Consistency.of(utility_class, groups, points, deadline)
     return consistency.irreducible(consistency.clash(range(len(groups))))

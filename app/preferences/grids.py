@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable
+from itertools import chain
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -50,7 +51,7 @@ def grid_of(
 ) -> Floats:
     """The class's and the preferences' breakpoints, and the `points` that are in the domain."""
     low, high = utility_class.domain
-    breakpoints = [point for preference in preferences for point in preference.breakpoints()]
+    breakpoints = np.fromiter(chain.from_iterable(p.breakpoints() for p in preferences), np.float64)
     inner = np.concatenate([utility_class.breakpoints(), breakpoints, np.ravel(points)])
     close = RESOLUTION * (high - low)
     inner = np.sort(inner[(inner > low + close) & (inner < high - close)])

@@ -1,5 +1,6 @@
 """Linear programmes that are changed and solved again from their last basis, on HiGHS."""
 
+import math
 from typing import Any
 
 import highspy
@@ -98,9 +99,9 @@ class LinearProgram:
         self, matrix: Floats, lower: ArrayLike = -np.inf, upper: ArrayLike = np.inf
     ) -> int:
         """`matrix` covers the leading columns. Returns the index of the first new row."""
-        present = matrix != 0
-        columns = np.nonzero(present)[1]
-        return self.add_sparse_rows(present.sum(axis=1), columns, matrix[present], lower, upper)
+        rows, columns = matrix.nonzero()
+        starts = rows.searchsorted(np.arange(len(matrix)))
+        return self._add_rows(starts, columns, matrix[rows, columns], lower, upper)
 
     def add_sparse_rows(
         self,
@@ -111,12 +112,8 @@ class LinearProgram:
         upper: ArrayLike = np.inf,
     ) -> int:
         """The entries come row after row, `lengths[r]` of them for row r."""
-        first, count, values = self.rows, np.size(lengths), _finite(entries).ravel()
-        starts = _indices(np.cumsum(lengths) - np.asarray(lengths))
-        bounds = _filled(lower, count), _filled(upper, count)
-        _accept(self._highs.addRows(count, *bounds, values.size, starts, _indices(columns), values))
-        self.rows += count
-        return first
+        starts = np.cumsum(lengths) - np.asarray(lengths)
+        return self._add_rows(starts, columns, entries, lower, upper)
 
     def delete_rows(self, rows: ArrayLike) -> None:
         """Later rows move up to close the gaps."""
@@ -186,6 +183,20 @@ class LinearProgram:
         """How the least cost moves with each row's active bound."""
         return np.array(self._highs.getSolution().row_dual)
 
+    def _add_rows(
+        self,
+        starts: ArrayLike,
+        columns: ArrayLike,
+        entries: ArrayLike,
+        lower: ArrayLike,
+        upper: ArrayLike,
+    ) -> int:
+        first, heads, values = self.rows, _indices(starts), _finite(entries).ravel()
+        bounds = heads.size, _filled(lower, heads.size), _filled(upper, heads.size)
+        _accept(self._highs.addRows(*bounds, values.size, heads, _indices(columns), values))
+        self.rows += heads.size
+        return first
+
     def _configure(self, strategy: int, scaling: int, tolerance: float) -> None:
         self._highs.setOptionValue("simplex_strategy", strategy)
         self._highs.setOptionValue("simplex_scale_strategy", scaling)
@@ -223,7 +234,8 @@ def _finite(numbers: ArrayLike) -> Floats:
 
 
 def _filled(bound: ArrayLike, count: int) -> Floats:
-    array = np.full(count, bound, dtype=np.float64)
-    if np.isnan(array).any():
+    array = np.empty(count)
+    array[:] = bound
+    if math.isnan(bound) if isinstance(bound, float) else np.isnan(array).any():
         raise NumericalFailure("a bound is not a number")
     return array

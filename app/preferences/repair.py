@@ -29,7 +29,7 @@ def fewest_to_drop(
     deadline: Deadline = NEVER,
 ) -> list[int]:
     """As few groups as can be found; among equally few, the later ones. Empty if all hold."""
-    consistency = Consistency(utility_class, groups, points, deadline)
+    consistency = Consistency.of(utility_class, groups, points, deadline)
     if not consistency.clash(range(len(groups))):
         return []
     return sorted(_Search(consistency, deadline).run())

@@ -59,8 +59,12 @@ class Statement(Preference):
     def _moments(self) -> tuple["Moment", ...]:
         return self.moments()
 
-    def breakpoints(self) -> tuple[float, ...]:
+    @cached_property
+    def _breakpoints(self) -> tuple[float, ...]:
         return tuple(point for moment in self._moments for point in moment.t)
+
+    def breakpoints(self) -> tuple[float, ...]:
+        return self._breakpoints
 
     def conditions(self, grid: Floats) -> Conditions:
         # No psi bends or jumps inside a cell, so its mean there is its value in the middle.

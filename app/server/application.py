@@ -1,5 +1,7 @@
 """The application factory."""
 
+import gc
+import multiprocessing
 import signal
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
@@ -7,6 +9,7 @@ from contextlib import asynccontextmanager
 from fastapi import FastAPI
 from starlette.middleware.errors import ServerErrorMiddleware
 
+from app.server.balance import BalanceMiddleware
 from app.server.errors import error_response
 from app.server.gate import GateMiddleware
 from app.server.observation import ObservationMiddleware
@@ -46,4 +49,9 @@ def served_app() -> FastAPI:
     """For each of Uvicorn's workers."""
     settings = load_settings()
     set_up_process(settings, when_orphaned=lambda: signal.raise_signal(signal.SIGTERM))
-    return create_app(settings, Pool(settings) if settings.heavy_processes else None)
+    app = create_app(settings, Pool(settings) if settings.heavy_processes else None)
+    if multiprocessing.parent_process():
+        app.add_middleware(BalanceMiddleware)
+    # Otherwise each full collection walks all that was imported, and holds up every request.
+    gc.freeze()
+    return app

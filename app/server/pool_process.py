@@ -1,6 +1,7 @@
 """One process of the pool: it serves the requests that come down a pipe, one at a time."""
 
 import asyncio
+import gc
 import logging
 import os
 import signal
@@ -32,6 +33,7 @@ def main(pipe: Connection, settings: Settings) -> None:
 
     app = routed_app(settings)
     route_table()
+    gc.freeze()
     with asyncio.Runner() as runner, suppress(EOFError, OSError):
         pipe.send(True)
         while True:

@@ -17,9 +17,10 @@ from app.portfolio.feasible import FeasibleSet
 from app.portfolio.limits import feasible_set
 from app.portfolio.market import Market
 from app.preferences.ambiguity import AmbiguitySet
-from app.preferences.conflicts import find_conflict
+from app.preferences.conflicts import all_hold, find_conflict
 from app.preferences.deadline import Deadline
 from app.preferences.grids import grid_of, round_points
+from app.preferences.nominal import KantorovichBall
 from app.preferences.repair import fewest_to_drop
 from app.preferences.shapes import UtilityClass
 from app.preferences.statements import Preference
@@ -66,15 +67,17 @@ def formulate(problem: Problem, deadline: Deadline) -> Formulation:
     points = _extra_points(problem, utility_class, preferences)
     grid = grid_of(utility_class, preferences, points)
     _check_grid(grid.size)
-    dropped = _settle_conflicts(problem, utility_class, preferences, points, deadline)
+    ambiguity_set = AmbiguitySet(utility_class, preferences, points, deadline=deadline)
+    dropped = _settle_conflicts(problem, ambiguity_set, points)
     kept = sorted(set(range(len(preferences))) - set(dropped))
-    preferences = [preferences[index] for index in kept]
-    if not all(each.stepwise for each in preferences):
-        # These were found to hold on the full grid, and might not on a coarser one.
-        points = grid
+    if dropped:
+        preferences = [preferences[index] for index in kept]
+        if not all(each.stepwise for each in preferences):
+            # These were found to hold on the full grid, and might not on a coarser one.
+            points = grid
+        ambiguity_set = AmbiguitySet(utility_class, preferences, points, deadline=deadline)
     market = market_of(tables["returns"], problem.probabilities)
     limits = [each.limit for each in named_limits(problem.limits, problem.assets)]
-    ambiguity_set = AmbiguitySet(utility_class, preferences, points, deadline=deadline)
     return Formulation(
         problem,
         feasible_set(market, limits),
@@ -97,7 +100,8 @@ def default_points(utility_class: UtilityClass, preferences: Sequence[Preference
 def grid_is_exact(utility_class: UtilityClass, preferences: Sequence[Preference]) -> bool:
     """Whether no point beyond the breakpoints can change a worst case (Proposition 3.2)."""
     if any(each.piecewise_linear for each in preferences):
-        return True
+        # The area from a nominal curve is measured by trapezoids, which finer cells make tighter.
+        return not any(isinstance(each, KantorovichBall) for each in preferences)
     return utility_class.shape == "concave" and all(each.stepwise for each in preferences)
 
 
@@ -138,14 +142,9 @@ def _check_grid(points: int) -> None:
         )
 
 
-def _settle_conflicts(
-    problem: Problem,
-    utility_class: UtilityClass,
-    preferences: Sequence[Preference],
-    points: Floats,
-    deadline: Deadline,
-) -> list[int]:
-    if not preferences:
+def _settle_conflicts(problem: Problem, whole: AmbiguitySet, points: Floats) -> list[int]:
+    utility_class, preferences, deadline = whole.utility_class, whole.preferences, whole.deadline
+    if not preferences or (not points.size and all_hold(whole)):
         return []
     groups = [[preference] for preference in preferences]
     if problem.on_conflict == "drop":

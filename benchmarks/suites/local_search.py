@@ -17,7 +17,7 @@ from app.preferences.ambiguity import AmbiguitySet
 from app.preferences.deadline import NEVER, Deadline
 from app.preferences.grids import fitted_domain, round_points
 from app.preferences.shapes import Shape, UtilityClass
-from benchmarks import synthetic
+from benchmarks import paper, synthetic
 from benchmarks.figure import Figure
 
 Solver = Callable[[AmbiguitySet, FeasibleSet, Deadline], Solution]
@@ -35,28 +35,32 @@ def run() -> Iterator[Figure]:
 
 
 def _against_cobyla() -> Iterator[Figure]:
-    """COBYLA gets the same compact programme, already built, and loses only its basis."""
-    ours, theirs = [], []
+    """Against COBYLA over cold LPs: the paper's, and Prefolio's own smaller ones."""
+    solvers = {
+        "auto": local_search.maximin,
+        "the paper's": paper.maximin,
+        "Prefolio's": partial(cobyla.maximin, cold=True),
+    }
+    runs = {name: [] for name in solvers}
     for shape in SHAPES:
         utility_class = UtilityClass(shape, synthetic.DOMAIN, 4.0)
         for seed in SEEDS:
             answers = synthetic.split_answers(80, seed, synthetic.s_shaped, utility_class)
             for count in ANSWERS:
                 returns = _paper_sized(seed % 3, 100 * seed + count)
-                for solver, runs in (
-                    (local_search.maximin, ours),
-                    (partial(cobyla.maximin, cold=True), theirs),
-                ):
+                for name, solver in solvers.items():
                     ambiguity_set = AmbiguitySet(utility_class, answers[:count])
-                    runs.append(_timed(solver, ambiguity_set, returns))
-    (values, seconds), (rivals, rival_seconds) = np.array(ours).T, np.array(theirs).T
+                    runs[name].append(_timed(solver, ambiguity_set, returns))
+    values, seconds = np.array(runs.pop("auto")).T
     yield Figure("Problems of 37 x 8 with 15 to 80 answers", values.size, at_least=30)
-    yield Figure("Largest shortfall from COBYLA", max((rivals - values).max(), 0), at_most=1e-5)
-    yield Figure("Better than COBYLA by over 1e-5", 100 * (values > rivals + 1e-5).mean(), "%")
-    yield Figure("Time over COBYLA's, in all", seconds.sum() / rival_seconds.sum(), at_most=0.1)
-    yield Figure("Time over COBYLA's, median problem", float(np.median(seconds / rival_seconds)))
-    yield Figure("Time over COBYLA's, worst problem", (seconds / rival_seconds).max())
     yield Figure("Mean time", 1000 * seconds.mean(), "ms")
+    for name, found in runs.items():
+        (rivals, theirs), label = np.array(found).T, f"Against COBYLA over {name} LPs"
+        yield Figure(f"{label}: largest shortfall", max((rivals - values).max(), 0), at_most=1e-5)
+        yield Figure(f"{label}: better by over 1e-5", 100 * (values > rivals + 1e-5).mean(), "%")
+        yield Figure(f"{label}: share of time, in all", seconds.sum() / theirs.sum(), at_most=0.1)
+        yield Figure(f"{label}: on the median problem", float(np.median(seconds / theirs)))
+        yield Figure(f"{label}: on the worst", (seconds / theirs).max())
 
 
 def _sessions() -> Iterator[Figure]:

@@ -10,6 +10,7 @@ import time
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor, wait
 from dataclasses import dataclass
+from functools import partial
 from statistics import median
 from typing import Any
 
@@ -25,7 +26,7 @@ from app.preferences.deadline import NEVER
 from app.services.formulation import formulate
 from app.services.limits import least_tail_loss
 from app.services.solving import solve
-from benchmarks import synthetic
+from benchmarks import paper, synthetic
 from benchmarks.figure import Figure
 from tests.support.servers import Server
 
@@ -125,17 +126,23 @@ def _against_single_lp(service: Service, limited: bool) -> Iterator[Figure]:
 
 
 def _against_cobyla(service: Service, limited: bool) -> Iterator[Figure]:
-    ours, theirs = [], []
-    for seed in SEEDS:
-        problem = _problem(37, 8, 80, seed, limited)
-        ours.append(service.time(problem, 9)[0])
-        formulation, started = formulate(Problem(**problem), NEVER), time.perf_counter()
-        cobyla.maximin(formulation.ambiguity_set, formulation.feasible, NEVER, cold=True)
-        theirs.append(time.perf_counter() - started)
-    label = _label("37 x 8, 80 answers", limited)
+    problems = [_problem(37, 8, 80, seed, limited) for seed in SEEDS]
+    ours, label = (
+        [service.time(problem, 9)[0] for problem in problems],
+        _label("37 x 8, 80 answers", limited),
+    )
     yield Figure(f"{label}: /solve", 1000 * median(ours), "ms")
-    yield Figure(f"{label}: COBYLA over cold LPs", median(theirs), "s")
-    yield Figure(f"{label}: least speed-up", min(np.divide(theirs, ours)), "x", at_least=100)
+    for name, rival, target in (
+        ("the paper's", paper.maximin, 100),
+        ("Prefolio's", partial(cobyla.maximin, cold=True), None),
+    ):
+        theirs = []
+        for problem in problems:
+            formulation, started = formulate(Problem(**problem), NEVER), time.perf_counter()
+            rival(formulation.ambiguity_set, formulation.feasible, NEVER)
+            theirs.append(time.perf_counter() - started)
+        yield Figure(f"{label}: COBYLA over {name} LPs, cold", median(theirs), "s")
+        yield Figure(f"{label}: least speed-up", min(np.divide(theirs, ours)), "x", at_least=target)
 
 
 def _large(service: Service, limited: bool) -> Iterator[Figure]:

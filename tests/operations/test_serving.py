@@ -1,15 +1,19 @@
 """What an operator sees: logs, metrics, headers, starting and stopping."""
 
+import asyncio
 import json
 import logging
 import socket
 
+import httpx2
 import pytest
+from fastapi import Response
 from fastapi.testclient import TestClient
 from prometheus_client.parser import text_string_to_metric_families
 
 from app.contract.problem import EXAMPLE
 from app.errors import InvalidInput
+from app.server.balance import BalanceMiddleware
 from app.server.logs import configure_logging
 from app.services.sessions import answering
 from app.services.tokens import new_token
@@ -74,6 +78,20 @@ def test_requests_are_logged_by_id_and_template_and_never_by_secret(served):
     for private in (key, login, secret, link(session)[3:], "Client 17", "Zoe", "[secret]"):
         assert private not in served.output()
     assert "migrate --first-run-link" in served.output()
+
+
+def test_a_busy_worker_sends_its_clients_to_connect_anew():
+    async def ask(times):
+        async def slow(scope, receive, send):
+            await asyncio.sleep(0.01)
+            await Response()(scope, receive, send)
+
+        transport = httpx2.ASGITransport(BalanceMiddleware(slow))
+        async with httpx2.AsyncClient(transport=transport, base_url="http://test") as client:
+            together = await asyncio.gather(*(client.get("/") for _ in range(times)))
+            return [each.headers.get("connection") for each in (*together, await client.get("/"))]
+
+    assert asyncio.run(ask(3)) == [None, "close", "close", None]
 
 
 @pytest.mark.parametrize("log_format", ["text", "json"])

@@ -77,7 +77,7 @@ def _reconcile(before: State, state: State, time_limit: float) -> State:
     if newest not in ids:
         return state
     earlier = [i for i, each in enumerate(ids) if each not in (newest, *before.progress.set_aside)]
-    consistency = Consistency(utility_class, groups, points, deadline)
+    consistency = Consistency.of(utility_class, groups, points, deadline)
     clash = _plainest_clash(consistency, ids.index(newest), earlier)
     return _with(state, conflict=[ids[index] for index in clash])
 

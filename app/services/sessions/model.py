@@ -1,11 +1,14 @@
 """A session in the terms of the solver and of the question schemes."""
 
+from functools import lru_cache
+
 from app.contract.base import checked
 from app.contract.limits import Limits
-from app.contract.problem import Problem
+from app.contract.problem import Problem, Table
 from app.contract.result import Result
 from app.contract.session import Terms
 from app.elicitation.schemes import Setting
+from app.markets.scenarios import Scenarios
 from app.portfolio.limits import feasible_set
 from app.portfolio.market import Market
 from app.preferences.shapes import UtilityClass
@@ -18,18 +21,27 @@ from app.services.timing import timed
 def problem_of(state: State) -> Problem:
     """The Problem whose solution is the session's result."""
     terms, scenarios = state.terms, state.scenarios
-    given = state.dataset.probabilities is not None
-    return checked(
+    _check_market(scenarios)
+    problem = checked(
         Problem,
         {
             "assets": list(scenarios.assets),
-            "returns": scenarios.returns.tolist(),
-            "probabilities": scenarios.probabilities.tolist() if given else None,
+            "returns": scenarios.returns[:1].tolist(),
             "utility": {"shape": terms.shape, "domain": terms.domain, "lipschitz": terms.lipschitz},
             "preferences": [each for kept in state.kept for each in kept.entry.preferences],
             "limits": limits_of(terms),
         },
     )
+    problem.returns = scenarios.returns.tolist()
+    if state.dataset.probabilities is not None:
+        problem.probabilities = scenarios.probabilities.tolist()
+    return problem
+
+
+@lru_cache(maxsize=4)
+def _check_market(scenarios: Scenarios) -> None:
+    """Once, and not at every answer."""
+    checked(Table, {"assets": list(scenarios.assets), "returns": scenarios.returns.tolist()})
 
 
 def solve_session(state: State, time_limit: float) -> Result:
