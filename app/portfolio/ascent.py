@@ -51,7 +51,7 @@ class Ascent:
         start: Point,
         deadline: Deadline,
     ) -> None:
-        self._feasible, self._score, self._constraints = feasible, score, constraints
+        self._feasible, self._score = feasible, score
         self._assets = n = feasible.market.assets
         self._slices: dict[Margin, slice] = {}
         parts = [start.weights, np.zeros(1)]
