@@ -22,7 +22,8 @@ from app.preferences.lp import Infeasible, LinearProgram
 # A function's value and gradient at some weights.
 Measure = Callable[[Floats], tuple[float, Floats]]
 
-_MET = -2e-9
+# A constraint holds from this value up.
+MET = -2e-9
 _CLIMBS, _STEPS, _MEMORY = 4, 150, 40
 _SINGLE_ASSETS, _MIXES = 20, 48
 _WIDEST, _NARROWEST = 0.25, 1e-6
@@ -43,7 +44,7 @@ class _Probe:
 
     @property
     def shortfall(self) -> float:
-        return max(_MET - float(self.values[1:].min(initial=0.0)), 0.0)
+        return max(MET - float(self.values[1:].min(initial=0.0)), 0.0)
 
     @property
     def rank(self) -> tuple[float, float]:

@@ -1,6 +1,9 @@
 """Each criterion on each shape: exact where the problem is concave, a local search elsewhere."""
 
+from contextlib import suppress
 from dataclasses import dataclass
+
+import numpy as np
 
 from app.arrays import Floats
 from app.portfolio import cutting_planes, local_search, measures
@@ -11,6 +14,10 @@ from app.portfolio.market import Market, Solution
 from app.preferences.ambiguity import AmbiguitySet
 from app.preferences.certainty import least_certainty_equivalent
 from app.preferences.deadline import Deadline, OutOfTime
+from app.preferences.lp import NumericalFailure
+
+# The points that a local search for the certainty equivalent adds to the grid.
+_FINE_POINTS = 100
 
 
 @dataclass(frozen=True)
@@ -42,13 +49,23 @@ class Choice:
 
     def certainty_equivalent(self) -> Solution:
         if self._concave:
-            return cutting_planes.certainty_equivalent(*self._setting, self._margins)
+            # Slopes that span many orders of magnitude can defeat the exact programme. The local
+            # search needs only the inner one, and its result says that it is local.
+            with suppress(NumericalFailure):
+                return cutting_planes.certainty_equivalent(*self._setting, self._margins)
         rival = self.maximin()
         try:
-            score = measures.certainty_equivalent(self.ambiguity_set, self._market)
+            # The search sees only a grid, and the figure reported goes between its points. Where
+            # little is known, that figure is the worst outcome, which a grid hides most.
+            safest = self._climb(measures.worst_outcome(self._market), start=rival.weights)
+            around = self._market.outcomes(rival.weights), self._market.outcomes(safest.weights)
+            fine = self.ambiguity_set.refined(
+                np.linspace(np.min(around), np.max(around), _FINE_POINTS)
+            )
+            score = measures.certainty_equivalent(fine, self._market)
             found = self._climb(score, start=rival.weights)
-            # The search sees only the grid, and the figure reported goes between its points.
-            return Solution(max(found.weights, rival.weights, key=self._worth), found.status)
+            best = max(found.weights, safest.weights, rival.weights, key=self._worth)
+            return Solution(best, found.status)
         except OutOfTime:
             return Solution(rival.weights, "time_limit")
 
@@ -56,8 +73,7 @@ class Choice:
         if self._concave:
             return cutting_planes.dominance(*self._setting, benchmark, self._margins)
         market = self._market
-        theirs = self.ambiguity_set.expectation(market.outcomes(benchmark), market.probabilities)
-        dominates = measures.worst_case(self.ambiguity_set, market, theirs)
+        dominates = measures.lead_over(self.ambiguity_set, market, market.outcomes(benchmark))
         return self._climb(measures.mean(market), dominates, start=benchmark)
 
     def maximin_reaching(self, payoff: SecondPayoff) -> Solution:

@@ -8,20 +8,31 @@ from dataclasses import dataclass
 import numpy as np
 
 from app.arrays import Floats
-from app.portfolio.climbing import Measure
+from app.portfolio.climbing import MET, Measure
 from app.portfolio.market import Market
 from app.preferences.ambiguity import AmbiguitySet, Members, Utility
-from app.preferences.grids import mean_survival
+from app.preferences.certainty import bend_points
+from app.preferences.grids import RESOLUTION, mean_survival
 from app.preferences.lp import NumericalFailure
+from app.preferences.ranking import with_bends
 from app.preferences.statements import Conditions, Preference
 
 # A utility counts as reaching a level within this much, which is above the searches' own slack.
 _REACH = 1e-8
+_BENDS = 200
 
 
 def mean(market: Market) -> Measure:
     gradient = market.means / market.largest
     return lambda weights: (float(gradient @ weights), gradient)
+
+
+def worst_outcome(market: Market) -> Measure:
+    def measure(weights: Floats) -> tuple[float, Floats]:
+        gradient = market.returns[market.outcomes(weights).argmin()] / market.largest
+        return float(gradient @ weights), gradient
+
+    return measure
 
 
 def worst_case(ambiguity_set: AmbiguitySet, market: Market, shift: Floats | float = 0.0) -> Measure:
@@ -33,6 +44,34 @@ def worst_case(ambiguity_set: AmbiguitySet, market: Market, shift: Floats | floa
             ambiguity_set.expectation(outcomes, market.probabilities) - shift
         )
         return value, _gradient(ambiguity_set.members.utility(), market, outcomes)
+
+    return measure
+
+
+def lead_over(ambiguity_set: AmbiguitySet, market: Market, benchmark: Floats) -> Measure:
+    """The least of E u(x'xi) - E u(benchmark), for the benchmark's outcomes.
+
+    A utility may also bend at each of the portfolio's outcomes. That takes a new programme for
+    every portfolio, so it is tried only where the grid alone finds the portfolio ahead.
+    """
+    chances = market.probabilities
+    fixed = ambiguity_set.refined(bend_points(benchmark, _BENDS))
+    on_grid = worst_case(fixed, market, fixed.expectation(benchmark, chances))
+
+    def measure(weights: Floats) -> tuple[float, Floats]:
+        value, gradient = on_grid(weights)
+        if value < MET:
+            return value, gradient
+        outcomes = market.outcomes(weights)
+        exact = with_bends(ambiguity_set, np.concatenate([outcomes, benchmark]))
+        lead = exact.expectation(outcomes, chances) - exact.expectation(benchmark, chances)
+        least = exact.least(lead)
+        if least >= MET:
+            return value, gradient
+        # The utility has a corner at each outcome, so the slopes on its two sides are averaged.
+        utility, aside = exact.members.utility(), RESOLUTION * np.ptp(exact.grid)
+        sides = [_gradient(utility, market, outcomes + step) for step in (-aside, aside)]
+        return least, np.mean(sides, axis=0)
 
     return measure
 

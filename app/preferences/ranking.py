@@ -22,9 +22,7 @@ def verdict(
     both = np.concatenate([first, second])
     if np.ptp(both) <= 1e-9 * np.ptp(ambiguity_set.grid):
         return "equal"
-    # Conditions that hold at every grid point would grow with the square of the grid.
-    everywhere = ambiguity_set.bounds.size >= ambiguity_set.grid.size
-    exact = ambiguity_set.refined(bend_points(both, _MOST_POINTS // (4 if everywhere else 1)))
+    exact = with_bends(ambiguity_set, both)
     members = exact.scaled(float(both.min()), float(both.max()))
     lead = exact.expectation(first, probabilities) - exact.expectation(second, probabilities)
     lead[np.abs(lead) < 1e-13] = 0
@@ -32,3 +30,10 @@ def verdict(
     if never_behind:
         return "equal" if never_ahead else "first"
     return "second" if never_ahead else "depends"
+
+
+def with_bends(ambiguity_set: AmbiguitySet, outcomes: Floats) -> AmbiguitySet:
+    """Widened by the utilities that bend at the outcomes, which make a comparison of them exact."""
+    # Conditions that hold at every grid point would grow with the square of the grid.
+    everywhere = ambiguity_set.bounds.size >= ambiguity_set.grid.size
+    return ambiguity_set.refined(bend_points(outcomes, _MOST_POINTS // (4 if everywhere else 1)))

@@ -2,6 +2,8 @@ import numpy as np
 import pytest
 
 from app.contract.problem import Problem
+from app.portfolio import cutting_planes
+from app.preferences.lp import NumericalFailure
 from app.services.solving import compare
 from tests.support import reference
 from tests.support.engine import evaluate, named, refusal, simulated, solve, split
@@ -89,3 +91,43 @@ def test_portfolios_are_ranked_only_when_every_utility_agrees():
     for choice, chance, verdict in (("sure", 0.55, "first"), ("gamble", 0.45, "second")):
         answered = Problem(**problem, preferences=[split(-0.2, 0.02, 0.3, chance, choice)])
         assert compare(answered, {"bills": 1}, [{"stocks": 1}]) == [verdict]
+
+
+@pytest.mark.parametrize("shape", ["increasing", "s_shaped"])
+def test_dominance_holds_for_utilities_that_bend_between_grid_points(shape):
+    # On the grid alone, the risky asset wins by its mean. It loses more in the first scenario.
+    problem = {
+        "assets": ["risky", "safe", "better"],
+        "returns": [[0.01, 0.05, 0.06], [0.3, 0.1, 0.11]],
+        "utility": {"shape": shape, "domain": [-0.5, 0.5], "grid": []},
+        "criterion": "dominance",
+        "benchmark": {"safe": 1},
+    }
+    result = solve(problem)
+    ours, theirs = (reference.outcomes_of(problem, each) for each in (result.weights, {"safe": 1}))
+    plain = Reference(problem, [*result.grid, *ours, *theirs])
+    assert plain.least(plain.at(ours) - plain.at(theirs)) >= -1e-8
+    assert result.mean >= 0.085
+
+
+def test_a_coarse_grid_does_not_hide_the_cautious_portfolio_from_a_local_search():
+    problem = {
+        "assets": ["a", "b"],
+        "returns": [[0.3, -0.1], [-0.1, 0.1], [0.5, 0.5]],
+        "utility": {"shape": "increasing", "grid": []},
+        "criterion": "certainty_equivalent",
+    }
+    assert solve(problem).certainty_equivalent.low == pytest.approx(1 / 30, abs=1e-6)
+
+
+def test_a_local_search_stands_in_when_the_exact_certainty_equivalent_fails(monkeypatch):
+    problem = simulated(0, criterion="certainty_equivalent", include=["certainty_equivalent"])
+    exact = solve(problem).certainty_equivalent.low
+
+    def failing(*_arguments):
+        raise NumericalFailure("unknown")
+
+    monkeypatch.setattr(cutting_planes, "certainty_equivalent", failing)
+    result = solve(problem)
+    assert (result.status, result.gap) == ("local", None)
+    assert result.certainty_equivalent.low == pytest.approx(exact, abs=1e-4)
