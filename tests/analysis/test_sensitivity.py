@@ -6,6 +6,7 @@ from app.contract.sensitivity import SensitivityRequest
 from app.errors import InvalidInput
 from app.portfolio.stability import resampled_counts
 from app.preferences.deadline import OutOfTime
+from app.preferences.lp import NumericalFailure
 from app.services.sensitivity import analyse, baseline
 from tests.support import reference
 from tests.support.engine import SHAPES, simulated, solve, split
@@ -186,3 +187,17 @@ def test_keeps_the_finished_parts_at_the_time_limit(monkeypatch):
 def test_refuses_settings_that_make_no_sense(settings, cause):
     with pytest.raises(InvalidInput, match=cause):
         analysed(simulated(0), resamples=2, **settings)
+
+
+def test_a_numerical_failure_costs_only_its_own_part(monkeypatch):
+    solver, failures = baseline.best_portfolio, [NumericalFailure("unknown")]
+
+    def unsteady(*arguments):
+        if failures:
+            raise failures.pop()
+        return solver(*arguments)
+
+    monkeypatch.setattr(baseline, "best_portfolio", unsteady)
+    report = analysed(simulated(0, count=0), return_shifts=[0.01], resamples=2)
+    assert (report.return_shifts, report.resampling.solved) == ([], 2)
+    assert report.notes[0].startswith("`return_shifts` is incomplete")

@@ -1,6 +1,7 @@
 """How a Problem's portfolio and value move when its preferences or returns do (section 5)."""
 
 from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 
 import numpy as np
@@ -19,6 +20,7 @@ from app.portfolio import stability
 from app.portfolio.error_bounds.slater import slater
 from app.portfolio.market import Market
 from app.preferences.deadline import Deadline, OutOfTime
+from app.preferences.lp import NumericalFailure
 from app.services.formulation import Formulation, formulate
 from app.services.methods import best_portfolio
 from app.services.sensitivity.baseline import Baseline, value_of
@@ -54,20 +56,34 @@ def analyse(request: SensitivityRequest, *, time_limit: float = 30.0) -> Sensiti
 
 def _fill(report: Sensitivity, request: SensitivityRequest, baseline: Baseline) -> None:
     """Entry by entry, so that running out of time loses only the one in hand."""
-    for entry in binding(baseline):
-        report.binding.append(entry)
-    for shift in request.preference_shifts:
-        report.preference_shifts.append(_preference_shift(baseline, shift, report.slater_margin))
-    for shifted in _return_shifts(baseline, request):
-        report.return_shifts.append(shifted)
+    with _part("binding", report):
+        for entry in binding(baseline):
+            report.binding.append(entry)
+    with _part("preference_shifts", report):
+        for shift in request.preference_shifts:
+            shifted = _preference_shift(baseline, shift, report.slater_margin)
+            report.preference_shifts.append(shifted)
+    with _part("return_shifts", report):
+        for shifted in _return_shifts(baseline, request):
+            report.return_shifts.append(shifted)
     samples: list[Moved | None] = []
     try:
-        for sample in _resamples(baseline, request):
-            samples.append(sample)
+        with _part("resampling", report):
+            for sample in _resamples(baseline, request):
+                samples.append(sample)
     finally:
         report.resampling = _summary(samples)
         if samples and report.resampling is None:
             report.notes.append("No portfolio met the limits in any resample of the scenarios.")
+
+
+@contextmanager
+def _part(name: str, report: Sensitivity) -> Iterator[None]:
+    """One changed problem that the solver cannot handle does not cost the other parts."""
+    try:
+        yield
+    except NumericalFailure as failure:
+        report.notes.append(f"`{name}` is incomplete. {failure.detail}")
 
 
 def _preference_shift(baseline: Baseline, shift: float, margin: float | None) -> Shift:
