@@ -84,7 +84,7 @@ def test_bad_settings_name_their_cause_and_store_nothing(owner):
         ({"questions": 0}, 422, "questions"),
         ({"colour": "red"}, 422, "colour"),
         ({"domain": [-0.1, 0.1]}, 422, "does not cover this market"),
-        ({"shape": "increasing", "lipschitz": 0.01}, 422, "lipschitz"),
+        ({"shape": "increasing", "lipschitz": 0.01}, 422, "lipschitz: 0.01 leaves nothing"),
         ({"limits": {"assets": {"Gold": {"max": 0.5}}}}, 422, "'Gold' is an unknown asset"),
         ({"limits": {"assets": {"US stocks": {"min": 0.9}}, "capacity_for_loss": 0.01}}, 422, "%"),
         ({"dataset": "nowhere"}, 404, "nowhere"),

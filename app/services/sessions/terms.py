@@ -19,6 +19,11 @@ def terms_for(request: NewSession, scenarios: Scenarios) -> Terms:
             f"domain: [{low:g}, {high:g}] does not cover this market's outcomes, which run from "
             f"{least:.6g} to {most:.6g}. Widen it, or leave it out to have it fitted."
         )
+    if request.lipschitz and request.lipschitz * (high - low) <= 1:
+        raise InvalidInput(
+            f"lipschitz: {request.lipschitz:g} leaves nothing to ask. Utilities rise from 0 to 1 "
+            f"over [{low:g}, {high:g}], so use more than {1 / (high - low):.6g}, or leave it out."
+        )
     asked = (low, high)
     if request.domain is None or request.scheme != "random":
         asked = question_range(scenarios, request.amount, (low, high), request.shape)
