@@ -41,8 +41,9 @@ def usual_range(scenarios: Scenarios, domain: tuple[float, float]) -> tuple[floa
     """From a bad to a good outcome of the market's riskier assets, inside the domain.
 
     Each asset's bad and good outcome is a quantile, held within twice the interquartile range of
-    its quartiles, and the wildest quarter of the assets is passed over. So no single scenario
-    stretches the range, nor a single asset among five or more.
+    its quartiles, so no single scenario stretches the range. The wildest quarter of the assets is
+    passed over, unless one has the highest mean: the maximin portfolio starts out all in that one,
+    and leaves it only as far as the answers cover its outcomes.
     """
     bad, lower, upper, good = np.quantile(
         scenarios.returns,
@@ -52,8 +53,10 @@ def usual_range(scenarios: Scenarios, domain: tuple[float, float]) -> tuple[floa
         method="inverted_cdf",
     )
     reach = np.maximum(_FENCE * (upper - lower), _LEAST_REACH)
-    low = float(np.quantile(np.maximum(bad, lower - reach), 0.25, method="lower"))
-    high = float(np.quantile(np.minimum(good, upper + reach), 0.75, method="higher"))
+    bad, good = np.maximum(bad, lower - reach), np.minimum(good, upper + reach)
+    boldest = (scenarios.probabilities @ scenarios.returns.clip(bad, good)).argmax()
+    low = float(min(np.quantile(bad, 0.25, method="lower"), bad[boldest]))
+    high = float(max(np.quantile(good, 0.75, method="higher"), good[boldest]))
     low, high = max(min(low, -_LEAST_REACH), domain[0]), min(max(high, _LEAST_REACH), domain[1])
     if high - low < _LEAST_REACH:
         return max(high - _LEAST_REACH, domain[0]), min(low + _LEAST_REACH, domain[1])

@@ -48,7 +48,26 @@ def run() -> Iterator[Figure]:
 
 def markets() -> dict[str, History]:
     extra = [Path(name) for name in os.getenv("BENCHMARK_MARKETS", "").split(os.pathsep) if name]
-    return bundled_markets() | {p.stem: read_history(read_files([p]), Options()) for p in extra}
+    given = {path.stem: read_history(read_files([path]), Options()) for path in extra}
+    return bundled_markets() | {"wild": wild_market(), "held-out": held_out_market()} | given
+
+
+def wild_market() -> History:
+    """Six simulated assets with fat tails and crashes in common. One runs from -80% to +550%."""
+    random = np.random.default_rng(0)
+    risk = np.array([0.01, 0.04, 0.08, 0.14, 0.22, 0.3])
+    shocks = (random.standard_t(4, (600, 6)) + random.standard_t(4, (600, 1))) / 2
+    crashes = (random.random((600, 1)) < 0.04) * -2.0
+    return History("Wild", tuple("ABCDEF"), np.expm1(0.015 + risk * (0.3 + shocks + crashes)))
+
+
+def held_out_market() -> History:
+    """Twenty simulated assets, in calm years and in crises. Nothing was tuned on it."""
+    random = np.random.default_rng(1)
+    risk, crisis = np.linspace(0.005, 0.25, 20), random.random((400, 1)) < 0.15
+    common = np.where(crisis, random.normal(-1, 1.2, (400, 1)), random.normal(0.4, 0.6, (400, 1)))
+    returns = np.expm1(0.02 + risk * (common + 0.6 * random.normal(size=(400, 20))))
+    return History("Held out", tuple(map(str, range(20))), returns)
 
 
 def quality(label: str, simulation: Simulation, people: Sequence[Investor]) -> Iterator[Figure]:

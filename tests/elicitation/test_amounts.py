@@ -39,10 +39,12 @@ def test_one_wild_scenario_does_not_stretch_the_range(count):
     assert high < 0.9
 
 
-def test_one_wild_asset_among_many_does_not_stretch_the_range():
+def test_one_wild_asset_among_many_stretches_the_range_only_if_it_has_the_highest_mean():
     returns = np.linspace(-0.2, 0.3, 100)[:, None] * np.ones(7)
-    wild = np.c_[returns, np.linspace(-0.9, 9, 100)]
-    assert range_of(scenarios_of(wild)) == range_of(scenarios_of(returns))
+    wild = np.append(np.linspace(-0.9, 0.9, 99), 50)
+    assert range_of(scenarios_of(np.c_[returns, wild])) == range_of(scenarios_of(returns))
+    low, high = range_of(scenarios_of(np.c_[returns, np.linspace(-0.6, 0.9, 100)]))
+    assert (low, high) == pytest.approx((-0.58, 0.82), abs=0.03)
 
 
 def test_a_riskless_market_is_still_asked_about_losses():
