@@ -11,6 +11,7 @@ from app.contract.session import Terms
 from app.errors import NotFound, Stale
 from app.services.sessions.consequences import work_out
 from app.services.sessions.state import Kind, State, load_state
+from app.services.turns import in_turn
 from app.settings import Settings
 from app.store.base import now
 from app.store.database import Db
@@ -62,7 +63,8 @@ def append(db: Db, settings: Settings, record: StoredSession, decide: Decision) 
 def advance(state: State, move: Move, settings: Settings) -> State:
     move.entry.session_id, move.entry.step = state.record.id, state.step + 1
     after = replace(state, log=[*state.log, move.entry], terms=move.terms or state.terms)
-    return work_out(state, after, settings.solve_seconds)
+    with in_turn():
+        return work_out(state, after, settings.solve_seconds)
 
 
 def save_step(db: Db, state: State, entries: list[Entry]) -> None:
