@@ -122,6 +122,7 @@ def _against_single_lp(service: Service, limited: bool) -> Iterator[Figure]:
     yield Figure(f"{label}: /solve", 1000 * median(ours), "ms")
     yield Figure(f"{label}: the single LP", median(theirs), "s")
     yield Figure(f"{label}: least speed-up", min(np.divide(theirs, ours)), "x", at_least=40)
+    yield Figure(f"{label}: greatest speed-up", max(np.divide(theirs, ours)), "x")
     yield Figure(f"{label}: difference in value", max(differences), at_most=1e-7)
 
 
