@@ -34,7 +34,11 @@ def question_range(
     do all its rising above the questions, meet every answer, and leave the portfolio unmoved.
     """
     low, high = usual_range(scenarios, domain)
-    return _round_ends(low, domain[1] if shape == "increasing" else high, amount)
+    if shape == "increasing":
+        high = domain[1]
+    # Beside the gains of a long horizon, a small loss would be rounded away.
+    low = min(low, max(-high / (_FEWEST_STEPS - 2), domain[0]))
+    return _round_ends(low, high, amount)
 
 
 def usual_range(scenarios: Scenarios, domain: tuple[float, float]) -> tuple[float, float]:
