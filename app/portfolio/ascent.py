@@ -22,7 +22,8 @@ from app.preferences.lp import TOLERANCE, Infeasible, LinearProgram
 
 # A plane counts as broken only beyond what the simplex solver itself tolerates.
 ACCURACY = 1.5 * TOLERANCE
-_STEP = 0.3
+# Among a handful of assets the master's points jump less, and can be followed further.
+_STEP, _LONG_STEP, _HANDFUL = 0.3, 0.5, 10
 # With no more columns of a kind than this, sifting them costs more than it saves.
 _FEW = 30
 # Every margin is scaled to stay below this.
@@ -76,14 +77,14 @@ class Ascent:
 
         Returns False if the time ran out first.
         """
-        previous = np.zeros(0)
+        previous, step = np.zeros(0), _LONG_STEP if self._assets <= _HANDFUL else _STEP
         try:
             while self.floor < enough:
                 cost, outer = self._master.solve()
                 self.ceiling = -cost
                 if self.ceiling < hopeless or np.array_equal(outer, previous):
                     break
-                inner = self._centre + _STEP * (outer - self._centre)
+                inner = self._centre + step * (outer - self._centre)
                 if not self._visit(inner, outer) and not self._visit(outer, outer):
                     # A vertex has exact zeros, where a blend has specks of earlier points.
                     self._centre = outer

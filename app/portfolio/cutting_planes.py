@@ -16,8 +16,8 @@ from app.preferences.ambiguity import AmbiguitySet
 from app.preferences.certainty import least_certainty_equivalent
 from app.preferences.deadline import Deadline, OutOfTime
 
-_CANDIDATES = 64
-_ZOOMS = 4
+# As fine as the certainty equivalent that a Result reports.
+_CANDIDATES, _ZOOMS = 128, 3
 
 
 def maximin(

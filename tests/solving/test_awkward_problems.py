@@ -165,7 +165,7 @@ def test_at_the_time_limit_there_is_a_marked_portfolio_or_a_clear_error(shape, f
     monkeypatch.setattr(deadline, "monotonic", lambda: next(ticks))
     with pytest.raises(SolverFailure, match="time limit"):
         solve(problem, time_limit=2)
-    result = solve(problem, time_limit=24)
+    result = solve(problem, time_limit=18)
     assert result.status == "time_limit"
     assert result.notes[0].startswith("The time limit passed")
     assert result.band is None

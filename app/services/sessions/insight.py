@@ -13,7 +13,6 @@ from app.errors import PrefolioError
 from app.services.sessions.model import aside_indices, problem_of, setting_of
 from app.services.sessions.state import Answered, State
 from app.services.solving import solve
-from app.services.turns import in_turn
 
 _log = logging.getLogger(__name__)
 
@@ -28,8 +27,7 @@ def cautious_result(state: State, time_limit: float) -> Result | None:
     changes = {"criterion": "certainty_equivalent", "include": ["certainty_equivalent"]}
     try:
         problem = problem_of(state).model_copy(update=changes)
-        with in_turn():
-            return solve(problem, time_limit=min(time_limit, _MOST_SECONDS))
+        return solve(problem, time_limit=min(time_limit, _MOST_SECONDS))
     except PrefolioError:
         _log.exception("No cautious portfolio for session %s", state.record.id)
         return None

@@ -9,6 +9,7 @@ from app.reports.attitude import attitude_in_words
 from app.services.sessions import access, answering
 from app.services.sessions.insight import cautious_result, s_shape_would_fit
 from app.services.sessions.state import load_state
+from app.services.turns import in_turn
 from app.store.sessions import StoredSession
 from app.web.auth import STARTED_COOKIE, MaybeAdvisor
 from app.web.forms import Text, checked_name
@@ -27,15 +28,17 @@ def result(
     state = load_state(db, record)
     # No connection is held while solving.
     db.commit()
-    cautious = cautious_result(state, settings.solve_seconds)
+    with in_turn():
+        cautious = cautious_result(state, settings.solve_seconds)
+        attitude, s_shape_fits = attitude_in_words(state), s_shape_would_fit(state)
     context = {
         **session_view(request, db, state),
         **history_view(db, state),
         "home": home(record),
-        "attitude": attitude_in_words(state),
+        "attitude": attitude,
         "cautious": cautious,
         "cautious_holdings": cautious and holdings(cautious.weights, state.terms.amount),
-        "s_shape_fits": s_shape_would_fit(state),
+        "s_shape_fits": s_shape_fits,
     }
     return page(request, "investor/result.html", context)
 
