@@ -1,7 +1,9 @@
 """What every process of a server does first."""
 
+import ctypes
 import multiprocessing
 import os
+import platform
 from collections.abc import Callable
 from threading import Thread
 
@@ -11,11 +13,13 @@ from app.server.logs import configure_logging
 from app.settings import Settings
 
 _THREAD_COUNTS = ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
+_M_ARENA_MAX = -8
 
 
 def set_up_process(settings: Settings, when_orphaned: Callable[[], object]) -> None:
     configure_logging(settings)
     _pin_blas()
+    _share_one_heap()
     if parent := multiprocessing.parent_process():
 
         def watch_parent() -> None:
@@ -32,3 +36,9 @@ def _pin_blas() -> None:
     """
     os.environ.update(dict.fromkeys(_THREAD_COUNTS, "1"))
     threadpool_limits(1)
+
+
+def _share_one_heap() -> None:
+    """With glibc's heap for each thread, freed memory is stranded and the process keeps growing."""
+    if platform.libc_ver()[0] == "glibc":
+        ctypes.CDLL(None).mallopt(_M_ARENA_MAX, 1)

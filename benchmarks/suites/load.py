@@ -53,7 +53,7 @@ def _saturated(name: str, server: Server) -> Iterator[Figure]:
     yield Figure(f"{name}, no pauses: errors", _errors(found), at_most=0)
     yield Figure(f"{name}, no pauses: largest web process", max(sizes), "MB", at_most=300)
     growth = sizes[-1] - sizes[len(sizes) // 5]
-    yield Figure(f"{name}, no pauses: its growth after the first fifth", growth, "MB", at_most=15)
+    yield Figure(f"{name}, no pauses: its growth after the first fifth", growth, "MB", at_most=8)
 
 
 def _paced(name: str, server: Server, target: float) -> Iterator[Figure]:
