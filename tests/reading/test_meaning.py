@@ -89,9 +89,18 @@ def test_logarithmic_returns_are_told_by_their_heading():
     np.testing.assert_allclose(history.returns, RETURNS[:, :1])
 
 
-@pytest.mark.parametrize("header", ["DATE,DGS10", "Date,10-year yield"])
+@pytest.mark.parametrize("header", ["DATE,DGS10", "DATE,BAA", "Date,10-year yield"])
 def test_an_interest_rate_is_not_taken_for_a_price(header):
     assert "interest rate" in refusal(monthly(header, 10 * BILLS)).detail
+
+
+@pytest.mark.parametrize(
+    ("header", "scale", "warned"),
+    [("Date,XY", 10, True), ("Date,Close", 10, False), ("Date,XY", 99, False)],
+)
+def test_low_prices_under_an_unknown_name_might_be_yields(header, scale, warned):
+    history = read(monthly(header, scale * PRICES[1:, 0] / PRICES[0, 0]))
+    assert any("look just like yields" in note for note in history.notes) == warned
 
 
 def test_prices_beside_unmarked_returns_are_refused():

@@ -24,11 +24,14 @@ _LOG = re.compile(r"(?<![a-z])(log|ln)[ _.-]?(ret|rend)", re.IGNORECASE)
 _CUMULATIVE = re.compile(r"[ck]umul|(?<![a-z])cum[ _.-]?ret", re.IGNORECASE)
 _INTEREST_RATE = re.compile(
     r"(^|rate )(dgs|gs|dtb)\d+(mo|wk|yr)?$|^tb\dms$|^(fedfunds|dff|sofr|\^(tnx|tyx|irx|fvx))$"
+    r"|^(d?(aaa|baa)|[dm]prime|effr|dfii\d+|mortgage\d+us|baml\w+ey|ir(ltlt|3tib)01\w+)$"
     r"|(?<!high.)(?<!dividend.)(?<![a-z])yield$|interest rate$|euribor|libor",
     re.IGNORECASE,
 )
 # No riskless asset in a usable market has paid more than this in a year.
 _HIGHEST_RATE = 0.3
+# Quoted in percent, yields stay below this.
+_HIGHEST_YIELD = 25
 
 
 def settle_kinds(table: list[Series], options: Options, notes: Notes) -> list[Series]:
@@ -38,8 +41,10 @@ def settle_kinds(table: list[Series], options: Options, notes: Notes) -> list[Se
     unitless = [series for series, kind in pairs if kind not in ("prices", "gross_returns")]
     decimals = dict(zip(unitless, as_decimals(unitless, options, notes), strict=True))
     settled = [_converted(decimals.get(series, series), kind) for series, kind in pairs]
-    for series in settled if not options.values else ():
-        _refuse_implausible(series)
+    if not options.values:
+        for series in settled:
+            _refuse_implausible(series)
+        _warn_of_yields(settled, notes)
     return _each_once(settled, notes)
 
 
@@ -185,7 +190,7 @@ def _refuse_implausible(series: Series) -> None:
     observed = series.observed
     values = series.values[observed]
     subject = f"{series.source}: {quoted(series.name)}"
-    if series.are_prices and _INTEREST_RATE.search(series.name) and values.max() < 25:
+    if _could_be_a_yield(series) and _INTEREST_RATE.search(series.name):
         raise _doubtful_prices(f"{subject} looks like an interest rate, which is no price.")
     if series.are_prices:
         positive = observed[values > 0]
@@ -205,6 +210,27 @@ def _refuse_implausible(series: Series) -> None:
             "say what the numbers are.",
             "values",
             ("prices", "returns", "cumulative_returns"),
+        )
+
+
+def _could_be_a_yield(series: Series) -> bool:
+    return series.are_prices and bool(series.values[series.observed].max() < _HIGHEST_YIELD)
+
+
+def _warn_of_yields(table: list[Series], notes: Notes) -> None:
+    """No pattern in the numbers tells a yield from a cheap share."""
+    names = [
+        quoted(series.name)
+        for series in table
+        if _could_be_a_yield(series)
+        and not _headed(series)
+        and series.values[series.observed[0]] != 1
+    ]
+    if names:
+        notes.add(
+            f"Check {listed(names)}: prices below {_HIGHEST_YIELD} look just like yields. If these "
+            "are yields or interest rates, drop them, since their changes are no returns.",
+            str(table[0].source),
         )
 
 
