@@ -13,11 +13,8 @@ from app.portfolio.feasible import FeasibleSet
 from app.portfolio.margins import LinearMargin, Margin, UtilityMargin, WorstOutcome
 from app.portfolio.market import Market, Solution, Status
 from app.preferences.ambiguity import AmbiguitySet
-from app.preferences.certainty import least_certainty_equivalent
+from app.preferences.certainty import CANDIDATES, ZOOMS, least_certainty_equivalent
 from app.preferences.deadline import Deadline, OutOfTime
-
-# As fine as the certainty equivalent that a Result reports.
-_CANDIDATES, _ZOOMS = 128, 3
 
 
 def maximin(
@@ -56,12 +53,12 @@ def certainty_equivalent(
     best, constraints = enter(feasible, requirements, deadline)
     # Every portfolio is worth its worst outcome, and none more than its mean.
     low, high = float(market.outcomes(best.weights).min()), float(market.means.max())
-    for _ in range(_ZOOMS):
-        candidates = np.linspace(low, high, _CANDIDATES + 1)
+    for _ in range(ZOOMS):
+        candidates = np.linspace(low, high, CANDIDATES + 1)
         exact = ambiguity_set.refined(candidates)
         score = UtilityMargin(exact, market)
         ascent = Ascent(feasible, score, constraints, best, deadline)
-        holds, fails = 0, _CANDIDATES
+        holds, fails = 0, CANDIDATES
         while fails - holds > 1:
             middle = (holds + fails) // 2
             score.shift = exact.rise(exact.grid[0], candidates[middle])

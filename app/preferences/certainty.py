@@ -6,7 +6,7 @@ from numpy.typing import ArrayLike
 from app.arrays import Floats
 from app.preferences.ambiguity import AmbiguitySet
 
-_CANDIDATES, _ZOOMS = 128, 3
+CANDIDATES, ZOOMS = 128, 3
 _BENDS = 200
 # Utilities are scaled to rise by 1 over the outcomes, so this is a share of their range.
 _NOISE = 1e-10
@@ -69,12 +69,12 @@ def _last_to_hold(
     bisects over candidates that it has put on the grid, and then zooms in on the last interval.
     """
     ends, side = (float(x.min()), float(x.max())), 1 if start < stop else -1
-    for _ in range(_ZOOMS):
-        candidates = np.linspace(start, stop, _CANDIDATES + 1)
+    for _ in range(ZOOMS):
+        candidates = np.linspace(start, stop, CANDIDATES + 1)
         exact = ambiguity_set.refined(np.concatenate([ends, bends, candidates]))
         members = exact.scaled(*ends)
         expected = exact.expectation(x, p) - exact.rise(exact.grid[0], ends[0])
-        holds, fails = 0, _CANDIDATES
+        holds, fails = 0, CANDIDATES
         while fails - holds > 1:
             middle = (holds + fails) // 2
             lead = _clean(expected - exact.rise(ends[0], candidates[middle]))
