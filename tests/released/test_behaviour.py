@@ -1,4 +1,4 @@
-"""A client of the first release gets the same questions, weights, routes and fields."""
+"""A client of a release gets the same questions, weights, routes and fields."""
 
 import copy
 import json
@@ -7,10 +7,9 @@ from pathlib import Path
 import pytest
 
 from tests.support.compatibility import breaks
-from tests.support.recordings import SESSIONS, play
+from tests.support.recordings import RECORDINGS, play
 
 HERE = Path(__file__).parent
-RECORDED = json.loads((HERE / "0.1.0-sessions.json").read_text())
 SCHEMAS = sorted(HERE.glob("*-openapi.json"))
 
 
@@ -19,14 +18,22 @@ def backend():
     return "sqlite"
 
 
-@pytest.mark.parametrize("name", SESSIONS)
-def test_a_seeded_session_goes_as_it_did(owner, name):
-    for now, then in zip(play(owner, name), RECORDED[name], strict=True):
-        close = {
-            "weights": pytest.approx(then["weights"], abs=1e-5),
-            "value": pytest.approx(then["value"], abs=1e-7),
+@pytest.mark.parametrize(
+    ("release", "name"), [(release, name) for release in RECORDINGS for name in RECORDINGS[release]]
+)
+def test_a_seeded_session_goes_as_it_did(owner, release, name):
+    recorded = json.loads((HERE / f"{release}-sessions.json").read_text())[name]
+    for now, then in zip(play(owner, *RECORDINGS[release][name]), recorded, strict=True):
+        assert {field: now[field] for field in then} == {
+            field: close_to(field, value) for field, value in then.items()
         }
-        assert now == then | close
+
+
+def close_to(field, value):
+    if field == "projection" and value:
+        return {name: each and pytest.approx(each, 1e-4, 1e-3) for name, each in value.items()}
+    tolerance = {"weights": 1e-5, "value": 1e-7, "regret": 1e-7}.get(field)
+    return pytest.approx(value, abs=tolerance) if tolerance else value
 
 
 @pytest.mark.parametrize("path", SCHEMAS, ids=lambda path: path.name)

@@ -1,9 +1,14 @@
-"""Seeded sessions that name no setting newer than the first release, played through REST."""
+"""Seeded sessions, played through REST, and the release whose settings each one keeps to.
 
-from tests.support.sessions import API, OTHER, answer, ok, truthful
+`scripts/record_sessions.py` writes down how they go.
+"""
 
-# Each is a request, and the answers that are not truthful, by their place in the session.
-SESSIONS = {
+from tests.support.sessions import API, OTHER, answer, fetch, link, ok, truthful
+
+_BROWSER = {"dataset": "us-stocks-treasuries", "outlook": {}, "error_model": "human"}
+
+# Each is a request, and what is done besides answering truthfully, by its place in the session.
+FIRST_RELEASE = {
     "defaults": ({"seed": 1}, {}),
     "the paper's questions": ({"seed": 2, "scheme": "random", "domain": [-0.5, 0.8]}, {}),
     "slips and a skip": (
@@ -26,25 +31,53 @@ SESSIONS = {
         {},
     ),
 }
+BROWSER_DEFAULTS = {
+    "the browser's defaults": (_BROWSER | {"seed": 1}, {}),
+    "a failed check": (_BROWSER | {"seed": 2}, {1: "skip", 3: "slip", 5: "indifferent"}),
+    "careless, then more questions": (
+        _BROWSER | {"seed": 3, "questions": 9},
+        {1: "slip", 3: "slip", 4: "slip", 5: "slip", 7: "slip", 9: "more"},
+    ),
+    "limits and a plan": (
+        _BROWSER
+        | {
+            "seed": 4,
+            "amount": 250000,
+            "questions": 8,
+            "limits": {"assets": {"US stocks": {"max": 0.4}}, "capacity_for_loss": 0.12},
+            "plan": {"years": 25, "monthly": -1000},
+        },
+        {},
+    ),
+    "fallible and s-shaped": (_BROWSER | {"seed": 5, "shape": "s_shaped", "questions": 6}, {}),
+}
+RECORDINGS = {"0.1.0": FIRST_RELEASE, "0.2.0": BROWSER_DEFAULTS}
 
 
-def play(client, name):
+def play(client, request, departures):
     """What a client sees after each answer."""
-    request, departures = SESSIONS[name]
     session = ok(client.post(f"{API}/sessions", json=request))
     steps = [_seen(session)]
-    while question := session["question"]:
-        choice = departures.get(len(session["answers"])) or truthful(question)
+    while True:
+        departure = departures.get(len(session["answers"]))
+        if departure == "more":
+            client.post(f"{link(session)}/more").raise_for_status()
+            session, departure = fetch(client, session), None
+        if not (question := session["question"]):
+            return steps
+        choice = departure or truthful(question)
         session = answer(client, session, OTHER[truthful(question)] if choice == "slip" else choice)
         steps.append(_seen(session))
-    return steps
 
 
 def _seen(session):
+    plain = ("dataset", "conflict", "provisional", "settled", "doubtful", "projection")
     return {
         "question": session["question"],
         "weights": session["result"]["weights"],
         "value": session["result"]["value"],
+        "regret": session["result"]["regret"],
         "set_aside": [each["question"] for each in session["answers"] if each["set_aside"]],
-        **{name: session[name] for name in ("dataset", "conflict", "provisional", "settled")},
+        "checks": [each["question"] for each in session["answers"] if each["check"]],
+        **{name: session[name] for name in plain},
     }
