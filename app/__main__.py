@@ -1,6 +1,6 @@
-"""`python -m app` is the `prefolio` command."""
+"""In a checkout, `python -m app` is the `prefolio` command. No wheel holds this file."""
 
-from app.cli.main import main
+from prefolio_service.cli.main import main
 
 if __name__ == "__main__":
     main()

@@ -12,7 +12,7 @@ from prefolio.numerics.lp import LinearProgram
 from prefolio.preferences.ambiguity import AmbiguitySet
 from prefolio.solvers import cobyla
 from prefolio.solvers.feasible import FeasibleSet
-from prefolio.solvers.market import Solution
+from prefolio.solvers.scenario_matrix import Solution
 
 
 def maximin(ambiguity_set: AmbiguitySet, feasible: FeasibleSet, deadline: Deadline) -> Solution:

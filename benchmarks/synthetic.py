@@ -9,7 +9,7 @@ from prefolio.numerics.arrays import Floats
 from prefolio.preferences.ambiguity import AmbiguitySet
 from prefolio.preferences.relative import RelativeUtilities
 from prefolio.preferences.shapes import UtilityClass
-from prefolio.preferences.statements import Comparison, Lottery
+from prefolio.preferences.statements import Lottery, LotteryComparison
 
 DOMAIN = (-0.5, 0.5)
 CONCAVE = UtilityClass("concave", DOMAIN)
@@ -56,10 +56,10 @@ def split_answers(
     seed: int = 0,
     utility: Callable[[Floats], Floats] = exponential,
     utility_class: UtilityClass = CONCAVE,
-) -> list[Comparison]:
+) -> list[LotteryComparison]:
     """A simulated investor's answers to the random splits of section 7.2."""
     rng = np.random.default_rng(seed)
-    answers: list[Comparison] = []
+    answers: list[LotteryComparison] = []
     while len(answers) < count:
         low, high = np.sort(rng.uniform(*utility_class.domain, 2)).round(3).tolist()
         if high - low < 0.02:
@@ -70,11 +70,13 @@ def split_answers(
         gamble, certain = Lottery((low, high), (1 - chance, chance)), Lottery.sure(sure)
         at_low, at_sure, at_high = utility(np.array([low, sure, high]))
         takes_sure = at_sure - at_low >= chance * (at_high - at_low)
-        answers.append(Comparison(certain, gamble) if takes_sure else Comparison(gamble, certain))
+        answers.append(
+            LotteryComparison(certain, gamble) if takes_sure else LotteryComparison(gamble, certain)
+        )
     return answers
 
 
-def problem_of(returns: Floats, answers: list[Comparison], **fields: Any) -> dict[str, Any]:
+def problem_of(returns: Floats, answers: list[LotteryComparison], **fields: Any) -> dict[str, Any]:
     """The JSON document of a Problem on the paper's domain."""
     return {
         "assets": [f"asset_{index}" for index in range(returns.shape[1])],
@@ -95,16 +97,18 @@ def _lottery(lottery: Lottery) -> dict[str, list[float]]:
     return {"outcomes": list(lottery.outcomes), "probabilities": list(lottery.probabilities)}
 
 
-def mixed_gambles(choices: Iterable[tuple[float, float, bool]]) -> list[Comparison]:
+def mixed_gambles(choices: Iterable[tuple[float, float, bool]]) -> list[LotteryComparison]:
     """From (gain, loss, accepted): even odds of either, in hundredths, against nothing."""
     answers = []
     for gain, loss, accepted in choices:
         gamble, nothing = Lottery((-loss / 100, gain / 100), (0.5, 0.5)), Lottery.sure(0.0)
-        answers.append(Comparison(gamble, nothing) if accepted else Comparison(nothing, gamble))
+        answers.append(
+            LotteryComparison(gamble, nothing) if accepted else LotteryComparison(nothing, gamble)
+        )
     return answers
 
 
-def noisy_person(seed: int) -> list[Comparison]:
+def noisy_person(seed: int) -> list[LotteryComparison]:
     """A simulated loss-averse person's 256 choices, in the layout of Tom et al. (2007)."""
     rng = np.random.default_rng(seed)
     aversion, noise = rng.uniform(1, 3), rng.uniform(0.5, 5)

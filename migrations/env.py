@@ -1,15 +1,15 @@
-"""Alembic's entry point. `app.store.migrate` supplies the connection and its transaction."""
+"""Alembic's entry point. `store/migrate.py` supplies the connection and its transaction."""
 
 from typing import Literal
 
 from alembic import context
 from sqlalchemy import TypeDecorator
 
-from app.store.schema import metadata
+from prefolio_service.store.schema import metadata
 
 
 def plain_type(kind: str, item: object, _context: object) -> str | Literal[False]:
-    """Keep migrations free of `app`'s column types, which may change after a release."""
+    """Keep migrations free of the service's column types, which may change after a release."""
     if kind == "type" and isinstance(item, TypeDecorator):
         return f"sa.{item.impl!r}"
     return False

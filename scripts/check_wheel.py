@@ -27,6 +27,14 @@ def use(prefolio: Path, database: Path) -> None:
     subprocess.run([prefolio, "solve", "-"], input=problem, stdout=subprocess.DEVNULL, check=True)
 
 
+def check_names(python: Path, folder: Path) -> None:
+    """A user's own `app` package must stay importable, and must not break the command."""
+    (folder / "app").mkdir(exist_ok=True)
+    (folder / "app" / "main.py").write_text("OWNER = 'the user'")
+    script = "from app.main import OWNER; import prefolio_service.cli.main"
+    subprocess.run([python, "-c", script], cwd=folder, check=True)
+
+
 def main() -> None:
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
@@ -39,6 +47,7 @@ def main() -> None:
         os.chdir(folder)
         for number, source in enumerate((next(folder.glob("*.whl")), f"git+{ROOT.as_uri()}")):
             uv(*install, "--reinstall-package", "prefolio", source)
+            check_names(prefolio.with_name("python"), folder)
             use(prefolio, folder / f"{number}.sqlite3")
             print(f"Installed and used {source}")
         os.chdir(ROOT)

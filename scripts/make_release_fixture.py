@@ -18,9 +18,9 @@ from PIL import Image
 ROOT = Path(__file__).resolve().parent.parent
 sys.path.insert(0, str(ROOT))
 
-from app.web.session_form import SessionForm  # noqa: E402
 from prefolio import __version__  # noqa: E402
 from prefolio.markets.bundled import BROWSER_MARKET  # noqa: E402
+from prefolio_service.web.session_form import SessionForm  # noqa: E402
 from tests.support import sessions as rest  # noqa: E402
 from tests.support.releases import RELEASES, read_back  # noqa: E402
 from tests.support.servers import PROGRAM, Server  # noqa: E402

@@ -5,9 +5,9 @@ import tempfile
 import click
 from alembic import command
 
-from app.paths import MIGRATIONS
-from app.store.database import connect
-from app.store.migrate import alembic_config, migrate
+from prefolio_service.paths import MIGRATIONS
+from prefolio_service.store.database import connect
+from prefolio_service.store.migrate import alembic_config, migrate
 
 
 @click.command(help=__doc__)

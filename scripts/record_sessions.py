@@ -11,9 +11,9 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parent.parent
 sys.path.insert(0, str(ROOT))
 
-from app.server.application import create_app  # noqa: E402
-from app.services.installation import prepared_db  # noqa: E402
-from app.settings import Settings  # noqa: E402
+from prefolio_service.server.application import create_app  # noqa: E402
+from prefolio_service.services.operations.installation import prepared_db  # noqa: E402
+from prefolio_service.settings import Settings  # noqa: E402
 from tests.support.clients import advisor_client  # noqa: E402
 from tests.support.recordings import BROWSER_DEFAULTS, play  # noqa: E402
 

@@ -4,17 +4,17 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from app.services.clients.attitudes import Change, Reading
-from app.store.base import now
 from benchmarks.figure import Figure
-from prefolio.elicitation.description import risk_estimate
-from prefolio.elicitation.investors import Investor, power
+from prefolio.elicitation.advice.description import risk_estimate
 from prefolio.elicitation.loop import advance
-from prefolio.elicitation.respondents import fallible
 from prefolio.elicitation.state import Event, InterviewState, Kind
 from prefolio.elicitation.terms import RequestedTerms, terms_for
+from prefolio.experiments.investors import Investor, power
+from prefolio.experiments.respondents import fallible
 from prefolio.markets.bundled import BROWSER_MARKET, bundled_market
 from prefolio.markets.scenarios import Scenarios, build_scenarios
+from prefolio_service.services.clients.attitudes import Change, Reading
+from prefolio_service.store.base import now
 
 INVESTORS, SECONDS = 60, 30
 FACTORS = {"Stayed the same": 1, "Doubled": 2, "Quadrupled": 4}

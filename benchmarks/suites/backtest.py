@@ -27,7 +27,7 @@ from prefolio import (
     build_scenarios,
     bundled_markets,
 )
-from prefolio.experiments.backtest import (
+from prefolio.experiments.walk_forward import (
     EQUAL_WEIGHTS,
     FORECASTS,
     OUTLOOK,

@@ -17,8 +17,8 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks.figure import Figure
-from prefolio.elicitation.mistakes import Singles, sure_place
-from prefolio.elicitation.posterior import People, population
+from prefolio.elicitation.human.choice_model import Singles, sure_place
+from prefolio.elicitation.human.posterior import People, population
 from prefolio.elicitation.prior import candidate_utilities
 from prefolio.numerics.arrays import Floats
 from prefolio.preferences.shapes import Shape, UtilityClass

@@ -5,12 +5,12 @@ from collections.abc import Iterator
 import numpy as np
 
 from benchmarks.figure import Figure
-from prefolio.elicitation.investors import FAMILIES, simulated_investors
+from prefolio.elicitation.advice.worth import weigh_move, yearly_worths
 from prefolio.elicitation.loop import advance
-from prefolio.elicitation.respondents import fallible
 from prefolio.elicitation.state import Event, InterviewState, Kind
 from prefolio.elicitation.terms import RequestedTerms, terms_for
-from prefolio.elicitation.worth import weigh_move, yearly_worths
+from prefolio.experiments.investors import FAMILIES, simulated_investors
+from prefolio.experiments.respondents import fallible
 from prefolio.markets.bundled import BROWSER_MARKET, bundled_market
 from prefolio.markets.scenarios import build_scenarios
 

@@ -18,7 +18,7 @@ from prefolio.preferences.grids import fitted_domain, round_points
 from prefolio.preferences.shapes import Shape, UtilityClass
 from prefolio.solvers import cobyla, local_search
 from prefolio.solvers.feasible import FeasibleSet
-from prefolio.solvers.market import Market, Solution
+from prefolio.solvers.scenario_matrix import ScenarioMatrix, Solution
 
 Solver = Callable[[AmbiguitySet, FeasibleSet, Deadline], Solution]
 
@@ -99,7 +99,7 @@ def paper_sized(kind: int, seed: int) -> Floats:
 
 def _timed(solver: Solver, ambiguity_set: AmbiguitySet, returns: Floats) -> tuple[float, float]:
     """The value of the solver's portfolio, and the CPU seconds that it took."""
-    market = Market(returns, np.full(len(returns), 1 / len(returns)))
+    market = ScenarioMatrix(returns, np.full(len(returns), 1 / len(returns)))
     started = time.process_time()
     weights = solver(ambiguity_set, FeasibleSet.simplex(market), NEVER).weights
     seconds = time.process_time() - started

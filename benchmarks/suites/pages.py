@@ -8,17 +8,17 @@ import httpx2
 import numpy as np
 from sqlalchemy import insert
 
-from app.services.clients.records import name_key
-from app.services.installation import prepared_db
-from app.services.tokens import new_token
-from app.settings import Settings
-from app.store.base import new_id
-from app.store.clients import Client
-from app.store.sessions import Step, StoredSession
-from app.web.auth import LOGIN_COOKIE
 from benchmarks.figure import Figure
 from benchmarks.serving import HTMX, databases
 from prefolio.markets.bundled import DEFAULT_MARKET, bundled_markets
+from prefolio_service.services.accounts.tokens import new_token
+from prefolio_service.services.clients.records import name_key
+from prefolio_service.services.operations.installation import prepared_db
+from prefolio_service.settings import Settings
+from prefolio_service.store.base import new_id
+from prefolio_service.store.clients import Client
+from prefolio_service.store.sessions import Step, StoredSession
+from prefolio_service.web.auth import LOGIN_COOKIE
 from tests.support import sessions as rest
 from tests.support.servers import Server
 

@@ -13,9 +13,9 @@ from threadpoolctl import threadpool_limits
 
 from benchmarks.figure import Figure
 from benchmarks.markets import extra_markets
-from prefolio.elicitation.investors import USUAL_FAMILIES, Investor, simulated_investors
 from prefolio.elicitation.loop import literal_reading
 from prefolio.elicitation.terms import RequestedTerms
+from prefolio.experiments.investors import USUAL_FAMILIES, Investor, simulated_investors
 from prefolio.experiments.simulation import EQUAL_WEIGHTS, LITERAL, STAIRCASE, Simulation
 from prefolio.experiments.simulation_summary import Summary
 from prefolio.markets.bundled import DEFAULT_MARKET, bundled_markets

@@ -16,7 +16,7 @@ from threadpoolctl import threadpool_limits
 from benchmarks import synthetic
 from benchmarks.figure import Figure
 from prefolio.engine.solving import solve
-from prefolio.preferences.statements import Comparison
+from prefolio.preferences.statements import LotteryComparison
 from prefolio.problems.problem import Problem
 
 
@@ -28,7 +28,7 @@ def run() -> Iterator[Figure]:
             yield from _measure(f"{len(people)} people from the file", people)
 
 
-def _measure(label: str, people: Iterable[list[Comparison]]) -> Iterator[Figure]:
+def _measure(label: str, people: Iterable[list[LotteryComparison]]) -> Iterator[Figure]:
     """Validation and the whole Result are included."""
     returns, seconds, dropped = synthetic.factor_returns(800, 4), [], []
     for answers in people:
@@ -41,7 +41,7 @@ def _measure(label: str, people: Iterable[list[Comparison]]) -> Iterator[Figure]
     yield Figure(f"{label}: mean number dropped", sum(dropped) / len(dropped))
 
 
-def _read(path: Path) -> list[list[Comparison]]:
+def _read(path: Path) -> list[list[LotteryComparison]]:
     choices = defaultdict(list)
     with path.open(newline="", encoding="utf-8-sig") as file:
         for row in csv.DictReader(file):

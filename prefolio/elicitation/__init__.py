@@ -1,1 +1,5 @@
 """Which question to ask next, and what the answers say."""
+
+import lazy_loader
+
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

@@ -13,8 +13,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from prefolio.elicitation.amounts import usual_range
+from prefolio.elicitation.human.posterior import posterior_after
 from prefolio.elicitation.menu import menu_outcomes
-from prefolio.elicitation.posterior import posterior_after
 from prefolio.elicitation.prior import Utilities, candidate_utilities, plausible_utilities
 from prefolio.elicitation.questionnaire import Questionnaire
 from prefolio.elicitation.questions import Answer, Question
@@ -31,7 +31,7 @@ _LEAST_STAKES = 1e-4
 
 
 @dataclass(frozen=True, eq=False)
-class Prospects:
+class MenuValues:
     """The certainty equivalents of the menu's portfolios under the prior's utilities.
 
     `masses` is (portfolios, grid points), `equivalents` is (utilities, portfolios), and `products`
@@ -54,7 +54,7 @@ class Prospects:
 class Beliefs:
     """A sample of the plausible utilities, with `shares` that sum to 1."""
 
-    prospects: Prospects
+    prospects: MenuValues
     utilities: Utilities
     shares: Floats
     equivalents: Floats
@@ -73,13 +73,13 @@ class Beliefs:
 
 def beliefs_after(questionnaire: Questionnaire, answers: Sequence[Answer]) -> Beliefs:
     """Under the questionnaire's error model. `answers` are those in force."""
-    prospects = prospects_of(questionnaire)
+    prospects = menu_values(questionnaire)
     if questionnaire.error_model == "human":
         return _sampled(prospects, posterior_after(questionnaire, answers).chosen)
     return _literal_beliefs(prospects, tuple(answers))
 
 
-def prospects_of(questionnaire: Questionnaire) -> Prospects:
+def menu_values(questionnaire: Questionnaire) -> MenuValues:
     scenarios, utility_class = questionnaire.scenarios, questionnaire.utility
     prior = candidate_utilities if questionnaire.error_model == "human" else plausible_utilities
     usual = usual_range(scenarios, utility_class.domain)
@@ -90,12 +90,12 @@ def prospects_of(questionnaire: Questionnaire) -> Prospects:
 
 # One step asks twice: how settled the portfolio is, and what to ask next.
 @lru_cache(maxsize=8)
-def _literal_beliefs(prospects: Prospects, answers: tuple[Answer, ...]) -> Beliefs:
+def _literal_beliefs(prospects: MenuValues, answers: tuple[Answer, ...]) -> Beliefs:
     weights = _weights(prospects.utilities, answers)
     return _sampled(prospects, weights.cumsum().searchsorted((np.arange(_SAMPLE) + 0.5) / _SAMPLE))
 
 
-def _sampled(prospects: Prospects, drawn: ArrayLike) -> Beliefs:
+def _sampled(prospects: MenuValues, drawn: ArrayLike) -> Beliefs:
     chosen, counts = np.unique(drawn, return_counts=True)
     utilities, shares = prospects.utilities.subset(chosen), counts / counts.sum()
     return Beliefs(prospects, utilities, shares, prospects.equivalents[chosen])
@@ -142,13 +142,13 @@ class _Limits:
 @lru_cache(maxsize=8)
 def _prospects(
     scenarios: Scenarios, utilities: Utilities, usual: tuple[float, float], limits: _Limits
-) -> Prospects:
+) -> MenuValues:
     low, high = usual
     outcomes = menu_outcomes(scenarios, limits.feasible, high - low)
     masses = np.array([utilities.masses(each, scenarios.probabilities) for each in outcomes])
     equivalents = utilities.certainty_equivalents(masses)
     stakes = equivalents.max(axis=1).mean() - equivalents.mean(axis=0).max()
     products = (outcomes * scenarios.probabilities) @ outcomes.T
-    return Prospects(
+    return MenuValues(
         utilities, masses, equivalents, products, max(float(stakes), _LEAST_STAKES * (high - low))
     )

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from prefolio.elicitation.posterior import Posterior, posterior_after
+from prefolio.elicitation.human.posterior import Posterior, posterior_after
 from prefolio.elicitation.questionnaire import Questionnaire
 from prefolio.elicitation.questions import MAX_ODDS, MIN_ODDS, Answer, Question
 from prefolio.elicitation.splits import Splitter

@@ -11,7 +11,7 @@ from prefolio.markets.scenarios import Scenarios
 from prefolio.numerics.arrays import Floats
 from prefolio.numerics.lp import LinearProgram
 from prefolio.solvers.feasible import FeasibleSet, tail_loss
-from prefolio.solvers.market import Market
+from prefolio.solvers.scenario_matrix import ScenarioMatrix
 
 # Tastes as (absolute risk aversion times the usual range's width, extra weight on losses).
 _TASTES = np.array(
@@ -50,7 +50,9 @@ def _within_capacity(menu: Floats, chances: Floats, capacity: float) -> Floats:
     Tail loss is convex, so the mixture's is at most the mixture of the two. Exact corners of a set
     with a capacity would take hundreds of cutting planes each.
     """
-    losses = np.array([tail_loss(Market(row[:, None], chances), np.ones(1)) for row in menu])
+    losses = np.array(
+        [tail_loss(ScenarioMatrix(row[:, None], chances), np.ones(1)) for row in menu]
+    )
     capacity = max(capacity, losses.min())
     anchor = np.where(losses <= capacity, losses, -np.inf).argmax()
     over = losses > capacity

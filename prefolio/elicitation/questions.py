@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import lru_cache
 from typing import Literal
 
-from prefolio.preferences.statements import Comparison, Lottery
+from prefolio.preferences.statements import Lottery, LotteryComparison
 
 Choice = Literal["sure", "gamble", "indifferent", "skip"]
 
@@ -53,20 +53,20 @@ class Answer:
 
 
 @lru_cache(maxsize=1024)
-def statements(answer: Answer, tolerance: float = 0.0) -> tuple[Comparison, ...]:
+def statements(answer: Answer, tolerance: float = 0.0) -> tuple[LotteryComparison, ...]:
     """None for a skip, one for a choice, and one from each side for "about the same"."""
     question, odds = answer.question, answer.question.probability
     sure = Lottery.sure(question.sure)
     match answer.choice:
         case "sure":
-            return (Comparison(sure, _gamble(question, odds), tolerance),)
+            return (LotteryComparison(sure, _gamble(question, odds), tolerance),)
         case "gamble":
-            return (Comparison(_gamble(question, odds), sure, tolerance),)
+            return (LotteryComparison(_gamble(question, odds), sure, tolerance),)
         case "indifferent":
             margin = min(INDIFFERENCE, odds / 2, (1 - odds) / 2)
             return (
-                Comparison(sure, _gamble(question, odds - margin), tolerance),
-                Comparison(_gamble(question, odds + margin), sure, tolerance),
+                LotteryComparison(sure, _gamble(question, odds - margin), tolerance),
+                LotteryComparison(_gamble(question, odds + margin), sure, tolerance),
             )
         case "skip":
             return ()

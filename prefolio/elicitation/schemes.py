@@ -5,9 +5,9 @@ from collections.abc import Callable, Collection, Sequence
 import numpy as np
 
 from prefolio.elicitation.checks import due_check, easy_check
-from prefolio.elicitation.guided import guided_question
-from prefolio.elicitation.posterior import posterior_after
-from prefolio.elicitation.posterior_splits import posterior_split
+from prefolio.elicitation.human.choose import posterior_split
+from prefolio.elicitation.human.posterior import posterior_after
+from prefolio.elicitation.literal.choose import guided_question
 from prefolio.elicitation.questionnaire import Questionnaire, Scheme
 from prefolio.elicitation.questions import Answer, Question, in_force
 from prefolio.elicitation.splits import Splitter

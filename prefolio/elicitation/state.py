@@ -1,6 +1,6 @@
 """An interview at one step: what has happened, and what follows from it."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from enum import StrEnum
 from functools import cached_property, lru_cache
@@ -8,21 +8,22 @@ from functools import cached_property, lru_cache
 import numpy as np
 from pydantic import BaseModel
 
-from prefolio.elicitation.credible import as_mixture, credible_utilities
+from prefolio.elicitation.human.credible import as_mixture, credible_utilities
 from prefolio.elicitation.questionnaire import Questionnaire
 from prefolio.elicitation.questions import MIN_ANSWERS, Answer, Choice, Question, statements
 from prefolio.elicitation.terms import Terms
-from prefolio.engine.limit_checks import named_limits
+from prefolio.engine.limit_checks import NamedLimit, least_tail_loss, limit_reports, named_limits
 from prefolio.engine.solving import solve
 from prefolio.errors import SolverFailure
 from prefolio.markets.scenarios import Scenarios
 from prefolio.problems.base import checked
+from prefolio.problems.limits import LimitReport
 from prefolio.problems.nominal import Mixture
 from prefolio.problems.preferences import Comparison
-from prefolio.problems.problem import Extra, Problem, Table
+from prefolio.problems.problem import Extra, Problem, ReturnsTable
 from prefolio.problems.result import Result
 from prefolio.solvers.constraints import feasible_set
-from prefolio.solvers.market import Market
+from prefolio.solvers.scenario_matrix import ScenarioMatrix
 
 
 class Kind(StrEnum):
@@ -166,12 +167,27 @@ class InterviewState:
         return any(getattr(result, part) is None for part in self.include)
 
     @cached_property
+    def matrix(self) -> ScenarioMatrix:
+        return ScenarioMatrix(self.scenarios.returns, self.scenarios.probabilities)
+
+    @cached_property
+    def limits(self) -> list[NamedLimit]:
+        """The advisor's limits and the investor's capacity for loss."""
+        return named_limits(self.terms.all_limits, self.scenarios.assets)
+
+    def limit_reports(self, weights: Mapping[str, float]) -> list[LimitReport]:
+        """Where any mix stands against each of the `limits`. An asset left out has no share."""
+        shares = np.array([weights.get(asset, 0.0) for asset in self.scenarios.assets])
+        return limit_reports(self.limits, self.matrix, shares)
+
+    def least_capacity(self) -> float:
+        """The smallest capacity for loss that some portfolio within the advisor's limits meets."""
+        return least_tail_loss(self.terms.limits, self.scenarios.assets, self.matrix)
+
+    @cached_property
     def questionnaire(self) -> Questionnaire:
         terms, scenarios = self.terms, self.scenarios
-        feasible = None
-        if limits := named_limits(terms.all_limits, scenarios.assets):
-            market = Market(scenarios.returns, scenarios.probabilities)
-            feasible = feasible_set(market, [each.limit for each in limits])
+        limits = [each.limit for each in self.limits]
         return Questionnaire(
             scheme=terms.scheme,
             seed=terms.seed,
@@ -181,7 +197,7 @@ class InterviewState:
             scenarios=scenarios,
             questions=terms.questions - self.count(Kind.WITHDRAW),
             tolerance=terms.tolerance,
-            feasible=feasible,
+            feasible=feasible_set(self.matrix, limits) if limits else None,
             error_model=terms.error_model,
             fresh_starts=self.fresh_starts,
         )
@@ -249,4 +265,4 @@ class InterviewState:
 @lru_cache(maxsize=4)
 def _check_market(scenarios: Scenarios) -> None:
     """Once, and not at every answer."""
-    checked(Table, {"assets": list(scenarios.assets), "returns": scenarios.returns.tolist()})
+    checked(ReturnsTable, {"assets": list(scenarios.assets), "returns": scenarios.returns.tolist()})

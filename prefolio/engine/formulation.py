@@ -28,7 +28,7 @@ from prefolio.problems.weights import weights_fault
 from prefolio.solvers.constraints import feasible_set
 from prefolio.solvers.criteria import SecondPayoff
 from prefolio.solvers.feasible import FeasibleSet
-from prefolio.solvers.market import Market
+from prefolio.solvers.scenario_matrix import ScenarioMatrix
 
 # The cells that a grid gains when the Problem leaves it open and it affects the result.
 _CONCAVE_CELLS, _OTHER_CELLS = 100, 40
@@ -46,7 +46,7 @@ class Formulation:
     second_payoff: SecondPayoff | None = None
 
     @property
-    def market(self) -> Market:
+    def market(self) -> ScenarioMatrix:
         return self.feasible.market
 
     def named(self, weights: Floats) -> dict[str, float]:
@@ -107,11 +107,11 @@ def grid_is_exact(utility_class: UtilityClass, preferences: Sequence[Preference]
     return utility_class.shape == "concave" and all(each.stepwise for each in preferences)
 
 
-def market_of(returns: Floats, probabilities: Sequence[float] | None) -> Market:
+def market_of(returns: Floats, probabilities: Sequence[float] | None) -> ScenarioMatrix:
     """Leaves out the scenarios that cannot happen."""
     chances = np.array(normalised(probabilities, len(returns)))
     possible = chances > 0
-    return Market(returns if possible.all() else returns[possible], chances[possible])
+    return ScenarioMatrix(returns if possible.all() else returns[possible], chances[possible])
 
 
 def shares_of(weights: Mapping[str, float], assets: Sequence[str], place: str) -> Floats:

@@ -9,7 +9,7 @@ from prefolio.numerics.arrays import Floats
 from prefolio.numerics.deadline import Deadline
 from prefolio.problems.limits import LimitReport, Limits, Shares
 from prefolio.solvers.constraints import Kind, Limit, Side, clashing, hold_together, nearest_value
-from prefolio.solvers.market import Market
+from prefolio.solvers.scenario_matrix import ScenarioMatrix
 
 # How many limits of a clash get a nearest value, which takes a solve each.
 _EXPLAINED = 6
@@ -53,7 +53,11 @@ def named_limits(limits: Limits | None, assets: Sequence[str]) -> list[NamedLimi
 
 
 def check_limits(
-    limits: Limits | None, assets: Sequence[str], market: Market, *, time_limit: float = 10.0
+    limits: Limits | None,
+    assets: Sequence[str],
+    market: ScenarioMatrix,
+    *,
+    time_limit: float = 10.0,
 ) -> None:
     """Raises `InvalidInput` that names limits which cannot hold together, and values that would."""
     deadline = Deadline(time_limit)
@@ -78,7 +82,11 @@ def check_limits(
 
 
 def least_tail_loss(
-    limits: Limits | None, assets: Sequence[str], market: Market, *, time_limit: float = 10.0
+    limits: Limits | None,
+    assets: Sequence[str],
+    market: ScenarioMatrix,
+    *,
+    time_limit: float = 10.0,
 ) -> float:
     """The smallest capacity for loss that the limits on shares allow. Negative if it is a gain."""
     shares = limits and limits.model_copy(update={"capacity_for_loss": None})
@@ -88,7 +96,7 @@ def least_tail_loss(
 
 
 def limit_reports(
-    named: Sequence[NamedLimit], market: Market, weights: Floats
+    named: Sequence[NamedLimit], market: ScenarioMatrix, weights: Floats
 ) -> list[LimitReport]:
     return [
         LimitReport(
@@ -104,7 +112,7 @@ def limit_reports(
 
 
 def _nearest(
-    market: Market,
+    market: ScenarioMatrix,
     chosen: NamedLimit,
     clash: Sequence[NamedLimit],
     named: Sequence[NamedLimit],

@@ -16,7 +16,7 @@ from prefolio.solvers import cobyla, single_lp
 from prefolio.solvers.criteria import Optimiser, SecondPayoff
 from prefolio.solvers.cutting_planes.master import feasible_start
 from prefolio.solvers.cutting_planes.worst_member import INEXACT, flagged, inexact
-from prefolio.solvers.market import Regret, Solution
+from prefolio.solvers.scenario_matrix import Regret, Solution
 
 
 def best_portfolio(formulation: Formulation, deadline: Deadline) -> Solution:

@@ -7,7 +7,7 @@ import numpy as np
 
 from prefolio.numerics.arrays import Floats
 from prefolio.solvers.constraints import Limit
-from prefolio.solvers.market import Market
+from prefolio.solvers.scenario_matrix import ScenarioMatrix
 
 _MAX_MOVES = 10
 _MAX_MOVED_ASSETS = 15
@@ -22,7 +22,7 @@ def apportion(weights: Floats, total: int) -> Floats:
     return whole
 
 
-def rounded_weights(weights: Floats, market: Market, limits: Sequence[Limit]) -> Floats:
+def rounded_weights(weights: Floats, market: ScenarioMatrix, limits: Sequence[Limit]) -> Floats:
     """Whole percentages that meet the limits; failing that tenths, or `weights` as they are."""
     for parts in (100, 1000):
         if (rounded := _within_limits(weights, parts, market, limits)) is not None:
@@ -31,7 +31,7 @@ def rounded_weights(weights: Floats, market: Market, limits: Sequence[Limit]) ->
 
 
 def _within_limits(
-    weights: Floats, parts: int, market: Market, limits: Sequence[Limit]
+    weights: Floats, parts: int, market: ScenarioMatrix, limits: Sequence[Limit]
 ) -> Floats | None:
     """Rounds, and then moves one part at a time to wherever that mends the limits most."""
 

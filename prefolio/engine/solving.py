@@ -14,7 +14,7 @@ from prefolio.preferences.certainty import least_certainty_equivalent
 from prefolio.preferences.ranking import Verdict, verdict
 from prefolio.problems.problem import Problem
 from prefolio.problems.result import Result
-from prefolio.solvers.market import Regret, Solution
+from prefolio.solvers.scenario_matrix import Regret, Solution
 
 # The search may take this share of the time, so that its portfolio can still be described.
 _SEARCH_SHARE = 0.75

@@ -5,8 +5,8 @@ from pathlib import Path
 import numpy as np
 from matplotlib.ticker import LogLocator, NullFormatter, StrMethodFormatter
 
-from prefolio.experiments.backtest import EQUAL_WEIGHTS, HINDSIGHT, OUTLOOK, WINDOWS, Backtest
 from prefolio.experiments.plotting import save, titled_figure
+from prefolio.experiments.walk_forward import EQUAL_WEIGHTS, HINDSIGHT, OUTLOOK, WINDOWS, Backtest
 
 # Told apart by line and hatching as well as by colour.
 _STYLES = {

@@ -6,12 +6,12 @@ from datetime import date
 
 import numpy as np
 
-from prefolio.elicitation.investors import FAMILIES, Investor
 from prefolio.elicitation.questionnaire import Questionnaire
 from prefolio.elicitation.questions import Answer, statements
 from prefolio.elicitation.schemes import next_question
 from prefolio.engine.formulation import market_of
 from prefolio.errors import InvalidInput
+from prefolio.experiments.investors import FAMILIES, Investor
 from prefolio.markets.bundled import bundled_markets
 from prefolio.markets.history import History
 from prefolio.markets.scenarios import Scenarios, build_scenarios
@@ -24,7 +24,7 @@ from prefolio.solvers import stability
 from prefolio.solvers.criteria import Optimiser
 from prefolio.solvers.error_bounds.grid import error_rate, mesh_of
 from prefolio.solvers.feasible import FeasibleSet
-from prefolio.solvers.market import Market
+from prefolio.solvers.scenario_matrix import ScenarioMatrix
 
 DOMAIN = (-0.5, 0.5)
 CONCAVE = UtilityClass("concave", DOMAIN)
@@ -129,7 +129,7 @@ class _Laboratory:
     advance: Callable[[str], None]
 
     @property
-    def market(self) -> Market:
+    def market(self) -> ScenarioMatrix:
         return market_of(self.scenarios.returns, self.scenarios.probabilities.tolist())
 
     def convergence(
@@ -185,7 +185,7 @@ class _Laboratory:
         return answers
 
 
-def _maximin(ambiguity_set: AmbiguitySet, market: Market) -> tuple[Floats, WorstCase]:
+def _maximin(ambiguity_set: AmbiguitySet, market: ScenarioMatrix) -> tuple[Floats, WorstCase]:
     weights = Optimiser(ambiguity_set, FeasibleSet.simplex(market), NEVER).maximin().weights
     return weights, ambiguity_set.worst_case(market.outcomes(weights), market.probabilities)
 

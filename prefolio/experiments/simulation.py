@@ -6,12 +6,12 @@ from functools import lru_cache
 
 import numpy as np
 
-from prefolio.elicitation.investors import Investor
 from prefolio.elicitation.loop import advance
 from prefolio.elicitation.questions import Answer
-from prefolio.elicitation.respondents import RESPONDENTS, Respond, truthful
 from prefolio.elicitation.state import Event, InterviewState, Kind
 from prefolio.elicitation.terms import RequestedTerms, terms_for
+from prefolio.experiments.investors import Investor
+from prefolio.experiments.respondents import RESPONDENTS, Respond, truthful
 from prefolio.experiments.staircase import staircase_portfolios
 from prefolio.markets.scenarios import Scenarios
 from prefolio.numerics.arrays import Floats

@@ -6,9 +6,9 @@ from functools import lru_cache
 import numpy as np
 from scipy.optimize import brentq
 
-from prefolio.elicitation.investors import Investor, power
 from prefolio.elicitation.questions import Question
-from prefolio.elicitation.respondents import Respond
+from prefolio.experiments.investors import Investor, power
+from prefolio.experiments.respondents import Respond
 from prefolio.markets.scenarios import Scenarios
 from prefolio.numerics.arrays import Floats
 

@@ -1,1 +1,5 @@
 """Market histories: reading them, bundling them, turning them into scenarios."""
+
+import lazy_loader
+
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

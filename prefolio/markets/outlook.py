@@ -13,7 +13,7 @@ from prefolio.errors import InvalidInput
 from prefolio.markets.assumptions import Assumptions, Outlook
 from prefolio.markets.history import History
 from prefolio.markets.premiums import PRIOR_YEARS, risk_premiums
-from prefolio.markets.swings import Swings, summed, swings_of
+from prefolio.markets.residuals import Swings, summed, swings_of
 from prefolio.numerics.arrays import Floats
 from prefolio.problems.weights import unknown_asset
 

@@ -15,8 +15,8 @@ from scipy.special import logsumexp, ndtri
 from prefolio.markets.assumptions import Assumptions
 from prefolio.markets.history import History
 from prefolio.markets.outlook import doubt, mean_growth
+from prefolio.markets.residuals import DRAWS, Rows, summed, swings_of
 from prefolio.markets.summary import shares_of
-from prefolio.markets.swings import DRAWS, Rows, summed, swings_of
 from prefolio.numerics.arrays import Floats
 
 PATHS = 3 * DRAWS

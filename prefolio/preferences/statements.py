@@ -153,7 +153,7 @@ class Lottery:
 
 
 @dataclass(frozen=True)
-class Comparison(Statement):
+class LotteryComparison(Statement):
     """E u(rejected) - E u(preferred) <= tolerance, so psi = F_preferred - F_rejected (2.6)."""
 
     preferred: Lottery
@@ -181,6 +181,6 @@ class CertaintyEquivalent(Statement):
 
     def moments(self) -> tuple[Moment, ...]:
         return (
-            *Comparison(self.lottery, Lottery.sure(self.low)).moments(),
-            *Comparison(Lottery.sure(self.high), self.lottery).moments(),
+            *LotteryComparison(self.lottery, Lottery.sure(self.low)).moments(),
+            *LotteryComparison(Lottery.sure(self.high), self.lottery).moments(),
         )

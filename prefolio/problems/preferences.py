@@ -50,7 +50,7 @@ class Comparison(Input):
     )
 
     @classmethod
-    def of(cls, comparison: statements.Comparison) -> Self:
+    def of(cls, comparison: statements.LotteryComparison) -> Self:
         preferred, rejected = (
             Lottery(outcomes=list(lottery.outcomes), probabilities=list(lottery.probabilities))
             for lottery in (comparison.preferred, comparison.rejected)
@@ -68,8 +68,8 @@ class Comparison(Input):
             "rejected.outcomes": self.rejected.outcomes,
         }
 
-    def stated(self) -> statements.Comparison:
-        return statements.Comparison(
+    def stated(self) -> statements.LotteryComparison:
+        return statements.LotteryComparison(
             self.preferred.stated(), self.rejected.stated(), self.tolerance
         )
 

@@ -99,7 +99,7 @@ class SecondPayoff(Input):
     )
 
 
-class Table(Input):
+class ReturnsTable(Input):
     """Scenarios of the assets' returns."""
 
     assets: list[Name] = Field(
@@ -135,7 +135,7 @@ class Table(Input):
         return self
 
 
-class Problem(Table):
+class Problem(ReturnsTable):
     """Scenarios of returns, and what is known of the investor's utility."""
 
     model_config = ConfigDict(json_schema_extra={"examples": [EXAMPLE]})

@@ -9,7 +9,7 @@ from prefolio.problems.base import Document
 from prefolio.problems.bounds import ErrorBounds
 from prefolio.problems.bounds import Range as Range
 from prefolio.problems.limits import LimitReport
-from prefolio.solvers.market import Status
+from prefolio.solvers.scenario_matrix import Status
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -10,7 +10,7 @@ from prefolio.numerics.arrays import Floats
 from prefolio.numerics.deadline import Deadline, OutOfTime
 from prefolio.preferences.ambiguity import AmbiguitySet
 from prefolio.solvers.feasible import FeasibleSet, tail_loss
-from prefolio.solvers.market import Solution
+from prefolio.solvers.scenario_matrix import Solution
 
 try:
     import nlopt

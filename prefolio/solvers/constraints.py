@@ -16,7 +16,7 @@ from prefolio.solvers.cutting_planes.tangent_planes import (
     SpareCapacity,
 )
 from prefolio.solvers.feasible import FeasibleSet, tail_loss
-from prefolio.solvers.market import Market
+from prefolio.solvers.scenario_matrix import ScenarioMatrix
 
 Kind = Literal["asset", "group", "capacity_for_loss"]
 Side = Literal["min", "max"]
@@ -35,12 +35,12 @@ class Limit:
     value: float
     members: tuple[int, ...] = ()
 
-    def actual(self, market: Market, weights: Floats) -> float:
+    def actual(self, market: ScenarioMatrix, weights: Floats) -> float:
         if self.kind == "capacity_for_loss":
             return tail_loss(market, weights)
         return float(weights[list(self.members)].sum())
 
-    def state(self, market: Market, weights: Floats) -> State:
+    def state(self, market: ScenarioMatrix, weights: Floats) -> State:
         room = (self.value - self.actual(market, weights)) * (1 if self.side == "max" else -1)
         touching = _TOUCHING * (market.largest if self.kind == "capacity_for_loss" else 1)
         if room < -touching:
@@ -53,7 +53,7 @@ class Limit:
         return self.kind != "capacity_for_loss" and self.value == (self.side == "max")
 
 
-def feasible_set(market: Market, limits: Sequence[Limit]) -> FeasibleSet:
+def feasible_set(market: ScenarioMatrix, limits: Sequence[Limit]) -> FeasibleSet:
     lower, upper = np.zeros(market.assets), np.ones(market.assets)
     groups = [limit for limit in limits if limit.kind == "group"]
     rows = np.zeros((len(groups), market.assets))
@@ -71,7 +71,7 @@ def feasible_set(market: Market, limits: Sequence[Limit]) -> FeasibleSet:
     return FeasibleSet(market, lower, upper, rows, floors, ceilings, capacity)
 
 
-def hold_together(market: Market, limits: Sequence[Limit], deadline: Deadline) -> bool:
+def hold_together(market: ScenarioMatrix, limits: Sequence[Limit], deadline: Deadline) -> bool:
     try:
         feasible_start(feasible_set(market, limits), (), deadline)
     except Infeasible:
@@ -79,7 +79,7 @@ def hold_together(market: Market, limits: Sequence[Limit], deadline: Deadline) -
     return True
 
 
-def clashing(market: Market, limits: Sequence[Limit], deadline: Deadline) -> list[int]:
+def clashing(market: ScenarioMatrix, limits: Sequence[Limit], deadline: Deadline) -> list[int]:
     """The indices of limits that cannot hold together, none of them needless; or none."""
 
     def hold(indices: Sequence[int]) -> bool:
@@ -99,7 +99,7 @@ def clashing(market: Market, limits: Sequence[Limit], deadline: Deadline) -> lis
 
 
 def nearest_value(
-    market: Market, limit: Limit, others: Sequence[Limit], deadline: Deadline
+    market: ScenarioMatrix, limit: Limit, others: Sequence[Limit], deadline: Deadline
 ) -> float:
     """The tightest value of `limit` that some portfolio within the `others` meets.
 

@@ -23,15 +23,15 @@ from prefolio.solvers.local_search.functions import (
     WorstCaseReaching,
 )
 from prefolio.solvers.local_search.region import Floor, Region
-from prefolio.solvers.market import Market, Solution
 from prefolio.solvers.regret.minimax import MinimaxRegret
+from prefolio.solvers.scenario_matrix import ScenarioMatrix, Solution
 
 
 @dataclass(frozen=True)
 class SecondPayoff:
     """The same weights on other returns, and the expected utility that this must reach."""
 
-    market: Market
+    market: ScenarioMatrix
     level: float
 
 
@@ -100,7 +100,7 @@ class Optimiser:
             return concave.highest(score, self.feasible, self.deadline)
         return self._search(WorstCase(self.ambiguity_set, market, origin))
 
-    def most_assured(self, second: Market) -> Solution:
+    def most_assured(self, second: ScenarioMatrix) -> Solution:
         """The portfolio whose second payoff has the greatest worst-case expected utility."""
         if self._concave:
             score = WorstCaseUtility(self.ambiguity_set, second)
@@ -110,7 +110,7 @@ class Optimiser:
         )
 
     @property
-    def _market(self) -> Market:
+    def _market(self) -> ScenarioMatrix:
         return self.feasible.market
 
     @property

@@ -6,7 +6,7 @@ import numpy as np
 
 from prefolio.numerics.arrays import Floats
 from prefolio.numerics.lp import LinearProgram
-from prefolio.solvers.market import Market
+from prefolio.solvers.scenario_matrix import ScenarioMatrix
 
 TAIL = 0.05
 # A limit counts as met within this much: of a share, or of the largest return for a loss.
@@ -20,7 +20,7 @@ class FeasibleSet:
     lower <= x <= upper,   group_lower <= groups @ x <= group_upper,   tail loss <= capacity.
     """
 
-    market: Market
+    market: ScenarioMatrix
     lower: Floats
     upper: Floats
     groups: Floats
@@ -29,7 +29,7 @@ class FeasibleSet:
     capacity: float | None = None
 
     @classmethod
-    def simplex(cls, market: Market) -> "FeasibleSet":
+    def simplex(cls, market: ScenarioMatrix) -> "FeasibleSet":
         n, none = market.assets, np.zeros(0)
         return cls(market, np.zeros(n), np.ones(n), np.zeros((0, n)), none, none)
 
@@ -103,7 +103,7 @@ class FeasibleSet:
             previous = weights
 
 
-def tail_losses(market: Market, weights: Floats) -> Floats:
+def tail_losses(market: ScenarioMatrix, weights: Floats) -> Floats:
     """Each asset's mean loss over the scenarios that are this portfolio's worst 5%."""
     outcomes = market.outcomes(weights)
     # With equal probabilities the tail is a twentieth of the scenarios; only those need sorting.
@@ -117,6 +117,6 @@ def tail_losses(market: Market, weights: Floats) -> Floats:
     return np.asarray(masses[masses > 0] @ market.returns[order[masses > 0]] / -TAIL)
 
 
-def tail_loss(market: Market, weights: Floats) -> float:
+def tail_loss(market: ScenarioMatrix, weights: Floats) -> float:
     """The mean loss in the worst 5% of scenarios (conditional value at risk). A gain is < 0."""
     return float(tail_losses(market, weights) @ weights)

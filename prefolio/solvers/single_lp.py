@@ -17,7 +17,7 @@ from prefolio.numerics.deadline import Deadline
 from prefolio.numerics.lp import LinearProgram
 from prefolio.preferences.ambiguity import AmbiguitySet
 from prefolio.solvers.feasible import FeasibleSet
-from prefolio.solvers.market import Solution
+from prefolio.solvers.scenario_matrix import Solution
 
 
 def maximin(ambiguity_set: AmbiguitySet, feasible: FeasibleSet, deadline: Deadline) -> Solution:

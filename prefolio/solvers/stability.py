@@ -10,7 +10,7 @@ from prefolio.numerics.arrays import Floats
 from prefolio.preferences.ambiguity import AmbiguitySet
 from prefolio.preferences.nominal import KantorovichBall, KolmogorovBall, Moments
 from prefolio.preferences.statements import Preference, Statement
-from prefolio.solvers.market import Market
+from prefolio.solvers.scenario_matrix import ScenarioMatrix
 
 
 def with_preferences(
@@ -57,10 +57,14 @@ def shift_bound(ambiguity_set: AmbiguitySet, shift: float, margin: float) -> flo
     return math.sqrt(conditions) * abs(shift) / shared if shared > 0 else None
 
 
-def shaken(market: Market, noise: Floats, domain: tuple[float, float] | None) -> Market:
+def shaken(
+    market: ScenarioMatrix, noise: Floats, domain: tuple[float, float] | None
+) -> ScenarioMatrix:
     """Returns stop at the domain's ends, which keeps values on one scale."""
     returns = market.returns + noise
-    return Market(returns if domain is None else returns.clip(*domain), market.probabilities)
+    return ScenarioMatrix(
+        returns if domain is None else returns.clip(*domain), market.probabilities
+    )
 
 
 def resampled_counts(
@@ -73,9 +77,9 @@ def resampled_counts(
     return np.bincount(drawn, minlength=size).astype(np.float64)
 
 
-def reweighted(market: Market, counts: Floats) -> Market:
+def reweighted(market: ScenarioMatrix, counts: Floats) -> ScenarioMatrix:
     drawn = counts > 0
-    return Market(market.returns[drawn], counts[drawn] / counts.sum())
+    return ScenarioMatrix(market.returns[drawn], counts[drawn] / counts.sum())
 
 
 def turnover(before: Floats, after: Floats) -> float:

@@ -11,17 +11,17 @@ from fastapi.routing import iter_route_contexts
 from fastapi.testclient import TestClient
 from sqlalchemy import select
 
-from app.server.application import create_app
-from app.services.advisors import ensure_advisor, find_advisor
-from app.services.clients.records import client_of
-from app.services.passwords import reset_link
-from app.settings import Settings
-from app.store.accounts import ApiKey, Login
-from app.store.schema import metadata
-from app.store.sessions import StoredSession
-from app.web.auth import LOGIN_COOKIE, STARTED_COOKIE
 from prefolio.markets.bundled import DEFAULT_MARKET
 from prefolio.problems.problem import EXAMPLE
+from prefolio_service.server.application import create_app
+from prefolio_service.services.accounts.advisors import ensure_advisor, find_advisor
+from prefolio_service.services.accounts.passwords import reset_link
+from prefolio_service.services.clients.records import client_of
+from prefolio_service.settings import Settings
+from prefolio_service.store.accounts import ApiKey, Login
+from prefolio_service.store.schema import metadata
+from prefolio_service.store.sessions import StoredSession
+from prefolio_service.web.auth import LOGIN_COOKIE, STARTED_COOKIE
 from tests.support.clients import advisor_client
 from tests.support.sessions import API, answer, link, ok, review, start
 from tests.support.sources import stand_in

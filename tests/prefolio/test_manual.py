@@ -22,7 +22,7 @@ def test_the_examples_run_in_order(page, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     names = {}
     for code, said in BLOCK.findall(PAGES[page]):
-        assert not re.search(r"(from|import) (prefolio\.|app\b)", code)
+        assert not re.search(r"(from|import) prefolio[._]", code)
         exec(code, names)
         printed = capsys.readouterr().out
         if said:

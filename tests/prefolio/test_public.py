@@ -38,7 +38,7 @@ def test_the_library_loads_no_service_and_works_beside_an_app_of_the_user(tmp_pa
         "interview = prefolio.Interview('us-industries')\n"
         "interview.answer('sure')\n"
         "print(interview.result())\n"
-        "heavy = {'app', 'fastapi', 'starlette', 'sqlalchemy', 'matplotlib', 'pandas'}\n"
+        "heavy = {'prefolio_service', 'fastapi', 'sqlalchemy', 'matplotlib', 'pandas'}\n"
         "assert not heavy & set(sys.modules), heavy & set(sys.modules)\n"
     )
     ran = subprocess.run([sys.executable, "app.py"], cwd=tmp_path, capture_output=True, text=True)

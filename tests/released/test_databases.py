@@ -11,13 +11,13 @@ from fastapi.testclient import TestClient
 from markupsafe import escape
 from sqlalchemy import select
 
-from app.reports.allocation import displayed_shares
-from app.server.application import create_app
-from app.settings import Settings
-from app.store.database import connect
-from app.store.schema import metadata
 from prefolio import __version__
 from prefolio.elicitation.state import Kind
+from prefolio_service.reports.common.allocation import displayed_shares
+from prefolio_service.server.application import create_app
+from prefolio_service.settings import Settings
+from prefolio_service.store.database import connect
+from prefolio_service.store.schema import metadata
 from tests.support.commands import succeeds
 from tests.support.releases import RELEASES, read_back
 from tests.support.sessions import API, answer, ok

@@ -4,7 +4,7 @@ import re
 
 from sqlalchemy import func, select
 
-from app.store.schema import metadata
+from prefolio_service.store.schema import metadata
 from tests.support.sessions import API, fetch, ok, review
 
 STOCKS, BILLS = "US stocks", "US Treasury bills"

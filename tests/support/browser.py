@@ -8,7 +8,7 @@ import pytest
 from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import Error, expect, sync_playwright
 
-from app.web.auth import LOGIN_COOKIE
+from prefolio_service.web.auth import LOGIN_COOKIE
 from tests.support.servers import Server
 
 DESKTOP = {"width": 1280, "height": 900}

@@ -3,13 +3,13 @@
 import pytest
 from fastapi.testclient import TestClient
 
-from app.server.application import create_app
-from app.services.advisors import ensure_advisor
-from app.services.keys import create_key
-from app.services.logins import open_login
-from app.settings import Settings
-from app.store.database import open_db
-from app.web.auth import LOGIN_COOKIE
+from prefolio_service.server.application import create_app
+from prefolio_service.services.accounts.advisors import ensure_advisor
+from prefolio_service.services.accounts.keys import create_key
+from prefolio_service.services.accounts.logins import open_login
+from prefolio_service.settings import Settings
+from prefolio_service.store.database import open_db
+from prefolio_service.web.auth import LOGIN_COOKIE
 
 
 def credentials(db, email, admin=False):

@@ -2,7 +2,7 @@
 
 from click.testing import CliRunner
 
-from app.cli.main import main
+from prefolio_service.cli.main import main
 
 
 def prefolio(database_url, *arguments):

@@ -9,9 +9,9 @@ from dataclasses import dataclass, field
 import httpx2
 from sqlalchemy import select
 
-from app.services.installation import prepared_db
-from app.settings import Settings
-from app.store.sessions import Entry, Step, StoredSession
+from prefolio_service.services.operations.installation import prepared_db
+from prefolio_service.settings import Settings
+from prefolio_service.store.sessions import Entry, Step, StoredSession
 from tests.support.servers import Server
 from tests.support.sessions import answer, start, truthful
 

@@ -4,10 +4,10 @@ import numpy as np
 from scipy.optimize import linprog
 
 from prefolio.elicitation.amounts import default_domain, question_range
-from prefolio.elicitation.investors import FAMILIES, Investor
 from prefolio.elicitation.questionnaire import Questionnaire, default_lipschitz
 from prefolio.elicitation.questions import Answer
 from prefolio.elicitation.schemes import next_question
+from prefolio.experiments.investors import FAMILIES, Investor
 from prefolio.markets.bundled import DEFAULT_MARKET, bundled_markets
 from prefolio.markets.scenarios import Scenarios, build_scenarios
 from prefolio.preferences.shapes import UtilityClass

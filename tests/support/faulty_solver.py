@@ -3,9 +3,9 @@
 import os
 from pathlib import Path
 
-from app.cli.main import main
 from prefolio.engine import solving
 from prefolio.numerics.deadline import Deadline
+from prefolio_service.cli.main import main
 
 _best_portfolio = solving.best_portfolio
 

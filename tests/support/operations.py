@@ -4,10 +4,10 @@ from contextlib import contextmanager
 
 from fastapi.testclient import TestClient
 
-from app.server.application import create_app
-from app.server.pool import Pool
-from app.settings import Settings
-from app.store.database import open_db
+from prefolio_service.server.application import create_app
+from prefolio_service.server.pool.dispatch import Pool
+from prefolio_service.settings import Settings
+from prefolio_service.store.database import open_db
 from tests.support.clients import credentials
 
 

@@ -11,11 +11,11 @@ from contextlib import suppress
 import httpx2
 import psutil
 
-from app.services.installation import prepared_db
-from app.settings import Settings
+from prefolio_service.services.operations.installation import prepared_db
+from prefolio_service.settings import Settings
 from tests.support.clients import credentials
 
-PROGRAM = (sys.executable, "-m", "app")
+PROGRAM = (sys.executable, "-m", "prefolio_service")
 
 
 def free_port():

@@ -26,7 +26,7 @@ from prefolio.problems.sensitivity import (
 )
 from prefolio.solvers import stability
 from prefolio.solvers.error_bounds.slater import slater
-from prefolio.solvers.market import Market
+from prefolio.solvers.scenario_matrix import ScenarioMatrix
 
 # The first search may take this share of the time, so that its value can still be given.
 _SEARCH_SHARE = 0.75
@@ -179,7 +179,7 @@ def _spread(numbers: ArrayLike) -> Spread:
     return Spread(low=low, median=median, high=high)
 
 
-def _check_blocks(request: SensitivityRequest, market: Market) -> None:
+def _check_blocks(request: SensitivityRequest, market: ScenarioMatrix) -> None:
     chances = market.probabilities
     if request.block_length == 1 or not request.resamples:
         return

@@ -10,7 +10,7 @@ from prefolio.numerics.arrays import Floats
 from prefolio.numerics.deadline import Deadline, OutOfTime
 from prefolio.numerics.lp import Infeasible
 from prefolio.problems.sensitivity import Moved
-from prefolio.solvers.market import Market
+from prefolio.solvers.scenario_matrix import ScenarioMatrix
 from prefolio.solvers.stability import turnover
 
 # Values closer than this differ by the solvers' accuracy only.
@@ -61,7 +61,7 @@ class Baseline:
         except InvalidInput:
             return None
 
-    def in_market(self, market: Market) -> Formulation:
+    def in_market(self, market: ScenarioMatrix) -> Formulation:
         return replace(self.formulation, feasible=replace(self.formulation.feasible, market=market))
 
 

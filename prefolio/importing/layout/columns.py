@@ -17,7 +17,7 @@ from prefolio.importing.cells.fields import (
 )
 from prefolio.importing.formats.sheets import spread
 from prefolio.importing.layout.headers import Header, Heading
-from prefolio.importing.layout.tables import Table
+from prefolio.importing.layout.tables import SheetTable
 from prefolio.importing.notes import Notes, column_letters, listed, quoted, undecided
 from prefolio.importing.options import ALL
 
@@ -35,7 +35,7 @@ class Layout:
 
 
 def choose_columns(
-    table: Table, header: Header, long: bool, wanted: str | None, notes: Notes
+    table: SheetTable, header: Header, long: bool, wanted: str | None, notes: Notes
 ) -> Layout:
     """In a `long` table the assets are in the rows, so all columns compete for one place."""
     source = str(table.sheet.source)
@@ -67,7 +67,7 @@ def _label(heading: Heading) -> str:
     return heading.text or column_letters(heading.column)
 
 
-def _is_bookkeeping(table: Table, heading: Heading, long: bool) -> bool:
+def _is_bookkeeping(table: SheetTable, heading: Heading, long: bool) -> bool:
     """Row numbers, parts of the date, shares traded, and numbers that identify an asset."""
     if heading.field == Field.DATE or (long and heading.field == Field.SYMBOL):
         return True
@@ -84,7 +84,7 @@ def _is_bookkeeping(table: Table, heading: Heading, long: bool) -> bool:
     return heading.column < table.date_column or counts
 
 
-def _refuse_overflow(table: Table, columns: list[Heading]) -> None:
+def _refuse_overflow(table: SheetTable, columns: list[Heading]) -> None:
     last = columns[-1]
     if last.text or not any(heading.text for heading in columns):
         return
@@ -141,7 +141,7 @@ def is_one_quote(columns: list[Heading]) -> bool:
     return bool(telling) and 2 * unknown <= len(fields)
 
 
-def _best(table: Table, group: list[Heading], wanted: str | None) -> list[Heading]:
+def _best(table: SheetTable, group: list[Heading], wanted: str | None) -> list[Heading]:
     """More than one only if they have the same heading, which is reported as a repeated name."""
     chosen = [heading for heading in group if wanted and same_heading(_label(heading), wanted)]
     if chosen:
@@ -161,7 +161,7 @@ def _best(table: Table, group: list[Heading], wanted: str | None) -> list[Headin
     return [heading for heading in values if best and heading.text == best.text]
 
 
-def _explain(table: Table, header: Header, assets: list[Heading], notes: Notes) -> None:
+def _explain(table: SheetTable, header: Header, assets: list[Heading], notes: Notes) -> None:
     source = table.sheet.source
     used = {heading.column for heading in assets}
     others = [each for each in header.numbers + header.texts if each.column not in used]

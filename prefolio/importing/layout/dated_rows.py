@@ -11,7 +11,7 @@ from prefolio.importing.cells.dates import Span, parse_key
 from prefolio.importing.cells.fields import heading_key
 from prefolio.importing.formats.sheets import Integers
 from prefolio.importing.layout.headers import Header
-from prefolio.importing.layout.tables import Table
+from prefolio.importing.layout.tables import SheetTable
 from prefolio.importing.notes import Notes, quoted, rows_named, undecided
 from prefolio.importing.options import DateOrder, Options
 
@@ -22,7 +22,7 @@ _DAY_WORDS = {"day", "tag", "jour", "dia", "giorno", "dag"}
 
 
 def dated_rows(
-    table: Table, header: Header, options: Options, notes: Notes
+    table: SheetTable, header: Header, options: Options, notes: Notes
 ) -> tuple[Integers, Integers]:
     """The rows that have a date, and their days. A row of numbers without one is refused."""
     source = table.sheet.source
@@ -43,12 +43,12 @@ def dated_rows(
     return table.rows[kept], days[kept]
 
 
-def is_by_year(table: Table) -> bool:
+def is_by_year(table: SheetTable) -> bool:
     first = parse_key(table.sheet.cells[table.rows[0], table.date_column])
     return first is not None and first.span == Span.YEAR
 
 
-def _date_texts(table: Table, header: Header) -> Iterable[str]:
+def _date_texts(table: SheetTable, header: Header) -> Iterable[str]:
     """The date column, joined to columns for the month and the day if it holds only years."""
     texts: Iterable[str] = table.sheet.column(table.rows, table.date_column)
     headings = header.numbers + header.texts
@@ -63,7 +63,7 @@ def _date_texts(table: Table, header: Header) -> Iterable[str]:
     return texts
 
 
-def _undated(table: Table, rows: list[int], order: DateOrder | None) -> InvalidInput:
+def _undated(table: SheetTable, rows: list[int], order: DateOrder | None) -> InvalidInput:
     row = rows[0]
     source, text = table.sheet.source, table.sheet.cells[row, table.date_column]
     cell = source.cell(row, table.date_column)

@@ -25,7 +25,7 @@ from prefolio.importing.layout.dated_rows import dated_rows, is_by_year
 from prefolio.importing.layout.headers import Header, Heading, read_header
 from prefolio.importing.layout.long_form import label_column, rows_by_asset
 from prefolio.importing.layout.quotes import recognise_columns
-from prefolio.importing.layout.tables import Table
+from prefolio.importing.layout.tables import SheetTable
 from prefolio.importing.notes import Notes, listed, quoted, rows_named
 from prefolio.importing.options import ALL, DecimalMark, Options
 from prefolio.importing.positions.tables import roles_of
@@ -40,7 +40,7 @@ _ABOUT_THE_NUMBERS = re.compile(
 class Extraction:
     """`columns` are the choices that the table offers for the `column` option."""
 
-    def __init__(self, table: Table, name: str, options: Options, notes: Notes) -> None:
+    def __init__(self, table: SheetTable, name: str, options: Options, notes: Notes) -> None:
         """`name` is for an asset that the table itself does not name."""
         self.table, self.name, self.options, self.notes = table, name, options, notes
         self.sheet, self.source = table.sheet, table.sheet.source
@@ -211,7 +211,7 @@ class Extraction:
             self.notes.add(f"Skipped for want of a date: {columns}.", str(self.source))
 
 
-def _shown_mark(table: Table, header: Header) -> DecimalMark | None:
+def _shown_mark(table: SheetTable, header: Header) -> DecimalMark | None:
     rows = spread(table.rows)
     texts = (text for each in header.numbers for text in table.sheet.texts(rows, each.column))
     return shown_mark(filter(None, map(parse_number, texts)))

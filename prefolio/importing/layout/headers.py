@@ -8,7 +8,7 @@ from prefolio.importing.cells.fields import Field, field_of, heading_key, is_val
 from prefolio.importing.cells.numbers import is_currency, is_missing, parse_number
 from prefolio.importing.formats.delimited import SPACES
 from prefolio.importing.formats.sheets import spread
-from prefolio.importing.layout.tables import Table
+from prefolio.importing.layout.tables import SheetTable
 from prefolio.importing.notes import tidy
 
 _UNNAMED = re.compile(r"unnamed: ?\d+(_level_\d)?", re.IGNORECASE)
@@ -45,7 +45,7 @@ class Header:
     rows: list[int]
 
 
-def read_header(table: Table) -> Header:
+def read_header(table: SheetTable) -> Header:
     kinds = {column: _holds_numbers(table, column) for column in table.columns}
     numbers = [column for column, kind in kinds.items() if kind]
     lines = {row: _line(table, row) for row in table.above if not _overflows(table, row)}
@@ -85,7 +85,7 @@ def _is_wrapped(joined: list[str], texts: list[str], assets: list[str], numbers:
     return len(parts) < len(numbers) or known
 
 
-def _holds_numbers(table: Table, column: int) -> bool | None:
+def _holds_numbers(table: SheetTable, column: int) -> bool | None:
     """None if it holds nothing."""
     rows = table.rows[table.sheet.filled[table.rows, column]]
     for sample in (spread(rows, 12), rows):
@@ -96,7 +96,7 @@ def _holds_numbers(table: Table, column: int) -> bool | None:
     return None
 
 
-def _overflows(table: Table, row: int) -> bool:
+def _overflows(table: SheetTable, row: int) -> bool:
     """Where spaces part the cells, words beyond the last column show that the others are astray."""
     filled = table.sheet.filled
     return table.sheet.delimiter == SPACES and bool(
@@ -104,7 +104,7 @@ def _overflows(table: Table, row: int) -> bool:
     )
 
 
-def _line(table: Table, row: int) -> list[str]:
+def _line(table: SheetTable, row: int) -> list[str]:
     return ["" if _UNNAMED.fullmatch(cell) else tidy(cell) for cell in table.sheet.row(row)]
 
 
@@ -120,7 +120,7 @@ def _field_row(lines: dict[int, list[str]], numbers: list[int]) -> int | None:
 
 
 def _name_row(
-    table: Table, lines: dict[int, list[str]], numbers: list[int], field_row: int | None
+    table: SheetTable, lines: dict[int, list[str]], numbers: list[int], field_row: int | None
 ) -> int | None:
     """The row that names the assets, told from rows of units, sources and other particulars."""
     fields = [] if field_row is None else [lines[field_row][column] for column in numbers]
@@ -166,7 +166,7 @@ def _is_particular(text: str) -> bool:
     )
 
 
-def _merged(line: list[str], table: Table) -> list[str]:
+def _merged(line: list[str], table: SheetTable) -> list[str]:
     """A cell merged across columns has its text in the first of them."""
     line, last = list(line), ""
     for column in table.columns:
@@ -174,7 +174,7 @@ def _merged(line: list[str], table: Table) -> list[str]:
     return line
 
 
-def _over_their_columns(table: Table, line: list[str], numbers: list[int]) -> list[str]:
+def _over_their_columns(table: SheetTable, line: list[str], numbers: list[int]) -> list[str]:
     """R, and text aligned with spaces, leave out the cell above the dates."""
     first, last = table.date_column, max(numbers, default=0)
     if (

@@ -12,7 +12,7 @@ from prefolio.importing.cells.numbers import parse_number
 from prefolio.importing.formats.sheets import Sheet, spread
 from prefolio.importing.layout.columns import is_one_quote
 from prefolio.importing.layout.headers import read_header
-from prefolio.importing.layout.tables import Table, find_tables
+from prefolio.importing.layout.tables import SheetTable, find_tables
 from prefolio.importing.notes import Notes, listed, quoted, undecided
 from prefolio.importing.options import ALL
 from prefolio.importing.sizes import MAX_TABLES, at_most
@@ -23,7 +23,7 @@ class OfferedTable:
     """One table, or several side by side. `number` counts from 1 through the file."""
 
     number: int
-    tables: list[Table]
+    tables: list[SheetTable]
 
     @property
     def sheet(self) -> str:
@@ -56,7 +56,7 @@ def offer_tables(sheets: list[Sheet]) -> list[OfferedTable]:
 
 def choose_tables(
     choices: list[OfferedTable], wanted: str | None, notes: Notes
-) -> list[tuple[Table, str]]:
+) -> list[tuple[SheetTable, str]]:
     """The tables to read, each with the name for an asset that it does not name itself."""
     file = choices[0].tables[0].sheet.source.file
     chosen = _wanted(choices, wanted, file) if wanted else _likely(choices)
@@ -112,7 +112,7 @@ def _likely(choices: list[OfferedTable]) -> list[OfferedTable]:
     return [next(choice for choice in choices if 4 * choice.length >= longest)]
 
 
-def _fund_name(table: Table) -> str:
+def _fund_name(table: SheetTable) -> str:
     """The name of a table's only asset, or nothing if it may hold several."""
     headings = read_header(table).numbers
     if len(headings) == 1 and not headings[0].field:
@@ -122,7 +122,7 @@ def _fund_name(table: Table) -> str:
     return (headings[0].asset or table.title) if one and priced else ""
 
 
-def _are_one_fund_each(tables: list[Table]) -> bool:
+def _are_one_fund_each(tables: list[SheetTable]) -> bool:
     """Whether each names an asset of its own, and has dates as far apart as the others'."""
     names = list(takewhile(bool, map(_fund_name, tables)))
     if len(set(names)) < len(tables):

@@ -21,7 +21,7 @@ _SUMMARY = re.compile(r"total|sum|average|mean|gesamt|mittel|moyenne|ytd|^\d{4} 
 
 
 @dataclass(frozen=True, eq=False)
-class Table:
+class SheetTable:
     """Tables side by side in a sheet have the same `position`, and are read together.
 
     `above` holds the rows that may be its header, `undated` those with numbers but no date, and
@@ -49,7 +49,7 @@ class Table:
         return ""
 
 
-def find_tables(sheet: Sheet) -> list[Table]:
+def find_tables(sheet: Sheet) -> list[SheetTable]:
     """Dates run down a column or, failing that, along a row."""
     tables = _tables(sheet)
     if not tables and len(sheet.cells) <= 2000:
@@ -57,7 +57,7 @@ def find_tables(sheet: Sheet) -> list[Table]:
     return tables
 
 
-def _tables(sheet: Sheet) -> list[Table]:
+def _tables(sheet: Sheet) -> list[SheetTable]:
     return [
         table
         for date_column, columns in _blocks(sheet)
@@ -143,7 +143,7 @@ class _Block:
         self.has_cells = np.asarray(sheet.filled[:, columns].any(axis=1))
         self.written = self.has_cells | sheet.filled[:, date_column]
 
-    def tables(self) -> Iterator[Table]:
+    def tables(self) -> Iterator[SheetTable]:
         runs = [
             rows for rows in self.runs() if self.has_cells[rows].sum() > 1 or self.is_lone(rows)
         ]
@@ -162,7 +162,7 @@ class _Block:
             broken = [row for row in above[-1:] + below[:1] if self.has_broken_date(row)]
             undated = [row for row in inside if self.has_numbers(row) and not self.is_summary(row)]
             remarks = set(inside + below + above[:-_MAX_HEADER_ROWS]) - {*undated, *broken}
-            yield Table(
+            yield SheetTable(
                 self.sheet,
                 position,
                 self.date_column,

@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from prefolio.importing.cells.date_columns import rules_out
-from prefolio.importing.layout.tables import Table
+from prefolio.importing.layout.tables import SheetTable
 from prefolio.importing.notes import Notes
 from prefolio.importing.options import Options
 from prefolio.importing.returns.kinds import contradicts
@@ -11,7 +11,7 @@ from prefolio.importing.returns.series import Series
 from prefolio.importing.returns.units import plain_unit
 
 
-def for_dates(table: Table, options: Options, notes: Notes) -> Options:
+def for_dates(table: SheetTable, options: Options, notes: Notes) -> Options:
     """For one of several files."""
     order = options.date_order
     if order and rules_out(table.sheet.column(table.rows, table.date_column), order):

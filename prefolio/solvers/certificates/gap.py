@@ -15,7 +15,7 @@ from prefolio.preferences.ambiguity import AmbiguitySet
 from prefolio.solvers.certificates import mixed_integer
 from prefolio.solvers.certificates.simplices import Simplices
 from prefolio.solvers.feasible import FeasibleSet
-from prefolio.solvers.market import Solution
+from prefolio.solvers.scenario_matrix import Solution
 
 # The gap, in units of utility, that counts as closed, and the one that the searches aim for.
 GAP, _AIM = 1e-4, 9e-5

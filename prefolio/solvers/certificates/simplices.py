@@ -21,7 +21,7 @@ from prefolio.numerics.arrays import Floats, Indices
 from prefolio.numerics.deadline import Deadline
 from prefolio.preferences.ambiguity import AmbiguitySet
 from prefolio.solvers.feasible import SLACK, FeasibleSet
-from prefolio.solvers.market import grid_masses
+from prefolio.solvers.scenario_matrix import grid_masses
 
 # Vertices x scenarios in one batch, and vertices x assets in all the simplices that are open.
 _BATCH_OUTCOMES, _MAX_OPEN_WEIGHTS = 300_000, 8_000_000

@@ -35,7 +35,7 @@ from prefolio.solvers.cutting_planes.worst_member import (
     is_faint,
 )
 from prefolio.solvers.feasible import FeasibleSet
-from prefolio.solvers.market import Market, Solution, Status
+from prefolio.solvers.scenario_matrix import ScenarioMatrix, Solution, Status
 
 # How often the unit of a steep maximin may be renewed, and the most that one round can gain in it.
 _MAX_RESCALINGS, _MAX_GAIN = 20, 100
@@ -178,7 +178,7 @@ def _trials_at_scale(
 
 
 def _off_the_edge(
-    ambiguity_set: AmbiguitySet, market: Market, safest: MasterProblem, claimed: float
+    ambiguity_set: AmbiguitySet, market: ScenarioMatrix, safest: MasterProblem, claimed: float
 ) -> Floats:
     """The master's start, moved a hair towards safety if it is worth less than `claimed`.
 

@@ -23,7 +23,7 @@ from prefolio.numerics.lp import Infeasible, LinearProgram, NumericalFailure
 from prefolio.preferences.ambiguity import AmbiguitySet
 from prefolio.solvers.cutting_planes.master import ACCURACY
 from prefolio.solvers.feasible import FeasibleSet
-from prefolio.solvers.market import Solution
+from prefolio.solvers.scenario_matrix import Solution
 
 # The sizes at which this is faster than the master problem.
 _MIN_ASSETS, _MAX_ASSETS, _MIN_SCENARIOS, _MAX_SCENARIOS = 3, 40, 300, 3_000

@@ -10,7 +10,7 @@ from scipy.sparse import csc_array
 from prefolio.numerics.arrays import Floats
 from prefolio.preferences.ambiguity import AmbiguitySet
 from prefolio.solvers.feasible import tail_losses
-from prefolio.solvers.market import Market
+from prefolio.solvers.scenario_matrix import ScenarioMatrix
 
 _PLANES_A_ROUND = 12
 # Up to so many multiplications, a dense product is done before a sparse one is set up.
@@ -61,7 +61,7 @@ class LinearFunction(ConcaveFunction):
 class SpareCapacity(LinearFunction):
     """The capacity for loss that is left, in units of the largest return."""
 
-    def __init__(self, market: Market, capacity: float) -> None:
+    def __init__(self, market: ScenarioMatrix, capacity: float) -> None:
         self._market, self._capacity = market, capacity
 
     def evaluate(self, x: Floats, multipliers: Floats) -> float:
@@ -72,7 +72,7 @@ class SpareCapacity(LinearFunction):
 class WorstOutcome(LinearFunction):
     """The return in the portfolio's worst scenario, in units of the largest return."""
 
-    def __init__(self, market: Market) -> None:
+    def __init__(self, market: ScenarioMatrix) -> None:
         self._market = market
 
     def evaluate(self, x: Floats, multipliers: Floats) -> float:
@@ -91,7 +91,9 @@ class WorstCaseUtility(ConcaveFunction):
     A tangent plane of g_i depends only on which cell each scenario's outcome falls in.
     """
 
-    def __init__(self, ambiguity_set: AmbiguitySet, market: Market, shift: Floats | float = 0.0):
+    def __init__(
+        self, ambiguity_set: AmbiguitySet, market: ScenarioMatrix, shift: Floats | float = 0.0
+    ):
         self._set, self._market = ambiguity_set, market
         count = ambiguity_set.generators.count
         rows = ambiguity_set.matrix - np.outer(ambiguity_set.bounds, ambiguity_set.total)

@@ -11,7 +11,7 @@ from prefolio.numerics.arrays import Floats
 from prefolio.preferences.ambiguity import AmbiguitySet
 from prefolio.preferences.utility import Distribution, surely
 from prefolio.solvers.cutting_planes.tangent_planes import LinearFunction, Planes
-from prefolio.solvers.market import Market, Solution
+from prefolio.solvers.scenario_matrix import ScenarioMatrix, Solution
 
 # The inner programme's cost is multiplied by this, which leaves it exact to about 1e-13.
 _MAGNIFY = 1e4
@@ -34,7 +34,7 @@ class Shortfall(LinearFunction):
     `rise` is that utility's mean slope at `start`, times the spread of the returns.
     """
 
-    def __init__(self, ambiguity_set: AmbiguitySet, market: Market, start: Floats) -> None:
+    def __init__(self, ambiguity_set: AmbiguitySet, market: ScenarioMatrix, start: Floats) -> None:
         self._set, self._market = ambiguity_set, market
         self.base, slopes = self._worst(start)
         self.rise = float(slopes.sum() * np.ptp(market.returns))
@@ -76,7 +76,9 @@ class Lead(LinearFunction):
     condition that a portfolio with a lead of 0 or more meets.
     """
 
-    def __init__(self, ambiguity_set: AmbiguitySet, market: Market, rival: Distribution) -> None:
+    def __init__(
+        self, ambiguity_set: AmbiguitySet, market: ScenarioMatrix, rival: Distribution
+    ) -> None:
         self._market, self._rival = market, rival
         bottom, self._top = float(market.returns.min()), float(market.returns.max())
         self._cushion = _CUSHION * (self._top - bottom)
@@ -92,7 +94,7 @@ class Lead(LinearFunction):
         return value
 
 
-def is_faint(ambiguity_set: AmbiguitySet, market: Market) -> bool:
+def is_faint(ambiguity_set: AmbiguitySet, market: ScenarioMatrix) -> bool:
     """Whether the plain solver would miss how the members rise over the better returns."""
     low, high = float(market.returns.min()), float(market.returns.max())
     if low == high:
@@ -103,7 +105,7 @@ def is_faint(ambiguity_set: AmbiguitySet, market: Market) -> bool:
     return ambiguity_set.greatest(rise) < MIN_PLAIN_RISE
 
 
-def flagged(solution: Solution, ambiguity_set: AmbiguitySet, market: Market) -> Solution:
+def flagged(solution: Solution, ambiguity_set: AmbiguitySet, market: ScenarioMatrix) -> Solution:
     """For a solver that works in u(b) - u(a): without its claim, if that unit is too coarse."""
     outcomes, spread = market.outcomes(solution.weights), float(np.ptp(market.returns))
     if solution.status == "time_limit" or market.assets == 1 or not spread:

@@ -16,10 +16,10 @@ from prefolio.solvers.cutting_planes.master import MasterProblem, feasible_start
 from prefolio.solvers.cutting_planes.tangent_planes import LinearFunction, WorstCaseUtility
 from prefolio.solvers.feasible import FeasibleSet
 from prefolio.solvers.local_search.functions import LeastOf, WorstCase
-from prefolio.solvers.market import Market
+from prefolio.solvers.scenario_matrix import ScenarioMatrix
 
 # A market, and a functional that the expected utility on it must reach for every utility.
-Floor = tuple[Market, Floats | float]
+Floor = tuple[ScenarioMatrix, Floats | float]
 
 
 def proven_ranges(

@@ -18,7 +18,7 @@ from prefolio.solvers.feasible import FeasibleSet
 from prefolio.solvers.local_search import search
 from prefolio.solvers.local_search.functions import CertaintyEquivalent, Function, LeastOf
 from prefolio.solvers.local_search.region import Region
-from prefolio.solvers.market import Solution
+from prefolio.solvers.scenario_matrix import Solution
 
 _FINE_POINTS = 150
 _PEAKS, _SAME_PEAK = 3, 0.05

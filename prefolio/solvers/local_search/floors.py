@@ -21,7 +21,7 @@ from prefolio.preferences.off_grid import bend_points, expected_utility_bound, h
 from prefolio.preferences.ranking import with_bends
 from prefolio.preferences.utility import Distribution, surely
 from prefolio.solvers.local_search.functions import MET, WorstCase, through
-from prefolio.solvers.market import Market
+from prefolio.solvers.scenario_matrix import ScenarioMatrix
 
 _EVEN_POINTS, _MAX_BENCHMARK_BENDS = 100, 200
 # Without a slope limit a utility may jump. A cell of this share of the domain stands for that.
@@ -33,7 +33,7 @@ class _OffGrid(WorstCase):
     """The least of E u(x'xi) - E u(rival) - level, over every utility that fits."""
 
     def __init__(
-        self, ambiguity_set: AmbiguitySet, market: Market, rival: Distribution, level: float
+        self, ambiguity_set: AmbiguitySet, market: ScenarioMatrix, rival: Distribution, level: float
     ) -> None:
         self._whole, self._rival = ambiguity_set, rival
         screen = _screening_set(ambiguity_set, market, bend_points(rival[0], _MAX_BENCHMARK_BENDS))
@@ -117,7 +117,7 @@ class _OffGrid(WorstCase):
 class AssuredUtility(_OffGrid):
     """The least of E u(x'xi) - level: the figure that a Result reports for a second payoff."""
 
-    def __init__(self, ambiguity_set: AmbiguitySet, market: Market, level: float) -> None:
+    def __init__(self, ambiguity_set: AmbiguitySet, market: ScenarioMatrix, level: float) -> None:
         super().__init__(ambiguity_set, market, surely(float(ambiguity_set.grid[0])), level)
 
     def _exact(self, outcomes: Floats) -> float:
@@ -127,7 +127,9 @@ class AssuredUtility(_OffGrid):
 class LeadOver(_OffGrid):
     """The least of E u(x'xi) - E u(benchmark), for the benchmark's outcomes."""
 
-    def __init__(self, ambiguity_set: AmbiguitySet, market: Market, benchmark: Floats) -> None:
+    def __init__(
+        self, ambiguity_set: AmbiguitySet, market: ScenarioMatrix, benchmark: Floats
+    ) -> None:
         super().__init__(ambiguity_set, market, (benchmark, market.probabilities), 0.0)
 
     def _exact(self, outcomes: Floats) -> float:
@@ -135,7 +137,9 @@ class LeadOver(_OffGrid):
         return exact.least(exact.lead((outcomes, self._market.probabilities), self._rival))
 
 
-def _screening_set(ambiguity_set: AmbiguitySet, market: Market, bends: Floats) -> AmbiguitySet:
+def _screening_set(
+    ambiguity_set: AmbiguitySet, market: ScenarioMatrix, bends: Floats
+) -> AmbiguitySet:
     """On a fine grid, with room for a jump just before each point where one could matter."""
     grid, utility_class = ambiguity_set.grid, ambiguity_set.utility_class
     points = [bends]

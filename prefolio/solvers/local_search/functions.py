@@ -13,7 +13,7 @@ from prefolio.preferences.ambiguity import AmbiguitySet
 from prefolio.preferences.members import Members
 from prefolio.preferences.nominal import REACH
 from prefolio.preferences.utility import surely
-from prefolio.solvers.market import Market, grid_masses
+from prefolio.solvers.scenario_matrix import ScenarioMatrix, grid_masses
 
 # A constraint holds from this value up.
 MET = -2e-9
@@ -77,7 +77,7 @@ class Envelope(Function):
     Scoring them costs a small fraction of one linear programme. They are flat beyond the domain.
     """
 
-    def __init__(self, ambiguity_set: AmbiguitySet, market: Market) -> None:
+    def __init__(self, ambiguity_set: AmbiguitySet, market: ScenarioMatrix) -> None:
         self._set, self._market, self._grid = ambiguity_set, market, ambiguity_set.grid
         self._store = np.zeros((_MAX_UTILITIES, self._grid.size))
         self._added = 0
@@ -104,10 +104,10 @@ class Envelope(Function):
         self._store[self._added % _MAX_UTILITIES] = levels
         self._added += 1
 
-    def _expectation(self, market: Market, weights: Floats) -> Floats:
+    def _expectation(self, market: ScenarioMatrix, weights: Floats) -> Floats:
         return self._set.expectation(market.outcomes(weights), market.probabilities)
 
-    def _masses(self, market: Market, portfolios: Floats) -> Floats:
+    def _masses(self, market: ScenarioMatrix, portfolios: Floats) -> Floats:
         grid, chances = self._grid, market.probabilities
         if portfolios.ndim > 1:
             return grid_masses(grid, portfolios @ market.returns.T, chances)
@@ -116,12 +116,12 @@ class Envelope(Function):
         lower = np.bincount(cells, chances - upper, grid.size)
         return np.asarray(lower + np.bincount(cells + 1, upper, grid.size), dtype=np.float64)
 
-    def _gradients(self, market: Market, weights: Floats, levels: Floats) -> Floats:
+    def _gradients(self, market: ScenarioMatrix, weights: Floats, levels: Floats) -> Floats:
         _, cells, chances = self._located(market, weights)
         slopes = (levels[:, 1:] - levels[:, :-1]) / self._set.generators.widths
         return np.asarray((slopes[:, cells] * chances) @ market.returns)
 
-    def _located(self, market: Market, weights: Floats) -> tuple[Floats, Indices, Floats]:
+    def _located(self, market: ScenarioMatrix, weights: Floats) -> tuple[Floats, Indices, Floats]:
         """The outcomes cut to the domain, their cells, and the chances of those that were in it."""
         key = id(market), weights.tobytes()
         if self._last is None or self._last[0] != key:
@@ -136,7 +136,10 @@ class WorstCase(Envelope):
     """The least of E u(x'xi) - shift(u), on the set's grid."""
 
     def __init__(
-        self, ambiguity_set: AmbiguitySet, market: Market, shift: Floats | float | None = None
+        self,
+        ambiguity_set: AmbiguitySet,
+        market: ScenarioMatrix,
+        shift: Floats | float | None = None,
     ) -> None:
         super().__init__(ambiguity_set, market)
         self._shift = shift
@@ -154,7 +157,7 @@ class WorstCase(Envelope):
 class BestCase(Envelope):
     """The greatest of E u(x'xi) - level. The members met so far can only understate it."""
 
-    def __init__(self, ambiguity_set: AmbiguitySet, market: Market, level: float) -> None:
+    def __init__(self, ambiguity_set: AmbiguitySet, market: ScenarioMatrix, level: float) -> None:
         super().__init__(ambiguity_set, market)
         self._level = level
 
@@ -181,7 +184,11 @@ class WorstCaseReaching(Envelope):
     """
 
     def __init__(
-        self, ambiguity_set: AmbiguitySet, market: Market, second: Market, level: float
+        self,
+        ambiguity_set: AmbiguitySet,
+        market: ScenarioMatrix,
+        second: ScenarioMatrix,
+        level: float,
     ) -> None:
         super().__init__(ambiguity_set, market)
         self._second, self._level = second, level - REACH

@@ -21,7 +21,7 @@ from prefolio.solvers.local_search.functions import Function, WorstCase
 from prefolio.solvers.local_search.region import Region
 from prefolio.solvers.local_search.task import Task
 from prefolio.solvers.local_search.trust_region import TrustRegion
-from prefolio.solvers.market import Solution
+from prefolio.solvers.scenario_matrix import Solution
 
 
 class _Round(NamedTuple):

@@ -23,9 +23,9 @@ from prefolio.preferences.off_grid import bend_points, has_ball
 from prefolio.preferences.utility import Utility, surely
 from prefolio.solvers import local_search
 from prefolio.solvers.local_search.functions import LeastOf
-from prefolio.solvers.market import grid_masses
 from prefolio.solvers.regret.rivals import Rivals, Witness
 from prefolio.solvers.regret.table import UtilityTable
+from prefolio.solvers.scenario_matrix import grid_masses
 
 # How many returns t are tried, in the whole range and then ever closer to the worst.
 _POINTS = (14, 6, 6, 5)

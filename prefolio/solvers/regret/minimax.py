@@ -17,12 +17,12 @@ from prefolio.numerics.arrays import Floats
 from prefolio.numerics.deadline import Deadline, OutOfTime
 from prefolio.preferences.ambiguity import AmbiguitySet
 from prefolio.solvers.local_search.region import Region
-from prefolio.solvers.market import Regret, Solution, Status
 from prefolio.solvers.regret.adversary import SetAdversary
 from prefolio.solvers.regret.bundle import Bundle
 from prefolio.solvers.regret.mixtures import MixtureAdversary
 from prefolio.solvers.regret.rivals import Rivals, Witness
 from prefolio.solvers.regret.table import UtilityTable
+from prefolio.solvers.scenario_matrix import Regret, Solution, Status
 
 # As shares of the largest return: the accuracy of a regret that is proven, and of an estimate.
 _PROVEN_ACCURACY, _ESTIMATED_ACCURACY = 5e-8, 5e-6

@@ -15,9 +15,9 @@ import numpy as np
 
 from prefolio.numerics.arrays import Floats
 from prefolio.preferences.utility import Utility
-from prefolio.solvers.market import grid_masses
 from prefolio.solvers.regret.rivals import Rivals, Witness
 from prefolio.solvers.regret.table import ROUNDING, UtilityTable
+from prefolio.solvers.scenario_matrix import grid_masses
 
 _POINTS, _ZOOMS = 24, 3
 _MAX_ALTERNATIONS = 6

@@ -7,9 +7,9 @@ import numpy as np
 from prefolio.numerics.arrays import Floats
 from prefolio.preferences.utility import Utility
 from prefolio.solvers.local_search import moves
-from prefolio.solvers.market import grid_masses
 from prefolio.solvers.regret.bundle import Bundle, Peak
 from prefolio.solvers.regret.table import UtilityTable
+from prefolio.solvers.scenario_matrix import grid_masses
 
 # Scattered portfolios to start from, where a utility may have several peaks.
 _SCATTERED_OUTCOMES, _MIN_SCATTERED, _MAX_SCATTERED = 60_000, 40, 1_000

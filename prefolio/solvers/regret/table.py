@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from prefolio.numerics.arrays import Floats, Indices
 from prefolio.preferences.utility import Utility
-from prefolio.solvers.market import grid_masses
+from prefolio.solvers.scenario_matrix import grid_masses
 
 # The rounding in an expected utility, as a share of its size.
 ROUNDING = 1e-14

@@ -5,10 +5,10 @@ from click.testing import CliRunner
 from fastapi.testclient import TestClient
 from sqlalchemy import select, update
 
-from app.cli.main import main
-from app.services.passwords import first_run_link
-from app.store.accounts import Advisor, Login, PasswordLink, RateWindow
-from app.store.base import now
+from prefolio_service.cli.main import main
+from prefolio_service.services.accounts.passwords import first_run_link
+from prefolio_service.store.accounts import Advisor, Login, PasswordLink, RateWindow
+from prefolio_service.store.base import now
 from tests.support.clients import configure
 
 ACCOUNT = {"email": "first@example.com", "password": "four unrelated words here"}

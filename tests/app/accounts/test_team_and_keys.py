@@ -4,9 +4,9 @@ from click.testing import CliRunner
 from fastapi.testclient import TestClient
 from sqlalchemy import select
 
-from app.cli.main import main
-from app.services.advisors import find_advisor
-from app.store.accounts import ApiKey, Login
+from prefolio_service.cli.main import main
+from prefolio_service.services.accounts.advisors import find_advisor
+from prefolio_service.store.accounts import ApiKey, Login
 
 
 def api_status(app, key):

@@ -4,11 +4,11 @@ from datetime import timedelta
 from playwright.sync_api import expect
 from sqlalchemy import select
 
-from app.services.installation import prepared_db
-from app.settings import Settings
-from app.store.clients import Client
-from app.store.reviews import Note
-from app.store.sessions import Entry, StoredSession
+from prefolio_service.services.operations.installation import prepared_db
+from prefolio_service.settings import Settings
+from prefolio_service.store.clients import Client
+from prefolio_service.store.sessions import Entry, StoredSession
+from prefolio_service.store.sign_offs import Note
 from tests.support.journeys import answer_questions, assert_presentable_everywhere, press
 
 QUESTIONS = range(1, 8)

@@ -6,7 +6,7 @@ import re
 import pytest
 from click.testing import CliRunner
 
-from app.cli.main import main
+from prefolio_service.cli.main import main
 from tests.support.engine import ROOT
 
 EXAMPLES = ROOT / "examples" / "problems"

@@ -4,7 +4,7 @@ import json
 
 from click.testing import CliRunner
 
-from app.cli.main import main
+from prefolio_service.cli.main import main
 from tests.support.engine import ROOT
 
 PAGE = " ".join((ROOT / "docs" / "bounds.md").read_text(encoding="utf-8").split())

@@ -1,7 +1,7 @@
 from sqlalchemy import select
 
-from app.services.sessions.state import load_state
-from app.store.sessions import Entry, ScenarioSet, StoredSession
+from prefolio_service.services.sessions.state import load_state
+from prefolio_service.store.sessions import Entry, ScenarioSet, StoredSession
 from tests.support.advising import BILLS, STOCKS, landed_on
 from tests.support.forms import shown, submit
 from tests.support.portfolios import on_sqlite

@@ -2,7 +2,7 @@ import re
 
 import pytest
 
-from app.services.advisors import find_advisor
+from prefolio_service.services.accounts.advisors import find_advisor
 from tests.support.advising import client_page, listed, row_counts, sign_off
 from tests.support.clients import advisor_client
 from tests.support.sessions import API, answer, fetch, link, ok, review, start

@@ -6,18 +6,18 @@ import pytest
 from alembic import command
 from sqlalchemy import MetaData, create_engine, select
 
-from app.reports.formats import day
-from app.services.clients.attitudes import Change, Reading
-from app.services.installation import prepared_db
-from app.services.sessions.state import load_state
-from app.settings import Settings
-from app.store.base import now
-from app.store.clients import Client
-from app.store.database import connect
-from app.store.migrate import alembic_config
-from app.store.sessions import StoredSession
-from app.web.advisor import clients as list_page
-from prefolio.elicitation.description import RiskEstimate
+from prefolio.elicitation.advice.description import RiskEstimate
+from prefolio_service.reports.common.formats import day
+from prefolio_service.services.clients.attitudes import Change, Reading
+from prefolio_service.services.operations.installation import prepared_db
+from prefolio_service.services.sessions.state import load_state
+from prefolio_service.settings import Settings
+from prefolio_service.store.base import now
+from prefolio_service.store.clients import Client
+from prefolio_service.store.database import connect
+from prefolio_service.store.migrate import alembic_config
+from prefolio_service.store.sessions import StoredSession
+from prefolio_service.web.advisor import clients as list_page
 from tests.support.advising import BILLS, STOCKS, client_page, hold, listed, row_counts, sign_off
 from tests.support.portfolios import on_sqlite, words
 from tests.support.releases import RELEASES

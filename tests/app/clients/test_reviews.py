@@ -6,11 +6,11 @@ import numpy as np
 import pytest
 from sqlalchemy import select, update
 
-from app.services.sessions.asset_map import AssetMap
-from app.store.base import now
-from app.store.sessions import Entry, Step
 from prefolio.markets.assumptions import Outlook
 from prefolio.problems.limits import Limits
+from prefolio_service.services.sessions.asset_map import AssetMap
+from prefolio_service.store.base import now
+from prefolio_service.store.sessions import Entry, Step
 from tests.support.advising import (
     AAA,
     BAA,

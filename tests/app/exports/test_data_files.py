@@ -9,7 +9,7 @@ from urllib.parse import unquote
 import pytest
 from click.testing import CliRunner
 
-from app.cli.main import main
+from prefolio_service.cli.main import main
 from tests.support.portfolios import STOCKS, on_sqlite
 from tests.support.sessions import API, answer, answer_several, fetch, link, ok, review, start
 

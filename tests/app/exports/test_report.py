@@ -8,13 +8,13 @@ import numpy as np
 from PIL import Image
 from pypdf import PdfReader
 
-from app.reports.exports import render_report
-from app.reports.formats import day
-from app.services.records import Copy
-from app.services.sessions.state import State, load_state
-from app.store.base import now
-from app.store.sessions import StoredSession
 from prefolio.errors import SolverFailure
+from prefolio_service.reports.common.formats import day
+from prefolio_service.reports.exports import render_report
+from prefolio_service.services.sessions.records import Copy
+from prefolio_service.services.sessions.state import State, load_state
+from prefolio_service.store.base import now
+from prefolio_service.store.sessions import StoredSession
 from tests.support.advising import sign_off
 from tests.support.portfolios import (
     BILLS,

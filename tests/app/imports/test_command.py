@@ -5,9 +5,9 @@ from pathlib import Path
 import numpy as np
 from click.testing import CliRunner
 
-from app.cli.main import main
 from prefolio.importing.options import Options
 from prefolio.importing.overrides import Overrides
+from prefolio_service.cli.main import main
 from tests.support.downloads import month_ends, random_prices, returns_of, table
 
 MONTHS, PRICES = month_ends(14), random_prices(14, 2)

@@ -2,9 +2,9 @@ import re
 
 from sqlalchemy import update
 
-from app.services.datasets import load_bundled_markets
-from app.store.datasets import StoredDataset
 from prefolio.markets.bundled import DEFAULT_MARKET
+from prefolio_service.services.markets.datasets import load_bundled_markets
+from prefolio_service.store.datasets import StoredDataset
 from tests.support.downloads import month_ends, random_prices, table
 from tests.support.sessions import API, ok
 

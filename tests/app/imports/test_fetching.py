@@ -1,6 +1,6 @@
 import pytest
 
-from app.services import fetching
+from prefolio_service.services.markets import fetching
 from tests.support.clients import configure
 from tests.support.commands import fails, succeeds
 from tests.support.sessions import API, ok, start

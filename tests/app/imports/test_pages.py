@@ -4,9 +4,9 @@ from datetime import timedelta
 import pytest
 from sqlalchemy import func, select, update
 
-from app.services.imports import MAX_UPLOADS
-from app.store.base import now
-from app.store.datasets import Upload, UploadedFile
+from prefolio_service.services.markets.imports import MAX_UPLOADS
+from prefolio_service.store.base import now
+from prefolio_service.store.datasets import Upload, UploadedFile
 from tests.support.downloads import month_ends, random_prices, table
 
 UPLOADS = "/advisor/datasets/uploads"

@@ -7,13 +7,13 @@ import pytest
 from fastapi import params
 from fastapi.routing import iter_route_contexts
 
-from app.api.bodies import JsonRoute
-from app.api.routes import api
-from app.server import gate
-from app.server.allowances import ALLOWANCES, SMALL_BODY
-from app.server.routing import route_table
-from app.web.routes import pages
 from prefolio.problems.problem import EXAMPLE
+from prefolio_service.api.bodies import JsonRoute
+from prefolio_service.api.routes import api
+from prefolio_service.server.middleware import admission
+from prefolio_service.server.route_limits import ALLOWANCES, SMALL_BODY
+from prefolio_service.server.routing import route_table
+from prefolio_service.web.routes import pages
 from tests.support.sessions import API, ok, start
 
 JSON = {"Content-Type": "application/json"}
@@ -94,7 +94,7 @@ def test_a_body_at_the_limit_is_taken_and_one_beyond_it_is_explained(owner):
 
 
 def test_a_body_that_stops_arriving_is_given_up(app, monkeypatch):
-    monkeypatch.setattr(gate, "MAX_SILENT_SECONDS", 0.05)
+    monkeypatch.setattr(admission, "MAX_SILENT_SECONDS", 0.05)
     assert call(app, "/", {}, [b"amount="]) == (408, 2)
 
 

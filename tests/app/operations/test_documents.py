@@ -9,19 +9,24 @@ from pathlib import Path
 import pytest
 import yaml
 
-from app.contract import portfolios, sign_offs
-from app.http.dependencies import MAX_SECONDS_FOR_A_TURN
-from app.server import allowances, gate, pool, running
-from app.services import fetching, firm, health, logins, reviews
-from app.settings import Settings
-from app.store import erasing, sqlite
-from app.store.database import MAX_CONNECTIONS
 from prefolio.elicitation import terms
 from prefolio.importing import sizes as reading
 from prefolio.importing.sizes import MEGABYTE
 from prefolio.markets import plans
 from prefolio.markets.fetching import download, market
 from prefolio.problems import json_text, sensitivity, sizes
+from prefolio_service.contract import portfolios, sign_offs
+from prefolio_service.http.dependencies import MAX_SECONDS_FOR_A_TURN
+from prefolio_service.server import route_limits, running
+from prefolio_service.server.middleware import admission
+from prefolio_service.server.pool import dispatch
+from prefolio_service.services.accounts import firm, logins
+from prefolio_service.services.markets import fetching
+from prefolio_service.services.operations import health
+from prefolio_service.services.sessions.sign_offs import LONGEST_NOTE, MAX_SIGN_OFFS
+from prefolio_service.settings import Settings
+from prefolio_service.store import erasing, sqlite
+from prefolio_service.store.database import MAX_CONNECTIONS
 
 ROOT = Path(__file__).parents[3]
 COMPOSE = yaml.safe_load((ROOT / "docker-compose.yml").read_text())
@@ -30,14 +35,14 @@ LOGIN_MINUTES = logins.ATTEMPT_WINDOW / timedelta(minutes=1)
 
 # By how each row begins, in the table's order.
 LIMITS = {
-    "Body of": [allowances.JSON_BODY / MEGABYTE],
-    "Any other body": [allowances.SMALL_BODY / MEGABYTE],
-    "Silence": [gate.MAX_SILENT_SECONDS],
+    "Body of": [route_limits.JSON_BODY / MEGABYTE],
+    "Any other body": [route_limits.SMALL_BODY / MEGABYTE],
+    "Silence": [admission.MAX_SILENT_SECONDS],
     "JSON nesting": [json_text.MAX_DEPTH],
     "JSON values": [json_text.MAX_VALUES],
     "JSON arrays": [json_text.MAX_ARRAYS],
     "JSON strings": [json_text.MAX_STRINGS],
-    "Taking in": [pool.MAX_SENDING_SECONDS],
+    "Taking in": [dispatch.MAX_SENDING_SECONDS],
     "Scenarios": [sizes.MAX_SCENARIOS],
     "Assets": [sizes.MAX_ASSETS],
     "Scenarios × assets": [sizes.MAX_CELLS],
@@ -55,8 +60,8 @@ LIMITS = {
     "Horizon": [terms.MAX_HORIZON_MONTHS],
     "A plan": [plans.MAX_YEARS],
     "Portfolios": [portfolios.MAX_PORTFOLIOS],
-    "A note": [reviews.LONGEST_NOTE],
-    "Sign-offs": [reviews.MAX_SIGN_OFFS, sign_offs.MAX_RATIONALE],
+    "A note": [LONGEST_NOTE],
+    "Sign-offs": [MAX_SIGN_OFFS, sign_offs.MAX_RATIONALE],
     "Its name": [firm.MAX_NAME, firm.MAX_DISCLOSURE],
     "Its logo": [firm.MAX_LOGO_KILOBYTES, firm.MAX_LOGO_PIXELS],
     "Model portfolios": [portfolios.MAX_MODELS],
@@ -72,10 +77,10 @@ LIMITS = {
     "Holdings": [reading.MAX_HOLDINGS_BYTES / MEGABYTE, reading.MAX_POSITIONS],
     "A file that is fetched": [download.MAX_FILE_MEGABYTES],
     "A solve": [DEFAULTS.solve_seconds],
-    "A heavy request's": [allowances.SOLVING_GRACE_SECONDS, allowances.READING_GRACE_SECONDS],
+    "A heavy request's": [route_limits.SOLVING_GRACE_SECONDS, route_limits.READING_GRACE_SECONDS],
     "Fetching": [market.MAX_FETCH_SECONDS],
     "Heavy requests running": [DEFAULTS.heavy_processes],
-    "Heavy requests waiting": [pool.MAX_WAITING, pool.MAX_WAITING_SECONDS],
+    "Heavy requests waiting": [dispatch.MAX_WAITING, dispatch.MAX_WAITING_SECONDS],
     "Other requests": [MAX_CONNECTIONS, MAX_SECONDS_FOR_A_TURN],
     "Fetches of": [fetching.MAX_FETCHES_AT_ONCE],
     "Sessions without": [DEFAULTS.sessions_per_hour],

@@ -6,10 +6,10 @@ from contextlib import closing
 import pytest
 from sqlalchemy import delete, select
 
-from app.store import erasing
-from app.store.clients import Client
-from app.store.database import sqlite_file
-from app.store.sessions import StoredSession
+from prefolio_service.store import erasing
+from prefolio_service.store.clients import Client
+from prefolio_service.store.database import sqlite_file
+from prefolio_service.store.sessions import StoredSession
 from tests.support.commands import succeeds
 from tests.support.servers import wait_until
 from tests.support.sessions import API, answer, link, ok, review, start

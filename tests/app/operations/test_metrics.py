@@ -6,8 +6,8 @@ from fastapi.testclient import TestClient
 from prometheus_client import CollectorRegistry, Histogram, generate_latest
 from prometheus_client.parser import text_string_to_metric_families
 
-from app.services.timing import BUCKETS, SOLVE_SECONDS, Timings
 from prefolio.problems.problem import EXAMPLE
+from prefolio_service.services.operations.timing import BUCKETS, SOLVE_SECONDS, Timings
 from tests.support.clients import configure
 from tests.support.servers import Server, is_gone, spawned_by, wait_until
 from tests.support.sessions import API, answer, ok, start

@@ -6,9 +6,9 @@ from alembic.autogenerate import compare_metadata
 from alembic.runtime.migration import MigrationContext
 from sqlalchemy import inspect, text
 
-from app.store import migrate
-from app.store.database import connect
-from app.store.schema import metadata
+from prefolio_service.store import migrate
+from prefolio_service.store.database import connect
+from prefolio_service.store.schema import metadata
 from tests.support.commands import fails, succeeds
 from tests.support.databases import prepare
 from tests.support.operations import client_on

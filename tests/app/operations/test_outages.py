@@ -71,7 +71,9 @@ def test_a_temporary_folder_refuses_only_large_bodies(sqlite_url, tmp_path, monk
             refused = client.post(f"{API}/datasets/import", files=files)
         else:
             if fault != "full":
-                monkeypatch.setattr("app.server.gate.SMALL_BODY", 3 * MEGABYTE)
+                monkeypatch.setattr(
+                    "prefolio_service.server.middleware.admission.SMALL_BODY", 3 * MEGABYTE
+                )
             with full_disk():
                 refused = client.post(f"{API}/datasets/import", files=files)
         assert (refused.status_code, "no room" in refused.text) == (503, True)

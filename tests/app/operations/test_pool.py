@@ -10,11 +10,12 @@ import numpy as np
 import psutil
 import pytest
 
-from app.contract.dataset import Dataset
-from app.server import allowances, pool
-from app.web.auth import LOGIN_COOKIE
 from prefolio.importing.sizes import MEGABYTE
 from prefolio.problems.problem import EXAMPLE
+from prefolio_service.contract.dataset import Dataset
+from prefolio_service.server import route_limits
+from prefolio_service.server.pool import dispatch
+from prefolio_service.web.auth import LOGIN_COOKIE
 from tests.support.databases import prepare
 from tests.support.operations import client_on
 from tests.support.servers import PROGRAM, Server, is_gone, spawned_by, wait_until
@@ -116,7 +117,7 @@ def test_what_is_beyond_the_limits_is_refused_within_the_cap(capped, client):
 
 def test_a_full_queue_refuses_more_and_stalls_nobody_else(capped, client):
     session = start(client)
-    admitted = 1 + pool.MAX_WAITING
+    admitted = 1 + dispatch.MAX_WAITING
     with ThreadPoolExecutor(admitted + 2) as threads:
         with frozen(capped):
             replies = as_completed([threads.submit(solve, client) for _ in range(admitted + 2)])
@@ -147,9 +148,9 @@ def test_time_limits_and_idle_deaths(sqlite_url, monkeypatch):
         ok(solve(client))
         (stuck,) = spawned_by()
         stuck.suspend()
-        monkeypatch.setattr(pool, "MAX_WAITING_SECONDS", 0.05)
+        monkeypatch.setattr(dispatch, "MAX_WAITING_SECONDS", 0.05)
         monkeypatch.setitem(
-            allowances.ALLOWANCES, f"POST {API}/solve", allowances.Allowance(grace=1)
+            route_limits.ALLOWANCES, f"POST {API}/solve", route_limits.Allowance(grace=1)
         )
         with ThreadPoolExecutor(2) as threads:
             replies = {each.status_code: each.text for each in threads.map(solve, [client] * 2)}

@@ -3,10 +3,10 @@ from datetime import timedelta
 import pytest
 from sqlalchemy import func, select, update
 
-from app.services import purging
-from app.store.base import now
-from app.store.schema import metadata
-from app.store.sessions import Entry, StoredSession
+from prefolio_service.services.operations import purging
+from prefolio_service.store.base import now
+from prefolio_service.store.schema import metadata
+from prefolio_service.store.sessions import Entry, StoredSession
 from tests.support.commands import fails, succeeds
 from tests.support.sessions import link, start
 

@@ -10,12 +10,12 @@ import pytest
 from fastapi import Response
 from fastapi.testclient import TestClient
 
-from app.server.balance import BalanceMiddleware
-from app.server.logs import configure_logging
-from app.services.sessions import answering
-from app.services.tokens import new_token
-from app.settings import Settings, load_settings
 from prefolio.errors import InvalidInput
+from prefolio_service.server.middleware.balance import BalanceMiddleware
+from prefolio_service.server.telemetry.logs import configure_logging
+from prefolio_service.services.accounts.tokens import new_token
+from prefolio_service.services.sessions import answering
+from prefolio_service.settings import Settings, load_settings
 from tests.support.commands import fails, succeeds
 from tests.support.databases import prepare
 from tests.support.servers import Server, wait_until
@@ -160,7 +160,7 @@ def test_a_request_in_hand_is_answered_before_the_server_stops(sqlite_url):
 
 def test_a_taken_port_is_named_before_anything_is_created(tmp_path):
     with socket.create_server(("127.0.0.1", 0)) as taken, pytest.MonkeyPatch.context() as patch:
-        patch.setattr("app.cli.serve.configure_logging", lambda _settings: None)
+        patch.setattr("prefolio_service.cli.serve.configure_logging", lambda _settings: None)
         port = taken.getsockname()[1]
         assert f"Port {port} is in use" in fails(
             f"sqlite:///{tmp_path}/new", "serve", "--port", port

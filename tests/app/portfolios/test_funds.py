@@ -2,11 +2,11 @@
 
 import pytest
 
-from app.services.advisors import find_advisor
-from app.services.datasets import find_dataset, history_of, save_dataset
-from app.services.holdings.tickers import asset_of_ticker
-from app.services.portfolios import models
 from prefolio.markets.bundled import DEFAULT_MARKET, bundled_market
+from prefolio_service.services.accounts.advisors import find_advisor
+from prefolio_service.services.holdings.tickers import asset_of_ticker
+from prefolio_service.services.markets.datasets import find_dataset, history_of, save_dataset
+from prefolio_service.services.portfolios import models
 from tests.support.portfolios import BILLS, STOCKS, on_sqlite, paste, proposed, words
 from tests.support.sessions import API, ok, review, start
 

@@ -7,13 +7,13 @@ from datetime import timedelta
 import pytest
 from sqlalchemy import func, select, update
 
-from app.services.advisors import find_advisor
-from app.services.datasets import find_dataset, history_of, save_dataset
-from app.services.holdings import symbols
-from app.services.portfolios import keeping
-from app.store.base import now
-from app.store.portfolios import HoldingsUpload, StoredPortfolio, SymbolMapping
 from prefolio.importing.sizes import MAX_HOLDINGS_BYTES
+from prefolio_service.services.accounts.advisors import find_advisor
+from prefolio_service.services.holdings import symbols
+from prefolio_service.services.markets.datasets import find_dataset, history_of, save_dataset
+from prefolio_service.services.portfolios import storage
+from prefolio_service.store.base import now
+from prefolio_service.store.portfolios import HoldingsUpload, StoredPortfolio, SymbolMapping
 from tests.support.portfolios import (
     AAA,
     BILLS,
@@ -131,7 +131,7 @@ def test_a_full_session_keeps_the_upload_and_the_choices_on_the_page(owner, monk
     session = start(owner)
     page = paste(owner, review(session), "ABC 600\nXYZ 400")
     with monkeypatch.context() as full:
-        full.setattr(keeping, "MAX_PORTFOLIOS", 0)
+        full.setattr(storage, "MAX_PORTFOLIOS", 0)
         refused = match(owner, page, ABC=STOCKS, XYZ=AAA)
     assert "Remove one, then try again" in words(refused)
     match(owner, refused)

@@ -2,8 +2,8 @@
 
 import pytest
 
-from app.services.sessions.state import State
 from prefolio.errors import SolverFailure
+from prefolio_service.services.sessions.state import State
 from tests.support.portfolios import AAA, BILLS, STOCKS, add, listing, on_sqlite, words
 from tests.support.sessions import answer_several, link, review, start
 

@@ -7,9 +7,9 @@ from itertools import combinations
 import numpy as np
 import pytest
 
-from app.contract.portfolios import MAX_PORTFOLIOS
-from app.services.portfolios import judging, keeping
 from prefolio.errors import SolverFailure
+from prefolio_service.contract.portfolios import MAX_PORTFOLIOS
+from prefolio_service.services.portfolios import evaluation, storage
 from tests.support.clients import configure
 from tests.support.portfolios import AAA, BILLS, STOCKS, add, listing, on_sqlite, portfolios_path
 from tests.support.sessions import API, answer_several, ok, start, utility
@@ -152,7 +152,7 @@ def test_faults_are_named(owner):
 
 def test_racing_requests_neither_repeat_a_portfolio_nor_pass_the_cap(owner, monkeypatch):
     assert MAX_PORTFOLIOS > 3
-    monkeypatch.setattr(keeping, "MAX_PORTFOLIOS", 3)
+    monkeypatch.setattr(storage, "MAX_PORTFOLIOS", 3)
     session = small_session(owner)
 
     def send(name):
@@ -176,7 +176,7 @@ def test_a_solver_failure_does_not_lose_the_portfolio(owner, monkeypatch, step, 
 
     session = small_session(owner)
     with monkeypatch.context() as broken:
-        broken.setattr(judging, step, fail)
+        broken.setattr(evaluation, step, fail)
         added = add(owner, session, weights={"poor": 1})
 
     assert added["failure"] == ("It stalled." if step == "compare" else "The solver failed.")

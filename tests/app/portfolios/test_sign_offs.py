@@ -7,14 +7,14 @@ from datetime import timedelta
 from fastapi.testclient import TestClient
 from sqlalchemy import func, select, update
 
-from app.reports.formats import day
-from app.server.application import create_app
-from app.services import reviews
-from app.settings import Settings
-from app.store.base import now
-from app.store.reviews import Note, SignedReport
-from app.store.sessions import Step
 from prefolio.markets.bundled import DEFAULT_MARKET
+from prefolio_service.reports.common.formats import day
+from prefolio_service.server.application import create_app
+from prefolio_service.services.sessions import sign_offs
+from prefolio_service.settings import Settings
+from prefolio_service.store.base import now
+from prefolio_service.store.sessions import Step
+from prefolio_service.store.sign_offs import Note, SignedReport
 from tests.support import advising
 from tests.support.clients import advisor_client
 from tests.support.commands import succeeds
@@ -154,7 +154,7 @@ def test_the_form_signs_once_and_only_the_step_that_was_read(owner, monkeypatch)
     assert "The sign-off is out of date" in stale.text
     old_form = {"step": 2, "text": "Private", "sign_off": "yes"}
     assert "A rationale is required" in owner.post(f"{review(session)}/notes", data=old_form).text
-    monkeypatch.setattr(reviews, "MAX_SIGN_OFFS", 1)
+    monkeypatch.setattr(sign_offs, "MAX_SIGN_OFFS", 1)
     assert "at most 1 sign-offs" in sign(owner, session, rationale="Again").json()["detail"]
     assert len(listed(owner, session)) == 1
 

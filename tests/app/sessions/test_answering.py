@@ -2,10 +2,10 @@ import numpy as np
 import pytest
 from sqlalchemy import func, select
 
-from app.services.sessions.state import State
-from app.store.sessions import Entry, Step
 from prefolio import __version__
 from prefolio.errors import SolverFailure
+from prefolio_service.services.sessions.state import State
+from prefolio_service.store.sessions import Entry, Step
 from tests.support.sessions import (
     API,
     OTHER,

@@ -2,8 +2,8 @@
 
 import pytest
 
-from app.services import datasets
 from prefolio.markets import scenarios
+from prefolio_service.services.markets import datasets
 from tests.support.sessions import API, answer, fetch, ok, start
 
 

@@ -3,11 +3,11 @@
 import numpy as np
 import pytest
 
-from app.reports.allocation import holdings
-from app.reports.charts import Axis
-from app.reports.formats import money
-from app.reports.outcomes import outcomes_of
 from prefolio.markets.scenarios import Scenarios
+from prefolio_service.reports.common.allocation import holdings
+from prefolio_service.reports.common.charts import Axis
+from prefolio_service.reports.common.formats import money
+from prefolio_service.reports.result.outcomes import outcomes_of
 
 
 def test_a_small_gain_is_not_rounded_away():

@@ -6,7 +6,7 @@ import re
 import numpy as np
 import pytest
 
-from app.web.session_form import SessionForm
+from prefolio_service.web.session_form import SessionForm
 from tests.support.sessions import API, answer, answer_several, link, ok, start
 
 BROWSER = {"dataset": "us-stocks-treasuries", "outlook": {}, "error_model": "human"}

@@ -5,13 +5,13 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from prefolio.elicitation.investors import Investor, power
-from prefolio.elicitation.mistakes import Mistakes
-from prefolio.elicitation.posterior import People, population, posterior_after
+from prefolio.elicitation.human.choice_model import Mistakes
+from prefolio.elicitation.human.posterior import People, population, posterior_after
 from prefolio.elicitation.prior import Utilities, candidate_utilities
 from prefolio.elicitation.questions import Answer, Question
-from prefolio.elicitation.respondents import RESPONDENTS
 from prefolio.elicitation.schemes import next_question
+from prefolio.experiments.investors import Investor, power
+from prefolio.experiments.respondents import RESPONDENTS
 from prefolio.preferences.shapes import SHAPES, UtilityClass
 from tests.support.elicitation import interview, investor_of, questionnaire_of
 

@@ -7,11 +7,11 @@ import numpy as np
 import pytest
 
 import prefolio
-from prefolio.elicitation.description import describe, risk_estimate, telling_answers
-from prefolio.elicitation.investors import USUAL_FAMILIES, Investor, power, simulated_investors
+from prefolio.elicitation.advice.description import describe, risk_estimate, telling_answers
 from prefolio.elicitation.loop import advance, literal_reading
 from prefolio.elicitation.state import Event, InterviewState, Kind
 from prefolio.elicitation.terms import RequestedTerms, terms_for
+from prefolio.experiments.investors import USUAL_FAMILIES, Investor, power, simulated_investors
 from prefolio.experiments.simulation import Simulation
 from prefolio.experiments.simulation_summary import Summary
 from tests.support.elicitation import MARKET, scenarios_of

@@ -4,13 +4,13 @@ import numpy as np
 import pytest
 
 from prefolio.elicitation.beliefs import beliefs_after
-from prefolio.elicitation.investors import USUAL_FAMILIES, simulated_investors
 from prefolio.elicitation.menu import menu_outcomes
+from prefolio.experiments.investors import USUAL_FAMILIES, simulated_investors
 from prefolio.solvers.feasible import FeasibleSet, tail_loss
-from prefolio.solvers.market import Market
+from prefolio.solvers.scenario_matrix import ScenarioMatrix
 from tests.support.elicitation import MARKET, questionnaire_of
 
-SIMPLEX = FeasibleSet.simplex(Market(MARKET.returns, MARKET.probabilities))
+SIMPLEX = FeasibleSet.simplex(ScenarioMatrix(MARKET.returns, MARKET.probabilities))
 CAPPED = replace(SIMPLEX, upper=np.array([0.3, 1, 1, 1]))
 
 

@@ -6,11 +6,11 @@ from functools import cache
 import numpy as np
 import pytest
 
-from prefolio.elicitation.consistency import Consistency, consistency, s_shaped_alternative
-from prefolio.elicitation.description import describe
-from prefolio.elicitation.investors import Investor, power
+from prefolio.elicitation.advice.consistency import Consistency, consistency, s_shaped_alternative
+from prefolio.elicitation.advice.description import describe
 from prefolio.elicitation.questions import Answer, Question
 from prefolio.elicitation.settling import Settledness, settledness
+from prefolio.experiments.investors import Investor, power
 from tests.support.elicitation import interview, investor_of, questionnaire_of
 
 QUESTIONNAIRE = questionnaire_of()

@@ -3,11 +3,11 @@
 import numpy as np
 import pytest
 
-from prefolio.elicitation.investors import Investor, power
+from prefolio.elicitation.advice.worth import weigh_move, yearly_worths
 from prefolio.elicitation.loop import advance
 from prefolio.elicitation.state import Event, InterviewState, Kind
 from prefolio.elicitation.terms import RequestedTerms, terms_for
-from prefolio.elicitation.worth import weigh_move, yearly_worths
+from prefolio.experiments.investors import Investor, power
 from prefolio.markets.scenarios import Scenarios
 
 RISKY = np.linspace(-0.2, 0.4, 21)

@@ -6,9 +6,8 @@ import numpy as np
 import pytest
 from click.testing import CliRunner
 
-from app.cli.main import main
 from prefolio import History, InvalidInput, bundled_market
-from prefolio.experiments.backtest import (
+from prefolio.experiments.walk_forward import (
     EQUAL_WEIGHTS,
     HINDSIGHT,
     OUTLOOK,
@@ -16,6 +15,7 @@ from prefolio.experiments.backtest import (
     backtest,
     best_mix,
 )
+from prefolio_service.cli.main import main
 from tests.support.histories import dated, last_years
 
 MARKET = last_years(bundled_market("us-stocks-bonds-bills"), 16)

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 from click.testing import CliRunner
 
-from app.cli.main import main
 from prefolio.experiments.reproduction import default_history
+from prefolio_service.cli.main import main
 
 
 def reproduce(*arguments):

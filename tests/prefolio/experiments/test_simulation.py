@@ -4,11 +4,11 @@ import numpy as np
 import pytest
 from click.testing import CliRunner
 
-from app.cli.main import main
-from prefolio.elicitation.investors import Investor, power, simulated_investors
 from prefolio.elicitation.terms import RequestedTerms
+from prefolio.experiments.investors import Investor, power, simulated_investors
 from prefolio.experiments.simulation import EQUAL_WEIGHTS, Simulation, Standing
 from prefolio.experiments.simulation_summary import Offers, Summary
+from prefolio_service.cli.main import main
 from tests.support.elicitation import MARKET, investor_of, scenarios_of
 
 

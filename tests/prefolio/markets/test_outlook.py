@@ -7,7 +7,7 @@ import pytest
 
 import prefolio
 from prefolio import History, InvalidInput, build_scenarios, bundled_market
-from prefolio.experiments.backtest import best_mix
+from prefolio.experiments.walk_forward import best_mix
 from tests.support.histories import dated, last_years, only, with_asset
 
 STOCKS, BONDS, BILLS = "US stocks", "Ten-year Treasury bonds", "US Treasury bills"

@@ -4,7 +4,6 @@ from datetime import date
 import numpy as np
 import pytest
 
-from app.reports.growth import growth_chart
 from prefolio.markets.bundled import bundled_market
 from prefolio.markets.history import History
 from prefolio.markets.summary import (
@@ -14,6 +13,7 @@ from prefolio.markets.summary import (
     summarise,
     track_record,
 )
+from prefolio_service.reports.common.growth import growth_chart
 from tests.support.downloads import month_ends, random_prices, returns_of
 from tests.support.histories import dated
 

@@ -5,7 +5,7 @@ from benchmarks.synthetic import relative_range
 from prefolio.preferences.ambiguity import AmbiguitySet
 from prefolio.preferences.certainty import certainty_equivalent_range
 from prefolio.preferences.shapes import UtilityClass
-from prefolio.preferences.statements import CertaintyEquivalent, Comparison, Lottery, Moment
+from prefolio.preferences.statements import CertaintyEquivalent, Lottery, LotteryComparison, Moment
 from tests.support import reference
 from tests.support.engine import SHAPES, answers, simulated, true_utility, utility_class
 from tests.support.reference import Reference
@@ -56,7 +56,9 @@ def test_a_relative_range_scales_tolerances_and_the_slope_limit(shape):
     problem["utility"]["lipschitz"] = 6
     for preference in problem["preferences"]:
         preference["tolerance"] = 0.002
-    loose = [Comparison(each.preferred, each.rejected, 0.002) for each in answers(shape, 8, 1)]
+    loose = [
+        LotteryComparison(each.preferred, each.rejected, 0.002) for each in answers(shape, 8, 1)
+    ]
     ambiguity_set = AmbiguitySet(UtilityClass(shape, (-0.5, 0.5), 6), loose)
     outcomes = -0.37, -0.11, 0.15
     expected = Reference(problem, [*ambiguity_set.grid, *outcomes]).ratio_range(*outcomes)

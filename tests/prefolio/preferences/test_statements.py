@@ -3,7 +3,7 @@ import pytest
 
 from prefolio.preferences.grids import fitted_domain, grid_of, round_points
 from prefolio.preferences.shapes import UtilityClass
-from prefolio.preferences.statements import CertaintyEquivalent, Comparison, Lottery
+from prefolio.preferences.statements import CertaintyEquivalent, Lottery, LotteryComparison
 
 
 def integral(moment, utility):
@@ -21,7 +21,7 @@ def test_psi_integrates_to_the_difference_in_expected_utility(seed):
         Lottery(tuple(rng.normal(size=size).round(1)), tuple(rng.dirichlet(np.ones(size))))
         for size in (9, 4)
     )
-    (moment,) = Comparison(first, second, 0.01).moments()
+    (moment,) = LotteryComparison(first, second, 0.01).moments()
     difference = expected(second, np.tanh) - expected(first, np.tanh)
     assert integral(moment, np.tanh) == pytest.approx(difference)
     assert moment.bound == 0.01

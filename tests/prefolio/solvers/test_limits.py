@@ -6,13 +6,13 @@ from prefolio.engine.limit_checks import check_limits, least_tail_loss
 from prefolio.errors import InvalidInput
 from prefolio.problems.limits import Limits
 from prefolio.solvers.feasible import tail_loss
-from prefolio.solvers.market import Market
+from prefolio.solvers.scenario_matrix import ScenarioMatrix
 from tests.support import reference
 from tests.support.engine import SHAPES, evaluate, named, refusal, simulated, solve
 
 
 def market_of(problem):
-    return Market(np.array(problem["returns"]), np.array(problem["probabilities"]))
+    return ScenarioMatrix(np.array(problem["returns"]), np.array(problem["probabilities"]))
 
 
 def limits(capacity):
@@ -28,7 +28,9 @@ def test_tail_loss_is_conditional_value_at_risk(scenarios):
     market, weights = market_of(simulated(0, scenarios=scenarios)), np.array([0.2, 0.3, 0.5])
     for chances in (market.probabilities, np.full(scenarios, 1 / scenarios)):
         expected = reference.tail_loss(market.returns @ weights, chances)
-        assert tail_loss(Market(market.returns, chances), weights) == pytest.approx(expected)
+        assert tail_loss(ScenarioMatrix(market.returns, chances), weights) == pytest.approx(
+            expected
+        )
 
 
 def test_the_least_tail_loss_matches_the_programme_with_a_row_for_each_scenario():

@@ -9,7 +9,7 @@ from prefolio.preferences.ambiguity import AmbiguitySet
 from prefolio.solvers import cobyla, local_search
 from prefolio.solvers.cutting_planes import concave
 from prefolio.solvers.feasible import FeasibleSet, tail_loss
-from prefolio.solvers.market import Market
+from prefolio.solvers.scenario_matrix import ScenarioMatrix
 from tests.support import reference
 from tests.support.engine import answers, case, simulated, solve, utility_class
 
@@ -18,7 +18,7 @@ NOT_CONCAVE = ["increasing", "s_shaped"]
 
 def setting(shape, seed, assets, count=15, scenarios=37):
     returns = synthetic.independent_returns(scenarios, assets, seed)
-    market = Market(returns, np.random.default_rng(seed).dirichlet(np.full(scenarios, 5)))
+    market = ScenarioMatrix(returns, np.random.default_rng(seed).dirichlet(np.full(scenarios, 5)))
     ambiguity_set = AmbiguitySet(utility_class(shape), answers(shape, count, seed))
     return ambiguity_set, FeasibleSet.simplex(market)
 

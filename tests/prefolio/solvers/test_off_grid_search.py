@@ -10,7 +10,7 @@ from benchmarks import synthetic
 from prefolio.numerics.deadline import NEVER
 from prefolio.preferences.ambiguity import AmbiguitySet
 from prefolio.solvers.local_search.floors import LeadOver
-from prefolio.solvers.market import Market
+from prefolio.solvers.scenario_matrix import ScenarioMatrix
 from tests.support import reference
 from tests.support.engine import answers, evaluate, named, simulated, solve, split, utility_class
 from tests.support.reference import Reference
@@ -85,7 +85,7 @@ def test_a_floor_that_binds_holds_between_grid_points(shape, lipschitz, shift, c
 
 @pytest.mark.parametrize("shape", ["increasing", "s_shaped"])
 def test_the_plane_of_a_lead_agrees_with_finite_differences(shape):
-    market = Market(synthetic.independent_returns(8, 3, 1), np.full(8, 1 / 8))
+    market = ScenarioMatrix(synthetic.independent_returns(8, 3, 1), np.full(8, 1 / 8))
     ambiguity_set = AmbiguitySet(utility_class(shape), answers(shape, 12, 0), deadline=NEVER)
     lead = LeadOver(ambiguity_set, market, market.outcomes(np.full(3, 1 / 3)))
     for x, y in np.random.default_rng(0).dirichlet(np.ones(3), (6, 2)):

@@ -1,0 +1,116 @@
+"""Sessions, as clients start, answer and read them."""
+
+from datetime import datetime
+from typing import Annotated, Self
+
+from pydantic import ConfigDict, Field, model_validator
+
+from prefolio.elicitation import Choice, RequestedTerms, Terms
+from prefolio.markets import DEFAULT_MARKET, Outlook, Plan, Projection
+from prefolio.problems import MAX_ASSETS, Document, Input, Limits, Moment, Name, Result, fault
+
+_KEEP_CAPACITY = "whether the capacity for loss that the client stated goes on applying."
+
+AssetChoices = Annotated[
+    dict[Name, Annotated[list[Name], Field(max_length=MAX_ASSETS)]], Field(max_length=MAX_ASSETS)
+]
+
+
+class NewSession(RequestedTerms):
+    model_config = ConfigDict(
+        json_schema_extra={"examples": [{"label": "Client 17", "amount": 50000, "currency": "EUR"}]}
+    )
+
+    dataset: Name | None = Field(None, description=f"An id; `{DEFAULT_MARKET}` if left out.")
+    label: Name | None = Field(None, description="Sessions with one label are one client's.")
+    previous: Name | None = Field(
+        None,
+        description="The id of this client's earlier session. Fields that are left out come from "
+        "it, and so do its compared portfolios.",
+    )
+    asset_map: AssetChoices = Field(
+        {},
+        description="With `previous` on another market: for an asset of the old one, the assets "
+        "that stand for it. An empty list leaves it out.",
+    )
+    keep_capacity: bool = Field(True, description=f"With `previous`: {_KEEP_CAPACITY}")
+
+    @model_validator(mode="after")
+    def _check_previous(self) -> Self:
+        if self.asset_map and self.previous is None:
+            raise fault("asset_map", "needs `previous`, the session whose assets it maps")
+        return self
+
+
+class Amendment(Input):
+    """A field that is left out stays as it is. One that is given is replaced whole."""
+
+    model_config = ConfigDict(
+        json_schema_extra={"examples": [{"limits": {"assets": {"US stocks": {"max": 0.5}}}}]}
+    )
+
+    limits: Limits | None = Field(None, description="`null` removes them.")
+    plan: Plan | None = Field(None, description="`null` removes it.")
+    outlook: Outlook | None = Field(None, description="`null` goes back to history's windows.")
+    keep_capacity: bool = Field(True, description=_KEEP_CAPACITY.capitalize())
+
+
+class Split(Document):
+    """A sure return, against a gamble between two returns."""
+
+    low: float
+    sure: float
+    high: float
+    probability: float = Field(description="The chance of `high`.")
+
+
+class Question(Split):
+    id: int
+
+
+class Reply(Document):
+    model_config = ConfigDict(json_schema_extra={"examples": [{"question": 1, "choice": "sure"}]})
+
+    question: int = Field(description="The question's `id`.")
+    choice: Choice
+
+
+class Answer(Split):
+    question: int
+    choice: Choice
+    at: datetime
+    check: bool = Field(description="Whether the question was asked to test consistency.")
+    set_aside: bool = Field(description="Whether it is left out, since it contradicts others.")
+    conditions: list[Moment] = Field(description="The answer as psi_j and c_j.")
+
+
+class SessionSummary(Document):
+    id: str
+    url: str | None = Field(description="The investor's link; `null` while it is revoked.")
+    label: str | None
+    dataset: str
+    previous: str | None = Field(description="The session that this one reviews.")
+    created_at: datetime
+    updated_at: datetime
+
+
+class SessionListing(SessionSummary):
+    answered: int
+    finished: bool
+    inconsistent: bool
+
+
+class Session(SessionSummary):
+    settings: Terms
+    carried: list[str] = Field(description="What came from an earlier session, and what did not.")
+    question: Question | None = Field(description="The one to answer next; `null` once finished.")
+    answers: list[Answer] = Field(description="Those that have not been withdrawn, in order.")
+    conflict: list[int] = Field(
+        description="Ids of answered questions that clash, if the latest answer caused a clash."
+    )
+    provisional: bool = Field(description="True while `result` rests on too few answers to use.")
+    settled: bool = Field(description="More questions are unlikely to move the portfolio.")
+    doubtful: bool = Field(description="The answers look careless, so `provisional` stays true.")
+    result: Result | None = Field(description="`null` only if it could not be computed.")
+    failure: str | None = Field(description="What could not be computed. The answers are kept.")
+    projection: Projection | None = Field(description="Where the `plan` may lead, if there is one.")

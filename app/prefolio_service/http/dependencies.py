@@ -1,0 +1,68 @@
+"""What routes ask for."""
+
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager
+from ipaddress import IPv6Address, ip_network
+from typing import Annotated
+
+import anyio
+from anyio.lowlevel import RunVar
+from fastapi import Depends, Request
+
+from prefolio_service.errors import Unavailable
+from prefolio_service.settings import Settings
+from prefolio_service.store.database import MAX_CONNECTIONS, Db, open_db
+
+MAX_SECONDS_FOR_A_TURN = 20
+
+_turns: RunVar[anyio.Semaphore] = RunVar("database turns")
+
+
+@asynccontextmanager
+async def database_turn(request: Request) -> AsyncIterator[Db]:
+    """No more requests run than there are connections, and the rest wait without a thread.
+
+    A request keeps its connection from one thread to the next. If all threads were taken by
+    requests waiting for a connection, none would ever be given back.
+    """
+    if (turns := _turns.get(None)) is None:
+        _turns.set(turns := anyio.Semaphore(MAX_CONNECTIONS, fast_acquire=True))
+    with anyio.move_on_after(MAX_SECONDS_FOR_A_TURN) as waiting:
+        await turns.acquire()
+    if waiting.cancelled_caught:
+        raise Unavailable("The service is very busy. Try again in a few seconds.", retry_after=5)
+    db = open_db(request.app.state.engine)
+    try:
+        yield db
+    finally:
+        try:
+            if db.in_transaction():
+                await anyio.to_thread.run_sync(db.close)
+        finally:
+            turns.release()
+
+
+async def _database(request: Request) -> AsyncIterator[Db]:
+    """Services commit for themselves, before the response is made."""
+    async with database_turn(request) as db:
+        yield db
+
+
+async def _settings(request: Request) -> Settings:
+    settings: Settings = request.app.state.settings
+    return settings
+
+
+async def _address(request: Request) -> str:
+    """What rates are counted by. One IPv6 subscriber can use any address of a /64."""
+    host = request.client.host if request.client else "unknown"
+    try:
+        address = IPv6Address(host)
+    except ValueError:
+        return host
+    return str(address.ipv4_mapped or ip_network((address, 64), strict=False))
+
+
+Database = Annotated[Db, Depends(_database, scope="function")]
+Config = Annotated[Settings, Depends(_settings)]
+ClientAddress = Annotated[str, Depends(_address)]

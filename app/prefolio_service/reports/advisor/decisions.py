@@ -1,0 +1,121 @@
+"""What an advisor must weigh before signing a session off, the gravest first."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Literal
+
+from prefolio.elicitation import MIN_ANSWERS, VERY_FAST_SECONDS
+from prefolio.markets import History
+from prefolio_service.reports.common.answers import CHOICE_NAMES
+from prefolio_service.reports.common.formats import count, day, percent
+from prefolio_service.reports.common.limits import limit_in_words
+from prefolio_service.reports.comparison.portfolios import SideBySide
+from prefolio_service.reports.result.recommendation import Recommendation, warnings_for
+from prefolio_service.services.clients.attitudes import Change
+from prefolio_service.services.sessions.derived import consistency_of
+from prefolio_service.services.sessions.state import State
+
+Tone = Literal["danger", "warning", "plain"]
+
+_ORDER: tuple[Tone, ...] = ("danger", "warning", "plain")
+
+
+@dataclass(frozen=True)
+class Point:
+    tone: Tone
+    lead: str
+    words: str
+
+
+def points_to_decide(
+    state: State,
+    history: History,
+    mix: Recommendation | None,
+    comparison: SideBySide,
+    change: Change | None,
+) -> list[Point]:
+    """`change` is in the client's attitude, since the session that this one reviews."""
+    points = [
+        *_standing(state),
+        *_change(change),
+        *_answers(state),
+        *(_risks(state, mix) if mix else ()),
+        *(
+            Point("warning", f"The client is warned: “{lead}”", words)
+            for lead, words in warnings_for(state, history)
+        ),
+        *_portfolios(comparison),
+    ]
+    return sorted(points, key=lambda point: _ORDER.index(point.tone))
+
+
+def _standing(state: State) -> Iterator[Point]:
+    used = len(state.answers_in_force)
+    if state.progress.doubtful:
+        yield Point(
+            "danger",
+            "The answers look careless",
+            "They fit random clicking better than any attitude to risk, so the client is shown no "
+            "mix. Go through more questions together before you advise.",
+        )
+    elif used < MIN_ANSWERS:
+        yield Point(
+            "danger",
+            "Too few answers to advise on",
+            f"The client is shown no mix until {MIN_ANSWERS} answers count, and {used} do.",
+        )
+    elif state.provisional:
+        yield Point("warning", "Not finished", "The remaining questions could still move the mix.")
+
+
+def _change(change: Change | None) -> Iterator[Point]:
+    if change and change.evidence != "none":
+        how = "Clearly" if change.evidence == "clear" else "Perhaps"
+        lead = f"{how} {change.direction} than on {day(change.before.at)}"
+        yield Point("warning", lead, "Ask what has changed before you move their money.")
+
+
+def _answers(state: State) -> Iterator[Point]:
+    found = consistency_of(state)
+    if aside := len(state.progress.set_aside):
+        words = "The mix ignores what contradicts the other answers. Ask which the client meant."
+        yield Point("warning", f"{count(aside, 'answer')} set aside", words)
+    if (failed := found.checks_asked - found.checks_passed) and not state.progress.doubtful:
+        human = state.terms.error_model == "human"
+        words = "The mix allows for slips like this." if human else "Ask which the client meant."
+        lead = f"{failed} of {count(found.checks_asked, 'check')} failed"
+        yield Point("plain" if human else "warning", lead, words)
+    if 3 * found.very_fast > found.answered:
+        words = f"{found.very_fast} of {found.answered} took under {VERY_FAST_SECONDS:g} seconds."
+        yield Point("warning", "Answered very fast", f"{words} Ask whether they were read.")
+    if found.same_side:
+        words = (
+            f"Every choice was “{CHOICE_NAMES[found.same_side].lower()}”. Confirm that it is meant."
+        )
+        yield Point("warning", "Always the same answer", words)
+
+
+def _risks(state: State, mix: Recommendation) -> Iterator[Point]:
+    terms, projection, plan = state.terms, mix.prospects.projection, mix.prospects.plan
+    if not terms.capacity_asked and terms.capacity_for_loss is not None:
+        words = f"The cap of {percent(terms.capacity_for_loss)} is from an earlier session."
+        yield Point("warning", "Capacity for loss not confirmed", f"{words} Ask if it still holds.")
+    elif not terms.capacity_asked and not (terms.limits and terms.limits.capacity_for_loss):
+        words = "The client has not said what they can afford to lose, and you have set no cap."
+        yield Point("warning", "No capacity for loss", words)
+    if projection and plan and projection.likely_monthly is not None:
+        yield Point("warning", "The plan is in doubt", " ".join(plan.findings))
+    if binding := [limit_in_words(each, terms) for each in mix.limits if each.status == "binding"]:
+        words = " ".join(f"{each.subject}: {each.allowed}." for each in binding)
+        yield Point("plain", "Limits hold the mix where it is", words)
+
+
+def _portfolios(comparison: SideBySide) -> Iterator[Point]:
+    for row in comparison.held:
+        if row.verdict:
+            notes = row.candidate.stored.notes if row.candidate.stored else []
+            tone: Tone = "warning" if row.candidate.broken or notes else "plain"
+            lead = f"{row.name}: {row.verdict.lead[:-1].lower()}"
+            yield Point(tone, lead, " ".join([row.verdict.reason, *notes]))
+    if comparison.best_model:
+        yield Point("plain", "Model portfolios", comparison.best_model)

@@ -1,0 +1,1 @@
+"""Formats, charts and sections that several pages and the PDF use."""

@@ -1,0 +1,63 @@
+"""The band of utilities that fit a session's answers."""
+
+from prefolio.elicitation import Terms
+from prefolio.engine import Shape
+from prefolio.problems import Band
+from prefolio_service.reports.common.charts import Axis, Chart, Layer
+
+SHAPE_NAMES: dict[Shape, str] = {
+    "concave": "Dislikes risk",
+    "prudent": "Dislikes risk, the more so when behind",
+    "s_shaped": "May gamble to avoid a loss",
+    "increasing": "Prefers more money, and nothing else is assumed",
+}
+
+_ASSUMED: dict[Shape, str] = {
+    "concave": "that you never like risk for its own sake",
+    "prudent": "that you never like risk for its own sake, and mind it more when you are behind",
+    "s_shaped": "that you dislike risk over gains but may take risks to avoid a loss",
+    "increasing": "that more money is always better",
+}
+
+
+def band_chart(band: Band, terms: Terms, previous: Band | None = None) -> Chart:
+    def gains(of: Band) -> list[float]:
+        return [t * terms.amount for t in of.t]
+
+    x = gains(band)
+    layers = [Layer.between("band", "Fits your answers", x, band.lower, band.upper)]
+    if previous is not None and (previous.lower, previous.upper) != (band.lower, band.upper):
+        before = Layer.between(
+            "previous", "One step earlier", gains(previous), previous.lower, previous.upper
+        )
+        layers.insert(0, before)
+    if band.worst_case is not None and terms.error_model == "none":
+        layers.append(Layer("line", "worst", "Hardest to please", x, band.worst_case))
+    return Chart(
+        "What each gain or loss could be worth, from 0 to 100. The band that fits the answers is "
+        f"{100 * band_width(band):.0f} points wide on average.",
+        Axis.of_gains("Gain or loss", x[0], x[-1], terms.currency),
+        Axis.over("Worth, from 0 to 100", 0, 1, lambda worth: f"{100 * worth:.0f}"),
+        layers,
+    )
+
+
+def band_width(band: Band) -> float:
+    return (sum(band.upper) - sum(band.lower)) / len(band.t)
+
+
+def band_caption(terms: Terms) -> str:
+    """How to read the band, and what it takes for granted, said to the investor."""
+    if terms.error_model == "human":
+        reading = "It allows for wavering, slips and misjudged odds."
+    elif terms.tolerance:
+        reading = "It lets each answer be a little wrong, which keeps it wide."
+    else:
+        reading = "It takes each answer as exactly right, so after a slip you may lie outside it."
+    assumed = _ASSUMED[terms.shape]
+    if terms.lipschitz is not None:
+        assumed += ", with no sudden jump in what money is worth to you"
+    return (
+        "The shaded band holds the attitudes to risk that fit your answers. The more it bends, the "
+        f"more a loss weighs against a gain. {reading} It assumes {assumed}."
+    )

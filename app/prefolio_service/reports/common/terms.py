@@ -1,0 +1,66 @@
+"""A session's limits, plan and outlook, each in a line."""
+
+from prefolio.elicitation import Terms
+from prefolio.problems import Shares
+from prefolio_service.reports.common.formats import day, money
+from prefolio_service.reports.result.plan import plan_in_words
+from prefolio_service.services.markets.outlooks import has_figures
+
+
+def terms_in_words(terms: Terms) -> dict[str, str]:
+    """By heading."""
+    return {
+        "Limits": _limits(terms),
+        "Capacity for loss": _capacity(terms),
+        "Plan": _plan(terms),
+        "Outlook": _outlook(terms),
+    }
+
+
+def _percent(share: float) -> str:
+    return f"{100 * share:.4g}%"
+
+
+def _limits(terms: Terms) -> str:
+    if terms.limits is None:
+        return "None"
+    named: list[tuple[str, Shares]] = [*terms.limits.assets.items()]
+    named += [(group.name, group) for group in terms.limits.groups]
+    words = [
+        f"{name} {side} {_percent(share)}"
+        for name, shares in named
+        for side, share in (("at least", shares.min), ("at most", shares.max))
+        if share is not None
+    ]
+    return ", ".join(words) or "None"
+
+
+def _capacity(terms: Terms) -> str:
+    caps = (
+        (terms.limits.capacity_for_loss if terms.limits else None, "set by the advisor"),
+        (terms.capacity_for_loss, "stated by the client"),
+    )
+    words = [
+        f"{money(cap * terms.amount, terms.currency)} ({_percent(cap)}), {source}"
+        for cap, source in caps
+        if cap is not None
+    ]
+    return "; ".join(words) or (
+        "Any loss, says the client" if terms.capacity_asked else "Not given"
+    )
+
+
+def _plan(terms: Terms) -> str:
+    if (plan := terms.plan) is None:
+        return "None"
+    words = plan_in_words(terms).removeprefix("for ")
+    return words + (f", aiming for {money(plan.target, terms.currency)}" if plan.target else "")
+
+
+def _outlook(terms: Terms) -> str:
+    if terms.outlook is None or terms.assumptions is None:
+        return "None: the market’s history as it was"
+    if not has_figures(terms.outlook):
+        return f"Estimated from history up to {day(terms.assumptions.as_of)}"
+    dated = terms.outlook.dated
+    return f"The firm’s figures of {day(dated)}" if dated else "The firm’s figures"

@@ -1,0 +1,1 @@
+"""Several portfolios side by side."""

@@ -1,0 +1,148 @@
+"""One mix with all that is said about it, for the result page and the PDF."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from prefolio.elicitation import MIN_ANSWERS, Nearby
+from prefolio.markets import History, Scenarios, currency_warning, shortness_warning
+from prefolio.problems import LimitReport
+from prefolio_service.contract.portfolios import Fund
+from prefolio_service.reports.common.allocation import Holding, round_holdings
+from prefolio_service.reports.common.assumptions import assumptions_table
+from prefolio_service.reports.common.formats import percent
+from prefolio_service.reports.common.panels import FigureTable
+from prefolio_service.reports.result.plan import needed_soon, shortfall
+from prefolio_service.reports.result.prospects import AheadAndPast, capacity_in_words, prospects_of
+from prefolio_service.reports.result.reasons import Reasons, reasons_for
+from prefolio_service.services.sessions.state import State
+
+# An asset is as safe as cash if the chance that it loses more than this is below that.
+_CASH_LOSS, _CASH_RISK = 0.02, 0.02
+
+
+@dataclass(frozen=True)
+class Recommendation:
+    """`kinds` say by asset what to buy for it. A mix that an advisor chose has no `reasons`."""
+
+    weights: dict[str, float]
+    holdings: list[Holding]
+    kinds: dict[str, str]
+    reasons: Reasons | None
+    prospects: AheadAndPast
+    shortfall: str | None
+    capacity: str
+    limits: list[LimitReport]
+    assumptions: FigureTable | None
+    next_steps: list[str]
+
+    @property
+    def broken(self) -> int:
+        """How many limits it breaks."""
+        return sum(each.status == "broken" for each in self.limits)
+
+
+def has_mix(state: State) -> bool:
+    """With fewer answers, or careless ones, the weights say nothing about the investor."""
+    enough = len(state.answers_in_force) >= MIN_ANSWERS
+    return state.result is not None and enough and not state.progress.doubtful
+
+
+def shown_weights(state: State) -> dict[str, float]:
+    """The result's weights in whole percentages, still within the limits."""
+    exact = state.result.weights if state.result else {}
+    if not exact:
+        return {}
+    rounded = Nearby(state).rounded(np.array(list(exact.values())))
+    return dict(zip(exact, rounded.tolist(), strict=True))
+
+
+def recommendation_of(
+    state: State,
+    history: History,
+    funds: Mapping[str, Fund],
+    weights: Mapping[str, float] | None = None,
+    signed: bool = False,
+) -> Recommendation | None:
+    """For the session's own mix, if it has one; or for any `weights` that are given."""
+    if weights is None and not has_mix(state):
+        return None
+    given = shown_weights(state) if weights is None else weights
+    mix = {asset: given.get(asset, 0.0) for asset in history.assets}
+    prospects = prospects_of(state, history, mix)
+    kinds = dict(zip(history.assets, history.descriptions or (), strict=False))
+    return Recommendation(
+        weights=mix,
+        holdings=round_holdings(mix, state.terms.amount),
+        kinds=kinds | _fund_lines(funds),
+        reasons=reasons_for(state, history, mix) if weights is None else None,
+        prospects=prospects,
+        shortfall=shortfall(prospects.projection),
+        capacity=capacity_in_words(state, prospects),
+        limits=_limits(state, mix, own=weights is None),
+        assumptions=assumptions_table(state.terms, mix),
+        next_steps=_next_steps(state, signed),
+    )
+
+
+def _fund_lines(funds: Mapping[str, Fund]) -> dict[str, str]:
+    return {
+        asset: fund.name + ("" if fund.fee is None else f", {percent(fund.fee, 2)} a year")
+        for asset, fund in funds.items()
+    }
+
+
+def warnings_for(state: State, history: History) -> list[tuple[str, str]]:
+    """What holds whatever the mix, each as a heading and a sentence or two."""
+    terms = state.terms
+    found = {
+        "You need this money soon": needed_soon(terms),
+        "Nothing here is as safe as cash": _lack_of_cash(state.scenarios),
+        "Exchange rates are not counted": currency_warning(terms.currency, history.currency),
+        # An outlook does not need whole stretches of the horizon, and has notes of its own.
+        "Little history to go on": (
+            None if terms.assumptions else shortness_warning(history, terms.horizon_months)
+        ),
+    }
+    return [(lead, words) for lead, words in found.items() if words]
+
+
+def _lack_of_cash(scenarios: Scenarios) -> str | None:
+    """By what the assets do, since an upload's names say nothing."""
+    if (scenarios.probabilities @ (scenarios.returns < -_CASH_LOSS)).min() < _CASH_RISK:
+        return None
+    return (
+        "Every investment on offer can lose money, so even the most cautious mix of them can. "
+        "Money that you cannot risk belongs in savings."
+    )
+
+
+def _limits(state: State, mix: Mapping[str, float], own: bool) -> list[LimitReport]:
+    reports = state.limit_reports(mix)
+    if own and state.result:
+        # Rounding moves a mix just inside a limit that still decides it.
+        for report, exact in zip(reports, state.result.limits, strict=True):
+            report.status = exact.status
+    return reports
+
+
+def _next_steps(state: State, signed: bool) -> list[str]:
+    yearly = "Once a year, bring the mix back to these shares."
+    if signed:
+        return [
+            "Read the signed report, and ask your advisor about anything that is unclear.",
+            "Agree with them on any trades. Signing off buys and sells nothing.",
+            f"{yearly} Tell your advisor if your life changes.",
+        ]
+    first = (
+        "Go through this with your advisor, who can weigh your income, debts and taxes."
+        if state.record.advisor_id
+        else "First set aside money for emergencies and pay off costly debts. Nothing here knows "
+        "your income, debts or taxes."
+    )
+    return [
+        first,
+        "Compare it with what you hold now. If the two are close, a change may not pay.",
+        f"{yearly} Answer again if your life has changed.",
+    ]

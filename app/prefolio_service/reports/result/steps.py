@@ -1,0 +1,51 @@
+"""What one step safer or bolder would do, beside the recommended mix."""
+
+import numpy as np
+
+from prefolio.elicitation import Direction, Nearby
+from prefolio.markets import History
+from prefolio_service.reports.common.allocation import share_in_words
+from prefolio_service.reports.common.formats import chance
+from prefolio_service.reports.common.panels import FigureTable
+from prefolio_service.reports.result.prospects import AheadAndPast, prospects_of
+from prefolio_service.reports.result.recommendation import Recommendation
+from prefolio_service.services.sessions.state import State
+
+
+def step_table(
+    state: State, history: History, ours: Recommendation, direction: Direction
+) -> FigureTable | None:
+    """None if the market or the limits leave no room that way."""
+    moved = Nearby(state).step(np.array(list(ours.weights.values())), direction)
+    if moved is None:
+        return None
+    weights = dict(zip(ours.weights, moved.tolist(), strict=True))
+    rows = [
+        [asset, share_in_words(share), share_in_words(weights[asset])]
+        for asset, share in ours.weights.items()
+        if share or weights[asset]
+    ]
+    before = _figures(ours.prospects, state)
+    after = _figures(prospects_of(state, history, weights), state)
+    rows += [[name, figure, after[name]] for name, figure in before.items()]
+    return FigureTable(
+        f"One step {direction}",
+        ("", "Your mix", direction.capitalize()),
+        rows,
+        ["Trying a step changes nothing. If it feels more like you, answer a few more questions."],
+    )
+
+
+def _figures(prospects: AheadAndPast, state: State) -> dict[str, str]:
+    figures = {each.name: each.value for each in prospects.ahead.figures[:2]}
+    plan, projection = state.terms.plan, prospects.projection
+    if plan and projection and prospects.plan:
+        badly, typically, _, fall = prospects.plan.figures
+        figures["Your plan’s end, if it goes badly"] = badly.value
+        figures["Your plan’s end, typically"] = typically.value
+        figures[fall.name] = fall.value
+        if projection.chance_of_target is not None:
+            figures["Chance of your target"] = chance(projection.chance_of_target)
+        if plan.monthly < 0:
+            figures["Chance of running out"] = chance(projection.chance_of_running_out)
+    return figures

@@ -1,0 +1,74 @@
+"""Signing off: which portfolio, whether it needs a rationale, and the report that is stored."""
+
+import hashlib
+
+from prefolio.errors import InvalidInput
+from prefolio_service.contract.sign_offs import MAX_RATIONALE, NewSignOff
+from prefolio_service.errors import NotFound
+from prefolio_service.reports.exports import render_report
+from prefolio_service.reports.result.recommendation import shown_weights
+from prefolio_service.services.portfolios.funds import funds_of
+from prefolio_service.services.portfolios.ranking import Candidate, candidates_of
+from prefolio_service.services.sessions import sign_offs
+from prefolio_service.services.sessions.records import Copy
+from prefolio_service.services.sessions.state import State
+from prefolio_service.services.text_fields import checked_prose
+from prefolio_service.store.accounts import Advisor
+from prefolio_service.store.base import new_id, now
+from prefolio_service.store.database import Db
+from prefolio_service.store.sign_offs import SignedReport
+
+
+def sign_off(
+    db: Db,
+    advisor: Advisor,
+    state: State,
+    request: NewSignOff,
+    note: str = "",
+    form_id: str = "",
+) -> sign_offs.SignOff:
+    """Of the step that `state` stands at. `note` is private.
+
+    With a `form_id`, the same form sent twice signs once.
+    """
+    if state.result is None:
+        raise InvalidInput("This step has no result to sign off. Calculate it again first.")
+    chosen, note = _chosen(db, state, request.portfolio), sign_offs.checked_note(note)
+    rationale = checked_prose("rationale", request.rationale or "", MAX_RATIONALE)
+    if not any(map(str.isalnum, rationale)) and (concerns := concerns_about(state, chosen)):
+        raise InvalidInput(
+            f"A rationale is required, because {' and '.join(concerns)}. Say why this is right for "
+            "the client all the same."
+        )
+    held, funds = {a: w for a, w in chosen.weights.items() if w}, funds_of(db, state.record)
+    report = SignedReport(
+        portfolio_name=None if chosen.id is None else chosen.name,
+        weights=held,
+        funds={asset: funds[asset].name for asset in held if asset in funds},
+        rationale=rationale,
+    )
+    sent = (
+        f"{form_id or new_id()} {state.record.id} {state.step} {request.model_dump_json()} {note}"
+    )
+    sign_off_id = hashlib.sha256(sent.encode()).hexdigest()[:16]
+    signed = sign_offs.SignOff(sign_off_id, state.step, now(), advisor.email, report)
+    pdf = render_report(db, Copy(state, request.prepared_for, signed, None), for_signing=True)
+    sign_offs.store_sign_off(db, advisor, state, signed, pdf, note)
+    return signed
+
+
+def concerns_about(state: State, chosen: Candidate | None = None) -> list[str]:
+    """What makes a rationale necessary: in the session, and in the `chosen` portfolio."""
+    found = {
+        "the portfolio breaks a limit": bool(chosen and chosen.broken),
+        "the answers look careless (the session is doubtful)": state.progress.doubtful,
+        "the session is still provisional": state.provisional and not state.progress.doubtful,
+    }
+    return [concern for concern, holds in found.items() if holds]
+
+
+def _chosen(db: Db, state: State, portfolio_id: str | None) -> Candidate:
+    for each in candidates_of(db, state, shown_weights(state)):
+        if each.id == portfolio_id:
+            return each
+    raise NotFound("This session has no such portfolio or model. It may have been removed.")

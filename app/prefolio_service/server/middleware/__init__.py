@@ -1,0 +1,1 @@
+"""What every request passes through. `server/application.py` gives the order."""

@@ -1,0 +1,1 @@
+"""Processes of low priority for heavy requests."""

@@ -1,0 +1,43 @@
+"""Uvicorn's factories: the application of one web process.
+
+The pool's first process takes as long to import Prefolio as this one does. So it is started first,
+and nothing large is imported at the top of this module.
+"""
+
+import gc
+import signal
+from typing import TYPE_CHECKING
+
+from prefolio_service.server.middleware.balance import BalanceMiddleware
+from prefolio_service.server.pool.dispatch import Pool
+from prefolio_service.server.processes import set_up_process
+from prefolio_service.server.telemetry.shared_timings import SharedTimings
+from prefolio_service.settings import Settings
+
+if TYPE_CHECKING:
+    from fastapi import FastAPI
+
+
+def served_app(settings: Settings, pool: Pool | None) -> "FastAPI":
+    set_up_process(settings, when_orphaned=lambda: signal.raise_signal(signal.SIGTERM))
+    from prefolio_service.server.application import create_app
+
+    app = create_app(settings, pool)
+    # Otherwise each full collection walks all that was imported, and holds up every request.
+    gc.freeze()
+    return app
+
+
+def supervised_app(settings: Settings, timings: SharedTimings) -> "FastAPI":
+    """For each of several workers."""
+    pool = Pool(settings) if settings.heavy_processes else None
+    try:
+        app = served_app(settings, pool)
+    except BaseException:
+        # Python would wait for its process at exit.
+        if pool:
+            pool.close()
+        raise
+    app.state.timings = timings
+    app.add_middleware(BalanceMiddleware)
+    return app

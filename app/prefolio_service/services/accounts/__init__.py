@@ -1,0 +1,1 @@
+"""Advisors, their firm and their credentials."""

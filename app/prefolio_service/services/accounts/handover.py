@@ -1,0 +1,71 @@
+"""Passing a leaving advisor's clients and markets to a colleague."""
+
+from dataclasses import dataclass
+
+from sqlalchemy import exists, func, select, update
+from sqlalchemy.orm import aliased
+
+from prefolio.errors import InvalidInput
+from prefolio_service.services.accounts.advisors import disable, team_member
+from prefolio_service.store.accounts import Advisor
+from prefolio_service.store.clients import Client
+from prefolio_service.store.database import Db
+from prefolio_service.store.datasets import StoredDataset
+from prefolio_service.store.portfolios import SymbolMapping
+from prefolio_service.store.sessions import StoredSession
+
+
+@dataclass(frozen=True)
+class Handover:
+    """`namesakes` of the `clients` have the name of one whom the heir already had."""
+
+    leaver: Advisor
+    heir: Advisor
+    clients: int
+    namesakes: int
+    markets: int
+
+
+def caseloads(db: Db) -> dict[str, tuple[int, int]]:
+    """By advisor's id, how many clients and markets they have, if they have either."""
+    clients = select(Client.advisor_id, func.count()).group_by(Client.advisor_id)
+    markets = (
+        select(StoredDataset.advisor_id, func.count())
+        .where(StoredDataset.previous_id.is_(None))
+        .group_by(StoredDataset.advisor_id)
+    )
+    counts = [{owner: n for owner, n in db.execute(each) if owner} for each in (clients, markets)]
+    return {id_: (counts[0].get(id_, 0), counts[1].get(id_, 0)) for id_ in counts[0] | counts[1]}
+
+
+def hand_over(db: Db, admin: Advisor, leaver_id: str, heir_id: str) -> Handover:
+    """Disables the leaver, and revokes the clients' links, which the leaver may have kept.
+
+    Two people can share a name, so no client is merged with one of the heir's. Notes and
+    sign-offs keep their authors. Funds, models and kept figures follow the market they are for.
+    """
+    leaver, heir = team_member(db, admin, leaver_id), team_member(db, admin, heir_id)
+    if heir.id == leaver.id or heir.disabled_at:
+        raise InvalidInput("Choose a colleague who is staying, and is not disabled.")
+    disable(db, admin, leaver)
+    clients, markets = caseloads(db).get(leaver.id, (0, 0))
+    db.execute(update(StoredSession).filter_by(advisor_id=leaver.id).values(token=None))
+
+    other = aliased(Client)
+    taken = select(other.key).where(other.advisor_id == heir.id)
+    theirs = update(Client).filter_by(advisor_id=leaver.id)
+    renamed = theirs.where(Client.key.in_(taken)).values(key=Client.id).returning(Client.id)
+    namesakes = len(db.scalars(renamed).all())
+    db.execute(theirs.values(advisor_id=heir.id))
+
+    db.execute(update(StoredDataset).filter_by(advisor_id=leaver.id).values(advisor_id=heir.id))
+    own = aliased(SymbolMapping)
+    known = exists().where(
+        own.advisor_id == heir.id,
+        own.dataset_id == SymbolMapping.dataset_id,
+        own.symbol == SymbolMapping.symbol,
+    )
+    mappings = update(SymbolMapping).filter_by(advisor_id=leaver.id).where(~known)
+    db.execute(mappings.values(advisor_id=heir.id))
+    db.commit()
+    return Handover(leaver, heir, clients, namesakes, markets)

@@ -1,0 +1,126 @@
+"""Finding, creating, renaming and erasing clients, and setting their review dates."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from datetime import date, timedelta
+
+from sqlalchemy import ColumnElement, and_, delete, exists, func, select, update
+from sqlalchemy.exc import IntegrityError
+
+from prefolio.errors import InvalidInput
+from prefolio_service.errors import NotFound
+from prefolio_service.services.sessions.state import State
+from prefolio_service.store.accounts import Advisor
+from prefolio_service.store.base import now
+from prefolio_service.store.clients import Client
+from prefolio_service.store.database import Db, upsert
+from prefolio_service.store.sessions import StoredSession
+
+REVIEW_INTERVAL = timedelta(days=365)
+
+
+def name_key(name: str) -> str:
+    return f"label:{name.casefold()}"
+
+
+def owned_client(db: Db, advisor: Advisor, client_id: str) -> Client:
+    client = db.get(Client, client_id)
+    if client is None or client.advisor_id != advisor.id:
+        raise NotFound("You have no such client. They may have been erased, or filed elsewhere.")
+    return client
+
+
+def named_client(db: Db, advisor_id: str, name: str) -> Client | None:
+    """The one whom a new session with this label would join."""
+    return db.scalar(select(Client).filter_by(advisor_id=advisor_id, key=name_key(name)))
+
+
+def client_of(db: Db, record: StoredSession) -> Client:
+    client = db.scalar(select(Client).where(_client_of(record)))
+    if client is None:
+        raise NotFound("This session has just been deleted.")
+    return client
+
+
+def hold_client(db: Db, advisor_id: str, key: str, name: str | None) -> None:
+    """Create the client if new, and lock them until the caller commits their session."""
+    insert = upsert(db, Client).values(
+        advisor_id=advisor_id,
+        key=key,
+        name=name,
+        folded_name=name and name.casefold(),
+        review_on=now().date() + REVIEW_INTERVAL,
+    )
+    if_unnamed = {
+        column: func.coalesce(getattr(Client, column), insert.excluded[column])
+        for column in ("name", "folded_name")
+    }
+    db.execute(insert.on_conflict_do_update(index_elements=["advisor_id", "key"], set_=if_unnamed))
+
+
+@contextmanager
+def leaving_client(db: Db, record: StoredSession) -> Iterator[None]:
+    """Removes the session's client if what is done inside leaves them with no session."""
+    theirs = _client_of(record)
+    # The lock keeps a session that is just being added from going with them.
+    db.execute(update(Client).where(theirs).values(review_on=Client.review_on))
+    yield
+    db.flush()
+    remaining = exists().where(
+        StoredSession.advisor_id == Client.advisor_id, StoredSession.client == Client.key
+    )
+    db.execute(delete(Client).where(theirs, ~remaining))
+
+
+def file_under(db: Db, advisor: Advisor, record: StoredSession, name: str) -> None:
+    """Move one session to the client of this name, who is created if new."""
+    with leaving_client(db, record):
+        hold_client(db, advisor.id, name_key(name), name)
+        record.label, record.folded_label, record.client = name, name.casefold(), name_key(name)
+    db.commit()
+
+
+def update_client(db: Db, client: Client, name: str | None, review_on: date) -> None:
+    """A new name goes on all their sessions. Reports that are already signed keep the old one."""
+    client.review_on = review_on
+    try:
+        if name and name != client.name:
+            client.name, client.folded_name, client.key = name, name.casefold(), name_key(name)
+            db.flush()
+            db.execute(
+                update(StoredSession)
+                .filter_by(advisor_id=client.advisor_id, client=client.key)
+                .values(label=name, folded_label=name.casefold())
+            )
+        db.commit()
+    except IntegrityError:
+        db.rollback()
+        raise InvalidInput(
+            f"You already have a client named “{name}”. Choose another name, or, if they are the "
+            "same person, open each session here and file it under that client."
+        ) from None
+
+
+def schedule_review(db: Db, state: State) -> None:
+    """A session's first sign-off puts the next review a year after its last answer, or later.
+
+    Call it before `signed_step` is set. The caller commits.
+    """
+    if state.record.signed_step is None:
+        answered = state.log[max((each.step for each in state.answers), default=0)].at
+        due = answered.date() + REVIEW_INTERVAL
+        db.execute(
+            update(Client)
+            .where(_client_of(state.record), Client.review_on < due)
+            .values(review_on=due)
+        )
+
+
+def erase_client(db: Db, client: Client) -> None:
+    """With every session, and all that hangs on those: answers, portfolios, notes, reports."""
+    db.execute(delete(Client).where(Client.id == client.id))
+    db.commit()
+
+
+def _client_of(record: StoredSession) -> ColumnElement[bool]:
+    return and_(Client.advisor_id == record.advisor_id, Client.key == record.client)

@@ -1,0 +1,1 @@
+"""Stored markets: importing, fetching, and the firm's outlook for them."""

@@ -1,0 +1,53 @@
+"""The firm's side of an outlook: its kept figures, and its funds' fees."""
+
+from datetime import date
+
+from sqlalchemy import delete, select
+
+from prefolio.markets import Outlook, Scenarios
+from prefolio_service.services.markets.datasets import scenarios_of
+from prefolio_service.services.portfolios.funds import FIRM, fees_for, first_version, keeper_for
+from prefolio_service.store.accounts import Advisor
+from prefolio_service.store.database import Db, upsert
+from prefolio_service.store.datasets import StoredDataset
+from prefolio_service.store.outlooks import KeptOutlook
+
+
+def has_figures(outlook: Outlook) -> bool:
+    """Whether it states anything, and does not leave all to be estimated."""
+    return bool(outlook.model_dump(exclude={"dated"}, exclude_defaults=True))
+
+
+def kept_outlook(db: Db, advisor: Advisor, dataset: StoredDataset) -> Outlook | None:
+    """The newer of the firm's figures and the advisor's own, for any version of this market."""
+    stored = db.scalars(
+        select(KeptOutlook.outlook)
+        .where(KeptOutlook.dataset_id == first_version(db, dataset).id)
+        .where(KeptOutlook.keeper.in_((FIRM, advisor.id)))
+        .order_by(KeptOutlook.keeper == FIRM)
+    )
+    return max(
+        map(Outlook.model_validate, stored), key=lambda each: each.dated or date.min, default=None
+    )
+
+
+def keep_outlook(db: Db, advisor: Advisor, dataset: StoredDataset, outlook: Outlook) -> None:
+    """Replaces what this advisor kept before. An outlook without figures clears that."""
+    key = {"dataset_id": first_version(db, dataset).id, "keeper": keeper_for(db, advisor, dataset)}
+    if has_figures(outlook):
+        values = {"outlook": outlook.model_dump(mode="json")}
+        insert = upsert(db, KeptOutlook).values(**key, **values)
+        db.execute(insert.on_conflict_do_update(index_elements=list(key), set_=values))
+    else:
+        db.execute(delete(KeptOutlook).filter_by(**key))
+    db.commit()
+
+
+def scenarios_for(
+    db: Db, advisor_id: str | None, dataset: StoredDataset, months: int, outlook: Outlook | None
+) -> Scenarios:
+    """Where an outlook states no fee for an asset, that of the advisor's fund applies."""
+    if outlook is not None:
+        fees = fees_for(db, advisor_id, dataset) | outlook.fees
+        outlook = outlook.model_copy(update={"fees": fees})
+    return scenarios_of(db, dataset, months, outlook)

@@ -1,0 +1,1 @@
+"""Installing, backing up, purging and measuring the service."""

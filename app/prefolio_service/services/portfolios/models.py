@@ -1,0 +1,62 @@
+"""Model portfolios, kept once for all versions of a market. `funds` says who keeps which."""
+
+from collections.abc import Sequence
+
+from sqlalchemy import delete, select
+
+from prefolio.errors import InvalidInput
+from prefolio_service.contract.portfolios import MAX_MODELS, NewModel
+from prefolio_service.errors import Forbidden, NotFound
+from prefolio_service.services.portfolios.funds import FIRM, first_version, keeper_for
+from prefolio_service.services.portfolios.storage import checked_shares
+from prefolio_service.store.accounts import Advisor
+from prefolio_service.store.database import Db, upsert
+from prefolio_service.store.datasets import StoredDataset
+from prefolio_service.store.portfolios import ModelPortfolio
+
+
+def models_for(db: Db, advisor_id: str | None, dataset: StoredDataset) -> Sequence[ModelPortfolio]:
+    """The firm's and this advisor's own, oldest first. Someone without an advisor gets none."""
+    if advisor_id is None:
+        return []
+    return db.scalars(
+        select(ModelPortfolio)
+        .where(
+            ModelPortfolio.dataset_id == first_version(db, dataset).id,
+            ModelPortfolio.keeper.in_((FIRM, advisor_id)),
+        )
+        .order_by(ModelPortfolio.created_at, ModelPortfolio.id)
+    ).all()
+
+
+def missing_assets(model: ModelPortfolio, dataset: StoredDataset) -> list[str]:
+    """Those that the model holds and this version of the market lacks."""
+    return [asset for asset in model.weights if asset not in dataset.assets]
+
+
+def save_model(db: Db, advisor: Advisor, dataset: StoredDataset, new: NewModel) -> ModelPortfolio:
+    """It replaces the keeper's model of the same name."""
+    weights, name = checked_shares(new.weights, dataset.assets), new.name.strip()
+    keeper = keeper_for(db, advisor, dataset)
+    others = [each for each in models_for(db, advisor.id, dataset) if each.name != name]
+    if sum(each.keeper == keeper for each in others) >= MAX_MODELS:
+        raise InvalidInput(
+            f"You can keep at most {MAX_MODELS} models for a market. Remove one, then try again."
+        )
+    key = {"dataset_id": first_version(db, dataset).id, "keeper": keeper, "name": name}
+    insert = upsert(db, ModelPortfolio).values(**key, weights=weights)
+    db.execute(insert.on_conflict_do_update(index_elements=list(key), set_={"weights": weights}))
+    saved = select(ModelPortfolio).filter_by(**key).execution_options(populate_existing=True)
+    model = db.scalars(saved).one()
+    db.commit()
+    return model
+
+
+def delete_model(db: Db, advisor: Advisor, dataset: StoredDataset, model_id: str) -> None:
+    model = next((m for m in models_for(db, advisor.id, dataset) if m.id == model_id), None)
+    if model is None:
+        raise NotFound("This market has no such model. It may have been removed already.")
+    if model.keeper not in (advisor.id, keeper_for(db, advisor, dataset)):
+        raise Forbidden("This is one of the firm’s models. Ask the administrator to remove it.")
+    db.execute(delete(ModelPortfolio).where(ModelPortfolio.id == model.id))
+    db.commit()

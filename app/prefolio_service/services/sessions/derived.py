@@ -1,0 +1,96 @@
+"""What can be learnt from a session beyond its stored result. Nothing here is stored."""
+
+import logging
+from bisect import bisect_left
+from collections.abc import Mapping
+from datetime import timedelta
+
+from prefolio.elicitation import (
+    Answered,
+    Consistency,
+    Description,
+    consistency,
+    describe,
+    s_shaped_alternative,
+    statements,
+)
+from prefolio.engine import evaluate
+from prefolio.errors import PrefolioError
+from prefolio.markets import History, Projection, project
+from prefolio.problems import Result, SensitivityRequest, checked
+from prefolio_service.services.markets.datasets import history_of
+from prefolio_service.services.sessions.state import State
+from prefolio_service.store.database import Db
+
+_log = logging.getLogger(__name__)
+
+
+def full_result(state: State, time_limit: float) -> Result | None:
+    """With the certainty equivalent, which a step leaves out because no question page shows it."""
+    result = state.result
+    if result is None or result.certainty_equivalent is not None:
+        return result
+    only = {"criterion": "maximin", "include": ["certainty_equivalent"]}
+    try:
+        judged = evaluate(
+            state.problem().model_copy(update=only), result.weights, time_limit=time_limit
+        )
+    except PrefolioError as error:
+        worth, notes = None, [f"The certainty equivalent is left out. {error.detail}"]
+    else:
+        worth, notes = judged.certainty_equivalent, judged.notes
+    notes = list(dict.fromkeys([*result.notes, *notes]))
+    return result.model_copy(update={"certainty_equivalent": worth, "notes": notes})
+
+
+def projection_with(
+    state: State, history: History, weights: Mapping[str, float]
+) -> Projection | None:
+    """Where the session's plan, if it has one, may lead with `weights`."""
+    terms = state.terms
+    if terms.plan is None:
+        return None
+    return project(
+        history, terms.assumptions, weights, terms.amount, terms.plan, terms.horizon_months
+    )
+
+
+def projection_of(db: Db, state: State) -> Projection | None:
+    if state.terms.plan is None or state.result is None:
+        return None
+    return projection_with(state, history_of(db, state.dataset), state.result.weights)
+
+
+def sensitivity_request(state: State) -> SensitivityRequest:
+    """Overlapping windows are resampled in blocks as long as the horizon."""
+    ends, overlapping = state.scenarios.ends, 1
+    if ends:
+        horizon = timedelta(days=30.4 * state.terms.horizon_months - 5)
+        overlapping = max(1, min(bisect_left(ends, ends[0] + horizon), len(ends) - 1))
+    return checked(SensitivityRequest, dict(state.problem(), block_length=overlapping))
+
+
+def answer_behind(state: State) -> list[Answered]:
+    """For each preference of the session's Problem, the answer that it comes from."""
+    return [each for each in state.answers_in_force for _ in statements(each)]
+
+
+def description_of(state: State) -> Description | None:
+    if state.result is None or not state.answers_in_force:
+        return None
+    try:
+        return describe(state.questionnaire, state.answers, state.aside_indices)
+    except PrefolioError:
+        _log.exception("No description for session %s", state.record.id)
+        return None
+
+
+def consistency_of(state: State) -> Consistency:
+    return consistency(state.answers, [state.log[each.step].seconds for each in state.answers])
+
+
+def s_shape_would_fit(state: State) -> bool:
+    """Whether answers that contradict risk aversion would all hold for an S-shaped utility."""
+    if not state.progress.set_aside:
+        return False
+    return s_shaped_alternative(state.questionnaire, state.answers) is not None

@@ -1,0 +1,52 @@
+"""An advisor's sessions, most recently active first."""
+
+from collections.abc import Collection, Sequence
+from typing import Literal
+
+from sqlalchemy import ColumnElement, func, or_, select
+
+from prefolio_service.store.accounts import Advisor
+from prefolio_service.store.clients import Client
+from prefolio_service.store.database import Db
+from prefolio_service.store.sessions import StoredSession
+
+Filter = Literal["unfinished", "inconsistent", "unreviewed"]
+
+FILTERS: dict[Filter, ColumnElement[bool]] = {
+    "unfinished": ~StoredSession.finished,
+    "inconsistent": StoredSession.inconsistent.is_(True),
+    "unreviewed": StoredSession.signed_step.is_distinct_from(StoredSession.step),
+}
+
+
+def list_sessions(
+    db: Db,
+    advisor: Advisor,
+    limit: int,
+    offset: int,
+    search: str = "",
+    filters: Collection[Filter] = (),
+) -> tuple[Sequence[StoredSession], int]:
+    """One page, and how many match in all. `search` is part of a label, or an id."""
+    wanted = [StoredSession.advisor_id == advisor.id, *(FILTERS[name] for name in filters)]
+    if search := search.strip().casefold():
+        labelled = StoredSession.folded_label.contains(search, autoescape=True)
+        wanted.append(or_(labelled, StoredSession.id == search))
+    records = db.scalars(
+        select(StoredSession)
+        .where(*wanted)
+        .order_by(StoredSession.updated_at.desc(), StoredSession.id)
+        .limit(limit)
+        .offset(offset)
+    ).all()
+    return records, db.scalars(select(func.count()).select_from(StoredSession).where(*wanted)).one()
+
+
+def clients_sessions(
+    db: Db, client: Client, limit: int, offset: int = 0
+) -> tuple[Sequence[StoredSession], int]:
+    """One page of a client's sessions, newest first, and how many they have in all."""
+    theirs = select(StoredSession).filter_by(advisor_id=client.advisor_id, client=client.key)
+    newest = theirs.order_by(StoredSession.created_at.desc(), StoredSession.id.desc())
+    total = db.scalars(theirs.with_only_columns(func.count(StoredSession.id))).one()
+    return db.scalars(newest.limit(limit).offset(offset)).all(), total

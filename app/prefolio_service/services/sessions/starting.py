@@ -1,0 +1,155 @@
+"""How a session begins: alone, by invitation, as a review of an earlier one, or as a re-solve."""
+
+from dataclasses import replace
+from datetime import timedelta
+
+from sqlalchemy.exc import IntegrityError
+from sqlalchemy.orm import class_mapper
+
+from prefolio.elicitation import Event, Kind, on_other_data, terms_for
+from prefolio.markets import DEFAULT_MARKET
+from prefolio_service.contract.session import NewSession
+from prefolio_service.errors import Forbidden, NotFound
+from prefolio_service.services.accounts.throttle import count_attempt
+from prefolio_service.services.accounts.tokens import new_token
+from prefolio_service.services.clients.records import hold_client, name_key, named_client
+from prefolio_service.services.markets.datasets import find_dataset
+from prefolio_service.services.markets.outlooks import scenarios_for
+from prefolio_service.services.portfolios.funds import carry_trading_cost
+from prefolio_service.services.sessions.access import owned_session
+from prefolio_service.services.sessions.carrying import (
+    Carry,
+    offering_to_drop_capacity,
+    without_capacity,
+)
+from prefolio_service.services.sessions.log import save_step, take_step
+from prefolio_service.services.sessions.state import State, load_state
+from prefolio_service.settings import Settings
+from prefolio_service.store.accounts import Advisor
+from prefolio_service.store.base import new_id
+from prefolio_service.store.database import Db
+from prefolio_service.store.datasets import StoredDataset
+from prefolio_service.store.sessions import Entry, StoredSession
+
+_NOTHING_CARRIED = "This client has earlier sessions, and nothing was carried over from them."
+
+
+def start_alone(db: Db, settings: Settings, request: NewSession, address: str) -> State:
+    if settings.invitation_only:
+        raise Forbidden("This service is by invitation. Ask your advisor for a link.")
+    count_attempt(
+        db,
+        f"start from {address}",
+        most=settings.sessions_per_hour,
+        window=timedelta(hours=1),
+        what="new sessions from your network",
+    )
+    return start_session(db, settings, None, request)
+
+
+def start_session(
+    db: Db, settings: Settings, advisor: Advisor | None, request: NewSession
+) -> State:
+    if advisor is not None and request.previous is not None:
+        earlier = load_state(db, owned_session(db, advisor, request.previous))
+        return _start_review(db, settings, advisor, earlier, request)
+    dataset = find_dataset(db, advisor, request.dataset or DEFAULT_MARKET)
+    record = _record(advisor, dataset, request.label)
+    if advisor and record.label and named_client(db, advisor.id, record.label):
+        record.carried = [_NOTHING_CARRIED]
+    scenarios = scenarios_for(
+        db, record.advisor_id, dataset, request.horizon_months, request.outlook
+    )
+    terms = terms_for(request, scenarios)
+    blank = State(record=record, dataset=dataset, scenarios=scenarios, terms=terms)
+    return _begin(db, settings, blank, Kind.START)
+
+
+def _start_review(
+    db: Db, settings: Settings, advisor: Advisor, earlier: State, request: NewSession
+) -> State:
+    """New questions on the earlier terms. The client's own cap holds until they state another."""
+    dataset = find_dataset(db, advisor, request.dataset or earlier.dataset.id)
+    carry = Carry(db, earlier, dataset, request)
+    filled = carry.filled()
+    scenarios = scenarios_for(db, advisor.id, dataset, filled.horizon_months, filled.outlook)
+    if "domain" not in request.model_fields_set:
+        filled.domain = carry.domain(scenarios)
+    terms = terms_for(filled, scenarios)
+    if request.keep_capacity:
+        terms.capacity_for_loss = earlier.terms.capacity_for_loss
+    record = _record(advisor, dataset, filled.label)
+    record.previous_id, record.client = earlier.record.id, earlier.record.client
+    blank = State(record=record, dataset=dataset, scenarios=scenarios, terms=terms)
+    return _begin(db, settings, blank, Kind.START, carry)
+
+
+def resolve_on(
+    db: Db, settings: Settings, advisor: Advisor, origin: State, request: NewSession
+) -> State:
+    """A new session with `origin`'s answers on other data. The old record stays as it is.
+
+    Of `request`, only the market, limits, plan, outlook and how to carry them over are read.
+    """
+    dataset = find_dataset(db, advisor, request.dataset or origin.dataset.id)
+    carry = Carry(db, origin, dataset, request)
+    filled = carry.filled()
+    terms = origin.terms.model_copy(
+        update={"limits": filled.limits, "plan": filled.plan, "outlook": filled.outlook}
+    )
+    scenarios = scenarios_for(db, advisor.id, dataset, terms.horizon_months, terms.outlook)
+    record = _record(advisor, dataset, origin.record.label)
+    record.origin_id, record.client = origin.record.id, origin.record.client
+    columns = [column for column in class_mapper(Entry).columns.keys() if column != "session_id"]  # noqa: SIM118
+    log = [
+        Entry(session_id=record.id, **{column: getattr(entry, column) for column in columns})
+        for entry in origin.log
+    ]
+    copied = replace(
+        origin,
+        record=record,
+        dataset=dataset,
+        log=log,
+        scenarios=scenarios,
+        terms=on_other_data(terms if request.keep_capacity else without_capacity(terms), scenarios),
+        result=None,
+    )
+    return _begin(db, settings, copied, Kind.REBASE, carry)
+
+
+def _record(advisor: Advisor | None, dataset: StoredDataset, label: str | None) -> StoredSession:
+    session_id, label = new_id(), label and label.strip()
+    return StoredSession(
+        id=session_id,
+        token=new_token(),
+        advisor_id=advisor and advisor.id,
+        invited=advisor is not None,
+        dataset_id=dataset.id,
+        label=label,
+        folded_label=label and label.casefold(),
+        client=name_key(label) if label else session_id,
+    )
+
+
+def _begin(
+    db: Db, settings: Settings, state: State, kind: Kind, carry: Carry | None = None
+) -> State:
+    db.commit()
+    with offering_to_drop_capacity(state.terms):
+        state = take_step(state, Event(kind), settings)
+    record = state.record
+    try:
+        if record.advisor_id is not None:
+            hold_client(db, record.advisor_id, record.client, record.label)
+        db.add(record)
+        db.flush()
+    except IntegrityError:
+        db.rollback()
+        raise NotFound("The earlier session has just been deleted.") from None
+    if carry is not None:
+        portfolios, notes = carry.portfolios(record.id, state.terms)
+        record.carried = carry.notes(state.terms) + notes
+        db.add_all(portfolios)
+        carry_trading_cost(db, carry.earlier.record, record)
+    save_step(db, state, state.log, new_scenarios=True)
+    return state

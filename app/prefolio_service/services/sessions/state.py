@@ -1,0 +1,85 @@
+"""A stored session at one step, read from its log."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import cast
+
+from sqlalchemy import select
+
+from prefolio.elicitation import Asked, Choice, Event, InterviewState, Kind, Progress, Terms
+from prefolio.problems import Extra, Result
+from prefolio_service.errors import NotFound
+from prefolio_service.services.operations.timing import timed
+from prefolio_service.services.sessions.scenario_sets import scenarios_at
+from prefolio_service.store.database import Db
+from prefolio_service.store.datasets import StoredDataset
+from prefolio_service.store.sessions import Entry, Step, StoredSession
+
+
+@dataclass(frozen=True, kw_only=True)
+class State(InterviewState):
+    """`log[step]` is the stored entry for `events[step]`."""
+
+    record: StoredSession
+    dataset: StoredDataset
+    log: Sequence[Entry] = ()
+    # `insight.full_result` adds the certainty equivalent for those who read it.
+    include: tuple[Extra, ...] = ("band",)
+
+    def solve(self, time_limit: float) -> Result:
+        with timed("session"):
+            return super().solve(time_limit)
+
+
+def load_state(db: Db, record: StoredSession, step: int | None = None) -> State:
+    """The session as it stood at `step`, or as it stands now."""
+    steps = select(Step).where(Step.session_id == record.id)
+    if step is not None:
+        steps = steps.where(Step.step == step)
+    stored = db.scalar(steps.order_by(Step.step.desc()).limit(1))
+    if stored is None:
+        raise NotFound("This session has no such step, or it has just been deleted.")
+    log = db.scalars(
+        select(Entry)
+        .where(Entry.session_id == record.id, Entry.step <= stored.step)
+        .order_by(Entry.step)
+    ).all()
+    dataset = db.get_one(StoredDataset, record.dataset_id)
+    terms = Terms.model_validate(stored.terms)
+    return State(
+        record=record,
+        dataset=dataset,
+        log=log,
+        scenarios=scenarios_at(db, record.id, stored.step, dataset, terms),
+        terms=terms,
+        events=tuple(map(_event, log)),
+        progress=Progress.model_validate(stored.progress),
+        result=None if stored.result is None else Result.model_validate(stored.result),
+        failure=stored.failure,
+    )
+
+
+def _event(entry: Entry) -> Event:
+    asked = None if entry.question is None else Asked.model_validate(entry.question)
+    return Event(Kind(entry.kind), asked, cast(Choice | None, entry.choice))
+
+
+def previous_result(db: Db, state: State) -> Result | None:
+    """The result of the step before."""
+    stored = db.scalar(
+        select(Step.result).where(Step.session_id == state.record.id, Step.step == state.step - 1)
+    )
+    return None if stored is None else Result.model_validate(stored)
+
+
+def step_versions(db: Db, record: StoredSession) -> dict[int, str]:
+    """The steps that can be replayed, in order, each with the release that computed it.
+
+    Entries copied from another session have none: their results are in that session.
+    """
+    rows = db.execute(
+        select(Step.step, Step.program_version)
+        .where(Step.session_id == record.id)
+        .order_by(Step.step)
+    )
+    return {step: version for step, version in rows}  # noqa: C416

@@ -1,0 +1,102 @@
+"""Portfolios to be judged against a session's answers, and the funds that they are made of."""
+
+from datetime import datetime
+
+from sqlalchemy import ForeignKey, UniqueConstraint
+from sqlalchemy.orm import Mapped, mapped_column
+
+from prefolio_service.store.accounts import advisor_key
+from prefolio_service.store.base import Base, Json, new_id, now
+from prefolio_service.store.sessions import session_key
+
+
+class StoredPortfolio(Base):
+    __tablename__ = "portfolios"
+
+    id: Mapped[str] = mapped_column(primary_key=True, default=new_id)
+    session_id: Mapped[str] = mapped_column(session_key(), index=True)
+    name: Mapped[str]
+    weights: Mapped[Json]
+    # What it is worth, if it was given in money.
+    amount: Mapped[float | None]
+    # What the weights leave out; and how a file was read and its symbols were matched.
+    notes: Mapped[list[str]]
+    source_notes: Mapped[list[str]]
+    by_investor: Mapped[bool]
+    created_at: Mapped[datetime] = mapped_column(default=now)
+
+
+class TradingCost(Base):
+    """What trading costs in one session, where that differs from its market's `FundList`."""
+
+    __tablename__ = "trading_costs"
+
+    session_id: Mapped[str] = mapped_column(session_key(), primary_key=True)
+    rate: Mapped[float]
+
+
+def _market_key() -> ForeignKey:
+    """To a data set's first version, so that later versions share the row."""
+    return ForeignKey("datasets.id", ondelete="CASCADE")
+
+
+class FundList(Base):
+    """The funds that stand for a market's assets."""
+
+    __tablename__ = "fund_lists"
+
+    dataset_id: Mapped[str] = mapped_column(_market_key(), primary_key=True)
+    # "firm", or the id of the one advisor whose clients it serves.
+    keeper: Mapped[str] = mapped_column(primary_key=True)
+    # By asset: {"name", "fee"}.
+    funds: Mapped[Json]
+    trading_cost: Mapped[float | None]
+
+
+class ModelPortfolio(Base):
+    """A mix that is kept once for a market, and ranked for each client on it."""
+
+    __tablename__ = "model_portfolios"
+    __table_args__ = (UniqueConstraint("dataset_id", "keeper", "name"),)
+
+    id: Mapped[str] = mapped_column(primary_key=True, default=new_id)
+    dataset_id: Mapped[str] = mapped_column(_market_key())
+    # As in `FundList`.
+    keeper: Mapped[str]
+    name: Mapped[str]
+    weights: Mapped[Json]
+    created_at: Mapped[datetime] = mapped_column(default=now)
+
+
+class HoldingsUpload(Base):
+    """A file of positions whose symbols are being matched. It goes once that is done."""
+
+    __tablename__ = "holdings_uploads"
+
+    id: Mapped[str] = mapped_column(primary_key=True, default=new_id)
+    session_id: Mapped[str] = mapped_column(session_key(), index=True)
+    by_investor: Mapped[bool]
+    # None for a pasted table.
+    file_name: Mapped[str | None]
+    content: Mapped[bytes]
+    created_at: Mapped[datetime] = mapped_column(default=now)
+
+
+class SymbolMapping(Base):
+    """The asset that a broker's symbol stands for, remembered for an advisor or for one session."""
+
+    __tablename__ = "symbol_mappings"
+    __table_args__ = (
+        UniqueConstraint("advisor_id", "dataset_id", "symbol"),
+        UniqueConstraint("session_id", "symbol"),
+    )
+
+    id: Mapped[str] = mapped_column(primary_key=True, default=new_id)
+    advisor_id: Mapped[str | None] = mapped_column(advisor_key())
+    session_id: Mapped[str | None] = mapped_column(session_key())
+    # The first version of the data set, so that later versions share its mappings.
+    dataset_id: Mapped[str]
+    symbol: Mapped[str]
+    # None means that the symbol is knowingly left out.
+    asset: Mapped[str | None]
+    used_at: Mapped[datetime] = mapped_column(default=now)

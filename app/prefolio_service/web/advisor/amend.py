@@ -1,0 +1,93 @@
+"""Changing a session's limits, plan and outlook: in place, or in a re-solve on other data."""
+
+from typing import Literal
+
+from fastapi import APIRouter, Request, Response
+
+from prefolio.errors import InvalidInput
+from prefolio_service.contract.session import Amendment, NewSession
+from prefolio_service.http.dependencies import Config, Database
+from prefolio_service.services.sessions.amending import amend
+from prefolio_service.services.sessions.starting import resolve_on
+from prefolio_service.services.sessions.state import State, load_state
+from prefolio_service.web.advisor.market_form import ADVISORS_CHOICES, MarketForm, Posted
+from prefolio_service.web.advisor.owned import PREFIX, Owned, review_path
+from prefolio_service.web.auth import SignedIn
+from prefolio_service.web.forms import without_override
+from prefolio_service.web.rendering import page, see_other
+from prefolio_service.web.session_form import SessionForm, plan_fields
+
+router = APIRouter(prefix=PREFIX)
+
+
+@router.get("/amend")
+def amend_form(request: Request, db: Database, advisor: SignedIn, record: Owned) -> Response:
+    state = load_state(db, record)
+    market = MarketForm.fresh(db, advisor, record.dataset_id, state)
+    return _terms_page(request, "amend", state, _form_of(state), market)
+
+
+@router.post("/amend")
+def amend_terms(
+    request: Request, db: Database, settings: Config, advisor: SignedIn, record: Owned, data: Posted
+) -> Response:
+    state, form = load_state(db, record), SessionForm.model_validate(dict(data))
+    market = MarketForm.read(db, advisor, record.dataset_id, state, data)
+    if "refresh" in data:
+        return _terms_page(request, "amend", state, form, market)
+    try:
+        fields = market.fields() | {"plan": form.plan()}
+        changes = Amendment(**{name: fields[name] for name in Amendment.model_fields})
+        amended = amend(db, settings, record, changes)
+    except InvalidInput as error:
+        db.rollback()
+        return _terms_page(request, "amend", state, form, market, without_override(error))
+    market.keep(amended.terms.outlook)
+    return see_other(review_path(record))
+
+
+@router.post("/resolve")
+def resolve(
+    request: Request, db: Database, settings: Config, advisor: SignedIn, record: Owned, data: Posted
+) -> Response:
+    """Sent only a market, it goes ahead unless there are assets to match, or something to mend."""
+    state, form = load_state(db, record), SessionForm.model_validate(dict(data))
+    if "years" in data:
+        market = MarketForm.read(db, advisor, form.dataset, state, data)
+    else:
+        market, form = MarketForm.fresh(db, advisor, form.dataset, state), _form_of(state)
+    if "refresh" in data or ("years" not in data and market.strays):
+        return _terms_page(request, "resolve", state, form, market)
+    try:
+        resolved = resolve_on(
+            db, settings, advisor, state, NewSession(**market.fields(), plan=form.plan())
+        )
+    except InvalidInput as error:
+        db.rollback()
+        return _terms_page(request, "resolve", state, form, market, without_override(error))
+    market.keep(resolved.terms.outlook)
+    return see_other(f"{review_path(resolved.record)}#other-sessions")
+
+
+def _form_of(state: State) -> SessionForm:
+    return SessionForm(**plan_fields(state.terms.plan))
+
+
+def _terms_page(
+    request: Request,
+    action: Literal["amend", "resolve"],
+    state: State,
+    form: SessionForm,
+    market: MarketForm,
+    error: str = "",
+) -> Response:
+    context = {
+        **ADVISORS_CHOICES,
+        **market.context(),
+        "resolving": action == "resolve",
+        "here": review_path(state.record),
+        "target": f"{review_path(state.record)}/{action}",
+        "form": form.model_copy(update={"currency": state.terms.currency}),
+        "error": error,
+    }
+    return page(request, "advisor/amend.html", context, 422 if error else 200)

@@ -1,0 +1,163 @@
+"""The list of an advisor's clients, and each client's page."""
+
+from contextlib import suppress
+from dataclasses import replace
+from datetime import date
+from math import ceil
+from typing import Annotated
+from urllib.parse import urlencode
+
+from fastapi import APIRouter, Form, Query, Request, Response
+
+from prefolio.errors import InvalidInput
+from prefolio_service.errors import NotFound
+from prefolio_service.http.dependencies import Database
+from prefolio_service.reports.common.allocation import displayed_shares, round_holdings
+from prefolio_service.reports.result.recommendation import shown_weights
+from prefolio_service.services.clients.attitudes import attitude_change, attitudes_of
+from prefolio_service.services.clients.listing import (
+    ClientFilter,
+    Mix,
+    client_rows,
+    due_by,
+    list_clients,
+    mixes_of,
+)
+from prefolio_service.services.clients.records import (
+    erase_client,
+    name_key,
+    owned_client,
+    update_client,
+)
+from prefolio_service.services.sessions.listing import clients_sessions
+from prefolio_service.services.sessions.state import load_state
+from prefolio_service.store.base import now
+from prefolio_service.store.clients import Client
+from prefolio_service.store.database import Db
+from prefolio_service.web.advisor.owned import client_path
+from prefolio_service.web.auth import SignedIn, started_here
+from prefolio_service.web.forms import checked_name
+from prefolio_service.web.investor.link import home
+from prefolio_service.web.rendering import page, see_other
+from prefolio_service.web.session_form import market_name
+
+CLIENTS_A_PAGE = 25
+SESSIONS_A_PAGE = 10
+
+PageNumber = Annotated[int, Query(alias="page", ge=1, le=10**6)]
+
+router = APIRouter(prefix="/clients/{client_id}")
+
+
+def client_list(
+    request: Request,
+    db: Database,
+    advisor: SignedIn,
+    search: str = "",
+    only: Annotated[tuple[ClientFilter, ...], Query()] = (),
+    number: PageNumber = 1,
+) -> Response:
+    offset = (number - 1) * CLIENTS_A_PAGE
+    rows, total = list_clients(db, advisor, CLIENTS_A_PAGE, offset, search, only)
+    tried = started_here(request, db)
+    context = {
+        **_shared(number, ceil(total / CLIENTS_A_PAGE)),
+        "rows": [replace(row, mix=_as_shown(db, row.mix)) for row in rows],
+        "total": total,
+        "search": search,
+        "only": only,
+        "query": urlencode({"search": search, "only": only}, doseq=True),
+        "tried": home(tried) if tried and tried.advisor_id is None else None,
+    }
+    return page(request, "advisor/clients.html", context)
+
+
+@router.get("")
+def client_page(
+    request: Request, db: Database, advisor: SignedIn, client_id: str, number: PageNumber = 1
+) -> Response:
+    return _client_page(request, db, owned_client(db, advisor, client_id), number)
+
+
+@router.post("")
+def change_client(
+    request: Request,
+    db: Database,
+    advisor: SignedIn,
+    client_id: str,
+    name: Annotated[str, Form()] = "",
+    review_on: Annotated[str, Form()] = "",
+) -> Response:
+    client = owned_client(db, advisor, client_id)
+    try:
+        new_name = checked_name("Name", name) if name or client.name else None
+        update_client(db, client, new_name, _day(review_on))
+    except InvalidInput as error:
+        typed = {"name": name, "review_on": review_on, "error": error.detail}
+        return _client_page(request, db, client, 1, typed)
+    return see_other(client_path(client))
+
+
+@router.post("/erase")
+def erase(db: Database, advisor: SignedIn, client_id: str) -> Response:
+    erase_client(db, owned_client(db, advisor, client_id))
+    return see_other("/advisor")
+
+
+def _day(text: str) -> date:
+    with suppress(ValueError):
+        return date.fromisoformat(text.strip())
+    raise InvalidInput("Next review: give a day, as 2030-01-31.")
+
+
+def _shared(number: int, pages: int) -> dict[str, object]:
+    return {
+        "number": number,
+        "pages": pages,
+        "today": now().date(),
+        "due_by": due_by(),
+        "holdings": round_holdings,
+    }
+
+
+def _as_shown(db: Db, mix: Mix | None) -> Mix | None:
+    """A recommendation is rounded as on its session's page. What was signed stays as signed."""
+    if mix is None or not mix.exact:
+        return mix
+    if mix.terms.all_limits:
+        return replace(mix, weights=shown_weights(load_state(db, mix.record, mix.step)))
+    # With no limit to keep, the rounding needs no scenarios.
+    return replace(mix, weights=displayed_shares(mix.weights, parts=100))
+
+
+def _client_page(
+    request: Request, db: Db, client: Client, number: int, typed: dict[str, str] | None = None
+) -> Response:
+    rows = client_rows(db, [client.id])
+    if not rows:
+        raise NotFound("This client has just been erased.")
+    records, total = clients_sessions(db, client, SESSIONS_A_PAGE, (number - 1) * SESSIONS_A_PAGE)
+    states = [load_state(db, record) for record in records]
+    mixes = {id_: _as_shown(db, mix) for id_, mix in mixes_of(db, records).items()}
+    current = _as_shown(db, rows[0].mix)
+    # No connection is held while calculating.
+    db.commit()
+    attitudes = attitudes_of(states)
+    context = {
+        **_shared(number, ceil(total / SESSIONS_A_PAGE)),
+        "here": client_path(client),
+        "client": client,
+        "row": rows[0],
+        "current": current,
+        "total": total,
+        "states": states,
+        "mixes": mixes,
+        "attitudes": attitudes,
+        "change": attitude_change(attitudes),
+        "kept_apart": bool(client.name) and client.key != name_key(client.name or ""),
+        "market_name": market_name,
+        "name": client.name or "",
+        "review_on": client.review_on.isoformat(),
+        **(typed or {}),
+    }
+    return page(request, "advisor/client.html", context, 422 if typed else 200)

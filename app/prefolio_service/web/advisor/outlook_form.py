@@ -1,0 +1,90 @@
+"""The firm's own figures for an outlook, as an advisor types them beside the estimates."""
+
+from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import dataclass, field
+from datetime import date, timedelta
+from typing import Self
+
+from starlette.datastructures import FormData
+
+from prefolio.errors import InvalidInput
+from prefolio.markets import Outlook
+from prefolio.problems import checked
+from prefolio_service.store.base import now
+from prefolio_service.web.advisor.limits_form import percent_text, text_of, typed_percent
+
+_RATES, _FEES = (-0.5, 1.0), (0.0, 0.2)
+
+
+@dataclass(frozen=True)
+class OutlookForm:
+    """Percentages a year, as typed. An empty one is left to be estimated."""
+
+    cash: str = ""
+    cash_rate: str = ""
+    inflation: str = ""
+    expected: dict[str, str] = field(default_factory=dict)
+    fees: dict[str, str] = field(default_factory=dict)
+    dated: str = ""
+
+    @classmethod
+    def of(cls, outlook: Outlook | None) -> Self:
+        if outlook is None:
+            return cls()
+        return cls(
+            outlook.cash or "",
+            percent_text(outlook.cash_rate),
+            percent_text(outlook.inflation),
+            {asset: percent_text(rate) for asset, rate in outlook.expected.items()},
+            {asset: percent_text(rate) for asset, rate in outlook.fees.items()},
+            outlook.dated.isoformat() if outlook.dated else "",
+        )
+
+    @classmethod
+    def read(cls, data: FormData, fund_fees: Mapping[str, float]) -> Self:
+        """A fee that is the fund's is left out, so that it goes on following the fund's."""
+
+        def by_asset(prefix: str) -> dict[str, str]:
+            names = (name for name in data if name.startswith(prefix))
+            return {
+                name.removeprefix(prefix): text for name in names if (text := text_of(data, name))
+            }
+
+        fees = by_asset("fee:")
+        return cls(
+            str(data.get("cash", "")),
+            text_of(data, "cash_rate"),
+            text_of(data, "inflation"),
+            by_asset("expected:"),
+            {name: fee for name, fee in fees.items() if fee != percent_text(fund_fees.get(name))},
+            text_of(data, "dated"),
+        )
+
+    @property
+    def named_assets(self) -> list[str]:
+        return [*self.expected, *self.fees, *filter(None, [self.cash])]
+
+    def document(self) -> Outlook:
+        fields = {
+            "cash": self.cash or None,
+            "cash_rate": typed_percent("Cash rate", self.cash_rate, _RATES),
+            "inflation": typed_percent("Inflation", self.inflation, _RATES),
+            "expected": {
+                asset: typed_percent(f"{asset}, expected return", text, _RATES)
+                for asset, text in self.expected.items()
+            },
+            "fees": {
+                asset: typed_percent(f"{asset}, fee", text, _FEES)
+                for asset, text in self.fees.items()
+            },
+            "dated": self._day() if self.dated else None,
+        }
+        return checked(Outlook, fields)
+
+    def _day(self) -> date:
+        with suppress(ValueError):
+            # East of Greenwich it may be tomorrow already.
+            if (day := date.fromisoformat(self.dated)) <= now().date() + timedelta(days=1):
+                return day
+        raise InvalidInput("Date of these figures: give today or an earlier day, as 2025-01-31.")

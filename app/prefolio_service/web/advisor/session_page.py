@@ -1,0 +1,206 @@
+"""One session's page for its advisor, with their notes and sign-offs."""
+
+import logging
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Annotated
+
+from fastapi import APIRouter, Form, Request, Response
+from fastapi.responses import RedirectResponse
+
+from prefolio.elicitation import Kind, literal_reading
+from prefolio.errors import InvalidInput, PrefolioError
+from prefolio_service.contract.sign_offs import MAX_RATIONALE, NewSignOff
+from prefolio_service.errors import NotFound, Stale
+from prefolio_service.http.dependencies import Config, Database
+from prefolio_service.reports import signing
+from prefolio_service.reports.advisor.decisions import points_to_decide
+from prefolio_service.reports.advisor.log import log_lines, settings_in_words
+from prefolio_service.reports.common.band import SHAPE_NAMES, band_width
+from prefolio_service.reports.comparison.portfolios import comparison_of, mix_in_words
+from prefolio_service.reports.comparison.weights import side_by_side
+from prefolio_service.reports.result.attitude import attitude_in_words
+from prefolio_service.reports.result.recommendation import has_mix, recommendation_of, shown_weights
+from prefolio_service.services.clients.attitudes import attitude_change, attitudes_of
+from prefolio_service.services.markets.datasets import history_of
+from prefolio_service.services.operations.solve_lock import in_turn
+from prefolio_service.services.sessions import actions
+from prefolio_service.services.sessions.derived import consistency_of
+from prefolio_service.services.sessions.log import append
+from prefolio_service.services.sessions.records import changed_terms
+from prefolio_service.services.sessions.sign_offs import (
+    add_note,
+    authors_of,
+    notes_on,
+    sign_offs_of,
+)
+from prefolio_service.services.sessions.state import State, load_state, step_versions
+from prefolio_service.services.text_fields import checked_prose
+from prefolio_service.store.accounts import Advisor
+from prefolio_service.store.base import new_id
+from prefolio_service.store.database import Db
+from prefolio_service.store.sessions import StoredSession
+from prefolio_service.web.advisor.filing import filing_view
+from prefolio_service.web.advisor.owned import LAST_STEP, PREFIX, Owned, StepQuery, review_path
+from prefolio_service.web.auth import SignedIn
+from prefolio_service.web.forms import Text, checked_name
+from prefolio_service.web.rendering import page, see_other
+from prefolio_service.web.session_view import session_view
+
+_log = logging.getLogger(__name__)
+
+router = APIRouter(prefix=PREFIX)
+
+# The page waits for the literal reading, so it gets less time than a solve that was asked for.
+_MAX_LITERAL_SECONDS = 3.0
+
+_Step = Annotated[int, Form(ge=0, le=LAST_STEP)]
+_Prose = Annotated[str, Form()]
+
+
+@router.get("")
+def review(
+    request: Request, db: Database, advisor: SignedIn, record: Owned, step: StepQuery = None
+) -> Response:
+    return _review_page(request, db, advisor, record, step)
+
+
+@router.post("/notes")
+def post_note(
+    request: Request,
+    db: Database,
+    advisor: SignedIn,
+    record: Owned,
+    step: _Step,
+    text: _Prose = "",
+    sign_off: Text = "",
+) -> Response:
+    if sign_off:
+        # Release 0.1.0's page signs off through this form.
+        return RedirectResponse(f"{review_path(record)}/sign-offs", status_code=307)
+    try:
+        add_note(db, advisor, load_state(db, record, step), text)
+    except InvalidInput as error:
+        db.rollback()
+        entered = {"text": text, "note_error": error.detail}
+        return _review_page(request, db, advisor, record, None, entered, error.status)
+    return see_other(f"{review_path(record)}#notes")
+
+
+@router.post("/sign-offs")
+def sign(
+    request: Request,
+    db: Database,
+    advisor: SignedIn,
+    record: Owned,
+    step: _Step,
+    portfolio: Annotated[str, Form(pattern="^[0-9a-f]{0,16}$")] = "",
+    rationale: _Prose = "",
+    prepared_for: Text = "",
+    text: _Prose = "",
+    form_id: Text = "",
+) -> Response:
+    """`step` is the one that the advisor was looking at, and `text` a private note."""
+    state = load_state(db, record)
+    try:
+        if step != state.step:
+            raise Stale(
+                "The session has changed since you opened this page, so nothing was signed. Read "
+                "it as it stands now, then sign off again."
+            )
+        new = NewSignOff(
+            portfolio=portfolio or None,
+            rationale=checked_prose("Rationale", rationale, MAX_RATIONALE),
+            prepared_for=checked_name("Prepared for", prepared_for)
+            if prepared_for.strip()
+            else None,
+        )
+        signing.sign_off(db, advisor, state, new, text, form_id)
+    except (InvalidInput, NotFound, Stale) as error:
+        db.rollback()
+        entered = {"portfolio": portfolio, "rationale": rationale, "prepared_for": prepared_for}
+        entered |= {"text": text, "signing_error": error.detail}
+        return _review_page(request, db, advisor, record, None, entered, error.status)
+    return see_other(f"{review_path(record)}#sign-off")
+
+
+@router.post("/recompute")
+def recompute(db: Database, settings: Config, record: Owned) -> Response:
+    append(db, settings, record, actions.recompute)
+    return see_other(review_path(record))
+
+
+def _review_page(
+    request: Request,
+    db: Db,
+    advisor: Advisor,
+    record: StoredSession,
+    step: int | None,
+    entered: Mapping[str, str] | None = None,
+    status: int = 200,
+) -> Response:
+    """Decisions are about the `latest` step. Only the technical part replays another."""
+    latest = load_state(db, record)
+    state = latest if step in (None, latest.step) else load_state(db, record, step)
+    notes = notes_on(db, record)
+    context = {
+        **session_view(request, db, state),
+        **filing_view(db, advisor, latest),
+        "here": review_path(record),
+        "record": record,
+        "latest": latest,
+        "replaying": step is not None,
+        "versions": step_versions(db, record),
+        "lines": log_lines(latest),
+        "settings": settings_in_words(latest, changed_terms(db, latest)),
+        "notes": [each for each in notes if each.text],
+        "authors": authors_of(db, notes),
+        "shape_name": SHAPE_NAMES[state.terms.shape],
+        "band_width": band_width,
+        "side_by_side": side_by_side,
+        "entered": {"prepared_for": record.label or "", **(entered or {})},
+        **_decisions(db, latest),
+        "literal": _literal(state),
+    }
+    return page(request, "advisor/session.html", context, status)
+
+
+def _decisions(db: Db, state: State) -> dict[str, object]:
+    history, sign_offs = history_of(db, state.dataset), sign_offs_of(db, state.record)
+    comparison = comparison_of(db, state, sign_offs[0] if sign_offs else None)
+    previous = state.record.previous_id and db.get(StoredSession, state.record.previous_id)
+    pair = [state, load_state(db, previous)] if previous else []
+    # No connection is held while solving.
+    db.commit()
+    change = attitude_change(attitudes_of(pair))
+    # An advisor also sees the mix that is kept from the client, since they may sign it.
+    withheld = shown_weights(state) if state.result and not has_mix(state) else None
+    with in_turn():
+        mix = recommendation_of(state, history, comparison.funds, withheld)
+        attitude = attitude_in_words(state) if has_mix(state) else None
+    return {
+        "mix": mix,
+        "attitude": attitude,
+        "comparison": comparison,
+        "points": points_to_decide(state, history, None if withheld else mix, comparison, change),
+        "consistency": consistency_of(state),
+        "changed": sum(map(state.count, (Kind.CHANGE, Kind.BACK))),
+        "withdrawn": state.count(Kind.WITHDRAW),
+        "sign_offs": sign_offs,
+        "concerns": signing.concerns_about(state),
+        "mix_in_words": mix_in_words,
+        "form_id": new_id(),
+        "longest_rationale": MAX_RATIONALE,
+    }
+
+
+def _literal(state: State) -> State | None:
+    """The paper's reading of answers that were allowed to be wrong, if it can be had."""
+    if state.terms.error_model == "none" or not state.result or not state.answers_in_force:
+        return None
+    try:
+        with in_turn():
+            return literal_reading(replace(state, include=()), _MAX_LITERAL_SECONDS)
+    except PrefolioError:
+        _log.exception("No literal reading for session %s", state.record.id)
+        return None

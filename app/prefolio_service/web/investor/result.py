@@ -1,0 +1,107 @@
+"""The result page, and what the investor can do with their record."""
+
+from typing import Annotated
+
+from fastapi import APIRouter, Query, Request, Response
+
+from prefolio.elicitation import Direction
+from prefolio.errors import InvalidInput
+from prefolio_service.http.dependencies import ClientAddress, Config, Database
+from prefolio_service.reports.result.attitude import tally
+from prefolio_service.reports.result.recommendation import recommendation_of, warnings_for
+from prefolio_service.reports.result.steps import step_table
+from prefolio_service.services.markets.datasets import history_of
+from prefolio_service.services.operations.solve_lock import in_turn
+from prefolio_service.services.portfolios.funds import funds_of
+from prefolio_service.services.sessions import access, answering
+from prefolio_service.services.sessions.derived import s_shape_would_fit
+from prefolio_service.services.sessions.state import load_state
+from prefolio_service.store.sessions import StoredSession
+from prefolio_service.web.auth import STARTED_COOKIE, MaybeAdvisor
+from prefolio_service.web.forms import Text, checked_name
+from prefolio_service.web.investor.link import PREFIX, Linked, home
+from prefolio_service.web.investor.questions import QuestionId
+from prefolio_service.web.investor.view import investor_view
+from prefolio_service.web.rendering import page, see_other
+from prefolio_service.web.signing import signed_view
+
+router = APIRouter(prefix=PREFIX)
+
+
+@router.get("/result")
+def result(
+    request: Request,
+    db: Database,
+    record: Linked,
+    _advisor: MaybeAdvisor,
+    tried: Annotated[Direction | None, Query(alias="try")] = None,
+) -> Response:
+    state = load_state(db, record)
+    history, funds = history_of(db, state.dataset), funds_of(db, record)
+    signed, chosen = signed_view(db, state)
+    context = investor_view(request, db, state) | signed
+    # No connection is held while solving.
+    db.commit()
+    with in_turn():
+        mix = recommendation_of(state, history, funds, chosen, signed["signed"] is not None)
+        context |= {
+            "mix": mix,
+            "tried": tried,
+            "step": mix and tried and step_table(state, history, mix, tried),
+            "s_shape_fits": s_shape_would_fit(state),
+            "warnings": warnings_for(state, history),
+            "tally": tally(state),
+        }
+    return page(request, "investor/result.html", context)
+
+
+@router.post("/withdraw")
+def withdraw(db: Database, settings: Config, record: Linked, question: QuestionId) -> Response:
+    answering.withdraw(db, settings, record, question)
+    return see_other(f"{home(record)}/result")
+
+
+@router.get("/share")
+def share_form(request: Request, record: Linked, advisor: MaybeAdvisor) -> Response:
+    return _share_page(request, record, advisor.email if advisor else "", "")
+
+
+@router.post("/share")
+def share(
+    request: Request,
+    db: Database,
+    settings: Config,
+    address: ClientAddress,
+    record: Linked,
+    advisor: MaybeAdvisor,
+    email: Text = "",
+    label: Text = "",
+) -> Response:
+    try:
+        access.share(db, settings, record, email, checked_name("Your name", label), address)
+    except InvalidInput as error:
+        return _share_page(request, record, email, label, error.detail)
+    if advisor is not None and advisor.id == record.advisor_id:
+        return see_other(f"/advisor/sessions/{record.id}")
+    return see_other(f"{home(record)}/share")
+
+
+@router.post("/delete")
+def delete(db: Database, record: Linked) -> Response:
+    access.delete_as_investor(db, record)
+    response = see_other("/?deleted=1")
+    response.delete_cookie(STARTED_COOKIE)
+    return response
+
+
+def _share_page(
+    request: Request, record: StoredSession, email: str, label: str, error: str = ""
+) -> Response:
+    context = {
+        "home": home(record),
+        "shared": record.advisor_id is not None,
+        "email": email,
+        "label": label,
+        "error": error,
+    }
+    return page(request, "investor/share.html", context, 422 if error else 200)

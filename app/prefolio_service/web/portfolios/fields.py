@@ -1,0 +1,62 @@
+"""Reading what is typed into the forms for portfolios, funds and costs."""
+
+import math
+from collections.abc import Sequence
+from typing import Annotated
+
+from fastapi import Depends, Request
+
+from prefolio.elicitation import MAX_AMOUNT
+from prefolio.errors import InvalidInput
+from prefolio.importing import parse_amount, parse_percent
+from prefolio.problems import MAX_ASSETS, WEIGHT_ROUNDING
+from prefolio_service.contract.portfolios import MAX_TRADING_COST
+from prefolio_service.web.session_form import typed
+
+
+async def _fields(request: Request) -> dict[str, str]:
+    """For forms with up to two fields an asset, whose names depend on the market."""
+    async with request.form(max_files=0, max_fields=2 * MAX_ASSETS + 10) as form:
+        return {name: str(value) for name, value in form.items()}
+
+
+Fields = Annotated[dict[str, str], Depends(_fields)]
+
+
+def typed_sizes(
+    assets: Sequence[str], texts: Sequence[str], in_money: bool = False
+) -> dict[str, float]:
+    """Shares that add up to 1, or sums of money. There is one text for each asset."""
+    if len(texts) != len(assets):
+        raise InvalidInput("The form does not fit this market. Reload the page and try again.")
+    sizes = {
+        asset: typed(asset, parse_amount if in_money else parse_percent, text)
+        for asset, text in zip(assets, texts, strict=True)
+        if text.strip()
+    }
+    for asset, size in sizes.items():
+        if size < 0:
+            raise InvalidInput(
+                f"{asset}: Prefolio cannot judge borrowing or short selling. Give 0 or more."
+            )
+        if size > MAX_AMOUNT:
+            raise InvalidInput(f"{asset}: That is too large. Check its digits.")
+    if not (total := math.fsum(sizes.values())):
+        raise InvalidInput("Fill in what is held of at least one investment.")
+    if not in_money and abs(total - 1) > WEIGHT_ROUNDING:
+        raise InvalidInput(f"The shares add up to {100 * total:,.10g}%, not 100%. Correct them.")
+    return sizes
+
+
+def typed_cost(text: str) -> float | None:
+    if not text.strip():
+        return None
+    rate = typed("Trading cost", parse_percent, text)
+    if not 0 <= rate <= MAX_TRADING_COST:
+        raise InvalidInput(f"Trading cost: give from 0% to {MAX_TRADING_COST:.0%}, such as 0.2.")
+    return rate
+
+
+def as_percent(rate: float | None) -> str:
+    """As it would be typed."""
+    return "" if rate is None else f"{100 * rate:.6f}".rstrip("0").rstrip(".")

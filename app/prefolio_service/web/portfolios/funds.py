@@ -1,0 +1,133 @@
+"""The page on which an advisor keeps a market's funds, trading cost and model portfolios."""
+
+from collections.abc import Mapping, Sequence
+from typing import Annotated
+
+from fastapi import APIRouter, Form, Query, Request, Response
+
+from prefolio.errors import InvalidInput
+from prefolio.importing import parse_percent
+from prefolio.markets import BROWSER_MARKET
+from prefolio.problems import checked
+from prefolio_service.contract.portfolios import Fund, Funds, NewModel
+from prefolio_service.http.dependencies import Database
+from prefolio_service.services.markets.datasets import find_dataset, list_datasets
+from prefolio_service.services.portfolios import funds, models
+from prefolio_service.store.accounts import Advisor
+from prefolio_service.store.database import Db
+from prefolio_service.store.datasets import StoredDataset
+from prefolio_service.web.auth import SignedIn
+from prefolio_service.web.forms import Text, checked_name
+from prefolio_service.web.portfolios.fields import Fields, as_percent, typed_cost, typed_sizes
+from prefolio_service.web.rendering import page, see_other
+from prefolio_service.web.session_form import market_options, typed
+
+router = APIRouter(prefix="/funds")
+
+_Name = Annotated[str, Query(max_length=200)]
+
+
+@router.get("")
+def show(
+    request: Request,
+    db: Database,
+    advisor: SignedIn,
+    dataset: _Name = BROWSER_MARKET,
+    edit: _Name = "",
+    saved: _Name = "",
+) -> Response:
+    market = find_dataset(db, advisor, dataset)
+    entered: dict[str, object] = {"saved": bool(saved)}
+    for model in models.models_for(db, advisor.id, market):
+        if model.id == edit:
+            sizes = [as_percent(model.weights.get(asset)) for asset in market.assets]
+            entered |= {"name": model.name, "sizes": sizes}
+    return _funds_page(request, db, advisor, market, entered)
+
+
+@router.post("/{dataset_id}")
+def save_funds(
+    request: Request, db: Database, advisor: SignedIn, dataset_id: str, fields: Fields
+) -> Response:
+    market = find_dataset(db, advisor, dataset_id)
+    try:
+        funds.save_funds(db, advisor, market, _typed_funds(market.assets, fields))
+    except InvalidInput as error:
+        entered = {"fields": fields, "funds_error": error.detail}
+        return _funds_page(request, db, advisor, market, entered, error.status)
+    return see_other(f"/advisor/funds?dataset={market.id}&saved=1")
+
+
+@router.post("/{dataset_id}/models")
+def save_model(
+    request: Request,
+    db: Database,
+    advisor: SignedIn,
+    dataset_id: str,
+    name: Text = "",
+    size: Annotated[list[str] | None, Form()] = None,
+) -> Response:
+    """`size` comes once for each asset, in the market's order."""
+    market, sizes = find_dataset(db, advisor, dataset_id), size or []
+    try:
+        fields = {"name": checked_name("Name", name), "weights": typed_sizes(market.assets, sizes)}
+        models.save_model(db, advisor, market, checked(NewModel, fields))
+    except InvalidInput as error:
+        entered = {"name": name, "sizes": sizes, "model_error": error.detail}
+        return _funds_page(request, db, advisor, market, entered, error.status)
+    return see_other(f"/advisor/funds?dataset={market.id}#models")
+
+
+@router.post("/{dataset_id}/models/{model_id}/delete")
+def delete_model(db: Database, advisor: SignedIn, dataset_id: str, model_id: str) -> Response:
+    market = find_dataset(db, advisor, dataset_id)
+    models.delete_model(db, advisor, market, model_id)
+    return see_other(f"/advisor/funds?dataset={market.id}#models")
+
+
+def _typed_funds(assets: Sequence[str], fields: Mapping[str, str]) -> Funds:
+    named = {}
+    for place, asset in enumerate(assets):
+        name, fee = (fields.get(f"{kind}-{place}", "").strip() for kind in ("fund", "fee"))
+        if fee and not name:
+            raise InvalidInput(f"{asset}: name the fund that charges this fee.")
+        if name:
+            named[asset] = _typed_fund(asset, checked_name(asset, name), fee)
+    return Funds(funds=named, trading_cost=typed_cost(fields.get("trading_cost", "")))
+
+
+def _typed_fund(asset: str, name: str, fee: str) -> Fund:
+    rate = typed(f"{asset}, fee", parse_percent, fee) if fee else None
+    try:
+        return checked(Fund, {"name": name, "fee": rate})
+    except InvalidInput:
+        raise InvalidInput(f"{asset}: give a fee from 0% to 20% a year, such as 0.15.") from None
+
+
+def _funds_page(
+    request: Request,
+    db: Db,
+    advisor: Advisor,
+    market: StoredDataset,
+    entered: Mapping[str, object],
+    status: int = 200,
+) -> Response:
+    """`entered` has what was typed into a form that failed, and its error."""
+    kept = funds.fund_list(db, advisor.id, market)
+    fields = {"trading_cost": as_percent(kept.trading_cost)}
+    for place, asset in enumerate(market.assets):
+        if fund := kept.funds.get(asset):
+            fields |= {f"fund-{place}": fund.name, f"fee-{place}": as_percent(fund.fee)}
+    context = {
+        "market": market,
+        "market_options": market_options(list_datasets(db, advisor)),
+        "keeper": funds.keeper_for(db, advisor, market),
+        "the_firm": funds.FIRM,
+        "fields": fields,
+        "usual_cost": as_percent(funds.DEFAULT_TRADING_COST),
+        "models": models.models_for(db, advisor.id, market),
+        "missing_assets": models.missing_assets,
+        **dict.fromkeys(("name", "sizes", "funds_error", "model_error", "saved"), ""),
+        **entered,
+    }
+    return page(request, "portfolios/funds.html", context, status)

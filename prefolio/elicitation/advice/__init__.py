@@ -1,0 +1,1 @@
+"""What follows from the answers besides the portfolio: the person in words, and other mixes."""

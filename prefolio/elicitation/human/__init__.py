@@ -1,0 +1,1 @@
+"""The error model: answers are evidence from someone who wavers, slips and misjudges odds."""

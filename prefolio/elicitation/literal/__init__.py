@@ -1,0 +1,1 @@
+"""The paper's reading: every answer is a constraint on the utility."""

@@ -1,0 +1,12 @@
+from .frontier import volatility_of as volatility_of
+from .lower import Deadline as Deadline
+from .lower import OutOfTime as OutOfTime
+from .lower import Shape as Shape
+from .lower import Verdict as Verdict
+from .lower import round_step as round_step
+from .lower import turnover as turnover
+from .rounding import apportion as apportion
+from .sensitivity import analyse as analyse
+from .solving import compare as compare
+from .solving import evaluate as evaluate
+from .solving import solve as solve
