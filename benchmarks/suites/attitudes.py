@@ -13,7 +13,7 @@ from prefolio.experiments.investors import Investor, power
 from prefolio.experiments.respondents import fallible
 from prefolio.markets.bundled import BROWSER_MARKET, bundled_market
 from prefolio.markets.scenarios import Scenarios, build_scenarios
-from prefolio_service.services.clients.attitudes import Change, Reading
+from prefolio_service.services.sessions.attitudes import Change, Reading
 from prefolio_service.store.base import now
 
 INVESTORS, SECONDS = 60, 30

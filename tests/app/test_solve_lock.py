@@ -3,16 +3,16 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
-from prefolio_service.services.operations.solve_lock import Turns
+from prefolio_service.services.operations.solve_lock import SolveLock
 
 
 def test_short_calculations_never_overlap():
-    turns, events = Turns(short=600), []
-    with turns.take():
+    lock, events = SolveLock(short=600), []
+    with lock.hold():
         pass
 
     def calculate(_):
-        with turns.take():
+        with lock.hold():
             events.append("in")
             time.sleep(0.005)
             events.append("out")
@@ -23,19 +23,19 @@ def test_short_calculations_never_overlap():
 
 
 def test_a_long_calculation_holds_nobody_up():
-    turns = Turns(short=0.01)
+    lock = SolveLock(short=0.01)
 
     def calculate():
-        with turns.take():
+        with lock.hold():
             return "done"
 
-    with ThreadPoolExecutor(1) as pool, turns.take():
+    with ThreadPoolExecutor(1) as pool, lock.hold():
         assert pool.submit(calculate).result(timeout=60) == "done"
 
 
-def test_a_failure_gives_the_turn_up():
-    turns = Turns(short=90)
-    with pytest.raises(ZeroDivisionError), turns.take():
+def test_a_failure_releases_the_lock():
+    lock = SolveLock(short=90)
+    with pytest.raises(ZeroDivisionError), lock.hold():
         divmod(1, 0)
     with ThreadPoolExecutor(1) as pool:
-        assert pool.submit(turns.take().__enter__).result(timeout=60) is None
+        assert pool.submit(lock.hold().__enter__).result(timeout=60) is None

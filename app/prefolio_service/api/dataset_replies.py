@@ -9,7 +9,7 @@ from fastapi.responses import StreamingResponse
 
 from prefolio.markets import History
 from prefolio_service.contract.dataset import Dataset
-from prefolio_service.services.markets.datasets import add_dataset
+from prefolio_service.services.markets.datasets import saving_dataset
 from prefolio_service.store.accounts import Advisor
 from prefolio_service.store.database import Db
 from prefolio_service.store.datasets import StoredDataset
@@ -41,6 +41,5 @@ def store_and_reply(
     db: Db, advisor: Advisor, history: History, previous: StoredDataset | None = None
 ) -> Response:
     """The commit comes last, so that an error means that nothing was stored."""
-    reply = dataset_reply(history, add_dataset(db, advisor, history, previous), 201)
-    db.commit()
-    return reply
+    with saving_dataset(db, advisor, history, previous) as stored:
+        return dataset_reply(history, stored, 201)

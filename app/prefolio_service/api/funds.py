@@ -10,8 +10,9 @@ from prefolio_service.api.paging import Limit, Offset
 from prefolio_service.contract.paging import Page
 from prefolio_service.contract.portfolios import Funds, Model, NewModel
 from prefolio_service.http.dependencies import Database
+from prefolio_service.services.markets import funds
 from prefolio_service.services.markets.datasets import find_dataset
-from prefolio_service.services.portfolios import funds, models
+from prefolio_service.services.portfolios import models
 from prefolio_service.store.datasets import StoredDataset
 from prefolio_service.store.portfolios import ModelPortfolio
 

@@ -30,13 +30,14 @@ from prefolio_service.reports.comparison.portfolios import (
     worst_episodes,
 )
 from prefolio_service.reports.result.outcomes import outcomes_of
+from prefolio_service.services.advice.evaluation import Evaluated, evaluate_portfolios
+from prefolio_service.services.markets.funds import funds_of
 from prefolio_service.services.portfolios import storage
-from prefolio_service.services.portfolios.evaluation import Judged, judge
-from prefolio_service.services.portfolios.funds import funds_of, set_trading_cost
+from prefolio_service.services.portfolios.trading_costs import set_trading_cost
 from prefolio_service.services.sessions.records import copy_of
 from prefolio_service.services.sessions.sign_offs import latest_sign_off
 from prefolio_service.services.sessions.state import State, load_state
-from prefolio_service.store.database import Db
+from prefolio_service.store.database import Db, release
 from prefolio_service.store.portfolios import StoredPortfolio
 from prefolio_service.store.sessions import StoredSession
 
@@ -69,7 +70,7 @@ def get_answers(db: Database, record: Owned) -> Response:
 def add_portfolio(db: Database, settings: Config, record: Owned, body: NewPortfolio) -> Portfolio:
     """Keep a portfolio with the session and judge it. Sending it again adds no second one."""
     added = storage.add_portfolio(db, record, body)
-    return _judged(db, record, [added], settings.solve_seconds)[0]
+    return _evaluated(db, record, [added], settings.solve_seconds)[0]
 
 
 @router.get("/portfolios", tags=["Portfolios"])
@@ -80,7 +81,7 @@ def list_portfolios(
 
     `/comparison` ranks them in money a year.
     """
-    items = _judged(db, record, storage.portfolios_of(db, record), settings.solve_seconds)
+    items = _evaluated(db, record, storage.portfolios_of(db, record), settings.solve_seconds)
     items.sort(key=lambda each: -round(each.result.value, 7) if each.result else math.inf)
     return Page(items=items[offset : offset + limit], total=len(items), limit=limit, offset=offset)
 
@@ -89,7 +90,7 @@ def list_portfolios(
 def get_portfolio(db: Database, settings: Config, record: Owned, portfolio_id: str) -> Portfolio:
     """One portfolio, judged afresh."""
     found = storage.find_portfolio(db, record, portfolio_id)
-    return _judged(db, record, [found], settings.solve_seconds)[0]
+    return _evaluated(db, record, [found], settings.solve_seconds)[0]
 
 
 @router.delete("/portfolios/{portfolio_id}", status_code=204, tags=["Portfolios"])
@@ -139,20 +140,21 @@ def _ranked(state: State, row: Row, is_target: bool) -> Ranked:
     )
 
 
-def _judged(
+def _evaluated(
     db: Db, record: StoredSession, portfolios: Sequence[StoredPortfolio], seconds: float
 ) -> list[Portfolio]:
     state, funds = load_state(db, record), funds_of(db, record)
-    # No connection is held while solving.
-    db.commit()
-    return [_document(state, each, funds) for each in judge(state, portfolios, seconds)]
+    release(db)
+    return [
+        _document(state, each, funds) for each in evaluate_portfolios(state, portfolios, seconds)
+    ]
 
 
-def _document(state: State, judged: Judged, funds: Mapping[str, Fund]) -> Portfolio:
-    stored, trades = judged.portfolio, None
+def _document(state: State, evaluated: Evaluated, funds: Mapping[str, Fund]) -> Portfolio:
+    stored, trades = evaluated.portfolio, None
     if state.result and not state.provisional:
         amount = stored.amount or state.terms.amount
-        trades = trades_between(judged.weights, state.result.weights, amount, funds)
+        trades = trades_between(evaluated.weights, state.result.weights, amount, funds)
     return Portfolio(
         id=stored.id,
         name=stored.name,
@@ -161,18 +163,18 @@ def _document(state: State, judged: Judged, funds: Mapping[str, Fund]) -> Portfo
         notes=stored.notes + stored.source_notes,
         by_investor=stored.by_investor,
         created_at=stored.created_at,
-        result=judged.result,
-        failure=judged.failure,
+        result=evaluated.result,
+        failure=evaluated.failure,
         provisional=state.provisional,
-        preferred=judged.preferred,
-        worst_periods=_worst_periods(state, judged),
+        preferred=evaluated.preferred,
+        worst_periods=_worst_periods(state, evaluated),
         trades=trades,
     )
 
 
-def _worst_periods(state: State, judged: Judged) -> list[WorstPeriod]:
+def _worst_periods(state: State, evaluated: Evaluated) -> list[WorstPeriod]:
     scenarios = state.scenarios
-    own = outcomes_of(judged.weights, scenarios).returns
+    own = outcomes_of(evaluated.weights, scenarios).returns
     recommended = outcomes_of(state.result.weights, scenarios).returns if state.result else None
     return [
         WorstPeriod(

@@ -19,7 +19,7 @@ _ERROR = {
 }
 
 api = APIRouter(prefix="/api/v1", responses={"4XX": _ERROR, 503: _ERROR})
-# The gate has checked every key before reading the body, and these routes need no advisor.
+# The admission middleware has checked every key already, and these routes need no advisor.
 api.include_router(solving.router, dependencies=[Depends(bearer)])
 for module in (sessions, portfolios, sign_offs, datasets, funds, imports):
     api.include_router(module.router, dependencies=[Depends(key_holder)])

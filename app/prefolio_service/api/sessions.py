@@ -21,6 +21,7 @@ from prefolio_service.contract.session import (
 )
 from prefolio_service.http.dependencies import Config, Database
 from prefolio_service.http.links import investor_url
+from prefolio_service.services.clients.listing import Filter
 from prefolio_service.services.sessions import access, actions, amending, answering, listing
 from prefolio_service.services.sessions.derived import full_result, projection_of
 from prefolio_service.services.sessions.log import append
@@ -59,7 +60,7 @@ def list_sessions(
     limit: Limit = 50,
     offset: Offset = 0,
     search: Annotated[str, Query(max_length=200, description="Part of a label.")] = "",
-    only: Annotated[tuple[listing.Filter, ...], Query()] = (),
+    only: Annotated[tuple[Filter, ...], Query()] = (),
 ) -> Page[SessionListing]:
     """Your sessions, most recently active first."""
     records, total = listing.list_sessions(db, advisor, limit, offset, search, only)

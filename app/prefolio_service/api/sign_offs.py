@@ -10,7 +10,8 @@ from prefolio_service.api.sessions import Owned
 from prefolio_service.contract.paging import Page
 from prefolio_service.contract.sign_offs import NewSignOff, SignOff
 from prefolio_service.http.dependencies import Database
-from prefolio_service.reports import exports, signing
+from prefolio_service.reports import exports
+from prefolio_service.services.advice import signing
 from prefolio_service.services.sessions import sign_offs
 from prefolio_service.services.sessions.state import load_state
 
@@ -24,7 +25,8 @@ def create_sign_off(
     db: Database, advisor: KeyHolder, record: Owned, body: NewSignOff | None = None
 ) -> SignOff:
     """Sign off the latest step, and store its report. The client can then download it."""
-    signed = signing.sign_off(db, advisor, load_state(db, record), body or NewSignOff())
+    state = load_state(db, record)
+    signed = signing.sign_off(db, advisor, state, body or NewSignOff(), exports.report_for_signing)
     return _document(signed, current=True)
 
 

@@ -55,6 +55,10 @@ class Amendment(Input):
     keep_capacity: bool = Field(True, description=_KEEP_CAPACITY.capitalize())
 
 
+# The terms that an amendment or a re-solve replaces.
+AMENDABLE = Amendment.model_fields.keys() & Terms.model_fields
+
+
 class Split(Document):
     """A sure return, against a gamble between two returns."""
 

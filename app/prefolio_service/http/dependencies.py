@@ -13,22 +13,22 @@ from prefolio_service.errors import Unavailable
 from prefolio_service.settings import Settings
 from prefolio_service.store.database import MAX_CONNECTIONS, Db, open_db
 
-MAX_SECONDS_FOR_A_TURN = 20
+MAX_SECONDS_FOR_A_SLOT = 20
 
-_turns: RunVar[anyio.Semaphore] = RunVar("database turns")
+_slots: RunVar[anyio.Semaphore] = RunVar("database slots")
 
 
 @asynccontextmanager
-async def database_turn(request: Request) -> AsyncIterator[Db]:
+async def database_slot(request: Request) -> AsyncIterator[Db]:
     """No more requests run than there are connections, and the rest wait without a thread.
 
     A request keeps its connection from one thread to the next. If all threads were taken by
     requests waiting for a connection, none would ever be given back.
     """
-    if (turns := _turns.get(None)) is None:
-        _turns.set(turns := anyio.Semaphore(MAX_CONNECTIONS, fast_acquire=True))
-    with anyio.move_on_after(MAX_SECONDS_FOR_A_TURN) as waiting:
-        await turns.acquire()
+    if (slots := _slots.get(None)) is None:
+        _slots.set(slots := anyio.Semaphore(MAX_CONNECTIONS, fast_acquire=True))
+    with anyio.move_on_after(MAX_SECONDS_FOR_A_SLOT) as waiting:
+        await slots.acquire()
     if waiting.cancelled_caught:
         raise Unavailable("The service is very busy. Try again in a few seconds.", retry_after=5)
     db = open_db(request.app.state.engine)
@@ -39,12 +39,12 @@ async def database_turn(request: Request) -> AsyncIterator[Db]:
             if db.in_transaction():
                 await anyio.to_thread.run_sync(db.close)
         finally:
-            turns.release()
+            slots.release()
 
 
 async def _database(request: Request) -> AsyncIterator[Db]:
     """Services commit for themselves, before the response is made."""
-    async with database_turn(request) as db:
+    async with database_slot(request) as db:
         yield db
 
 

@@ -11,6 +11,7 @@ from datetime import datetime
 from urllib.parse import quote
 
 from prefolio.elicitation import Kind, Terms
+from prefolio_service.contract.session import AMENDABLE
 from prefolio_service.reports.advisor.log import Line, log_lines
 from prefolio_service.reports.comparison.portfolios import comparison_of
 from prefolio_service.services.accounts.firm import firm_of, logo_of
@@ -18,7 +19,7 @@ from prefolio_service.services.markets.datasets import history_of
 from prefolio_service.services.sessions.records import Copy, changed_terms
 from prefolio_service.services.sessions.sign_offs import SignOff, sign_offs_of, signed_pdf
 from prefolio_service.store.base import now
-from prefolio_service.store.database import Db
+from prefolio_service.store.database import Db, release
 from prefolio_service.store.sign_offs import Note, SignedReport
 
 Row = dict[str, object]
@@ -63,6 +64,10 @@ def signed_report_pdf(db: Db, sign_off: SignOff, label: str | None) -> Export:
     return Export(name, _PDF, signed_pdf(db, sign_off))
 
 
+def report_for_signing(db: Db, copy: Copy) -> bytes:
+    return render_report(db, copy, for_signing=True)
+
+
 def render_report(db: Db, copy: Copy, for_signing: bool = False) -> bytes:
     """`for_signing` makes it the record of `copy.sign_off`, and not a working copy."""
     # ReportLab and its fonts take memory that a worker should not hold until it needs them.
@@ -71,8 +76,7 @@ def render_report(db: Db, copy: Copy, for_signing: bool = False) -> bytes:
     state = copy.state
     history, firm, logo = history_of(db, state.dataset), firm_of(db), logo_of(db)
     comparison = comparison_of(db, state, copy.sign_off)
-    # No connection is held while the pages are set.
-    db.commit()
+    release(db)
     return write_report(
         Contents(state, history, comparison, copy.label, copy.sign_off, for_signing, firm, logo)
     )
@@ -142,7 +146,7 @@ def _setting(kind: str, terms: Terms | None) -> Row:
     if terms is None:
         return {}
     if kind == Kind.AMEND:
-        return {"setting": terms.model_dump_json(include={"limits", "plan", "outlook"})}
+        return {"setting": terms.model_dump_json(include=AMENDABLE)}
     name = "shape" if kind == Kind.SHAPE else "capacity_for_loss"
     value = getattr(terms, name)
     return {"setting": f"{name}: {'any loss' if value is None else value}"}

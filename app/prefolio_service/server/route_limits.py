@@ -18,44 +18,44 @@ READING_GRACE_SECONDS = 150
 
 
 @dataclass(frozen=True)
-class Allowance:
+class RouteLimit:
     """A route with `grace` is heavy, and runs in the pool of processes."""
 
     body: int = SMALL_BODY
     grace: float | None = None
 
 
-_SOLVING = Allowance(JSON_BODY, SOLVING_GRACE_SECONDS)
-_JUDGING = Allowance(grace=SOLVING_GRACE_SECONDS)
-_READING = Allowance(grace=READING_GRACE_SECONDS)
+_SOLVING = RouteLimit(JSON_BODY, SOLVING_GRACE_SECONDS)
+_EVALUATING = RouteLimit(grace=SOLVING_GRACE_SECONDS)
+_READING = RouteLimit(grace=READING_GRACE_SECONDS)
 
-ALLOWANCES = {
+ROUTE_LIMITS = {
     "POST /api/v1/solve": _SOLVING,
     "POST /api/v1/evaluate": _SOLVING,
     "POST /api/v1/sensitivity": _SOLVING,
-    "POST /api/v1/datasets": Allowance(JSON_BODY, READING_GRACE_SECONDS),
-    "POST /api/v1/datasets/import": Allowance(UPLOAD_BODY, READING_GRACE_SECONDS),
+    "POST /api/v1/datasets": RouteLimit(JSON_BODY, READING_GRACE_SECONDS),
+    "POST /api/v1/datasets/import": RouteLimit(UPLOAD_BODY, READING_GRACE_SECONDS),
     "GET /api/v1/datasets/{dataset_id}": _READING,
     "GET /advisor/datasets/{dataset_id}": _READING,
-    "POST /advisor/datasets/uploads": Allowance(UPLOAD_BODY, READING_GRACE_SECONDS),
+    "POST /advisor/datasets/uploads": RouteLimit(UPLOAD_BODY, READING_GRACE_SECONDS),
     "GET /advisor/datasets/uploads/{upload_id}": _READING,
     "POST /advisor/datasets/uploads/{upload_id}": _READING,
     "POST /advisor/datasets/uploads/{upload_id}/save": _READING,
-    "POST /advisor/firm": Allowance(LOGO_BODY),
-    "GET /advisor/sessions/{session_id}/sensitivity": _JUDGING,
-    "POST /advisor/sessions/{session_id}/sign-offs": _JUDGING,
-    "POST /api/v1/sessions/{session_id}/sign-offs": _JUDGING,
-    "GET /api/v1/sessions/{session_id}/comparison": _JUDGING,
-    "GET /api/v1/sessions/{session_id}/report.pdf": _JUDGING,
-    "GET /api/v1/sessions/{session_id}/portfolios": _JUDGING,
-    "POST /api/v1/sessions/{session_id}/portfolios": _JUDGING,
-    "GET /api/v1/sessions/{session_id}/portfolios/{portfolio_id}": _JUDGING,
+    "POST /advisor/firm": RouteLimit(LOGO_BODY),
+    "GET /advisor/sessions/{session_id}/sensitivity": _EVALUATING,
+    "POST /advisor/sessions/{session_id}/sign-offs": _EVALUATING,
+    "POST /api/v1/sessions/{session_id}/sign-offs": _EVALUATING,
+    "GET /api/v1/sessions/{session_id}/comparison": _EVALUATING,
+    "GET /api/v1/sessions/{session_id}/report.pdf": _EVALUATING,
+    "GET /api/v1/sessions/{session_id}/portfolios": _EVALUATING,
+    "POST /api/v1/sessions/{session_id}/portfolios": _EVALUATING,
+    "GET /api/v1/sessions/{session_id}/portfolios/{portfolio_id}": _EVALUATING,
 }
 for _session in ("/s/{token}", "/advisor/sessions/{session_id}"):
-    ALLOWANCES |= {
-        f"GET {_session}/report.pdf": _JUDGING,
-        f"GET {_session}/portfolios": _JUDGING,
-        f"POST {_session}/portfolios/uploads": Allowance(HOLDINGS_BODY, READING_GRACE_SECONDS),
+    ROUTE_LIMITS |= {
+        f"GET {_session}/report.pdf": _EVALUATING,
+        f"GET {_session}/portfolios": _EVALUATING,
+        f"POST {_session}/portfolios/uploads": RouteLimit(HOLDINGS_BODY, READING_GRACE_SECONDS),
         f"GET {_session}/portfolios/uploads/{{upload_id}}": _READING,
         f"POST {_session}/portfolios/uploads/{{upload_id}}": _READING,
     }

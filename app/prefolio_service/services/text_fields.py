@@ -7,7 +7,7 @@ from prefolio.errors import InvalidInput
 _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff]")
 
 
-def checked_prose(label: str, text: str, most: int) -> str:
+def checked_text(label: str, text: str, most: int) -> str:
     """Trimmed, with one kind of line break. It may be empty."""
     text = "\n".join(text.strip().splitlines())
     if len(text) > most:

@@ -1,8 +1,10 @@
 """Connections to SQLite or PostgreSQL."""
 
 import sqlite3
+from collections.abc import Callable
+from functools import wraps
 from pathlib import Path
-from typing import Any
+from typing import Any, Concatenate, ParamSpec, TypeVar
 
 import orjson
 from sqlalchemy import URL, Engine, create_engine, event, make_url
@@ -19,6 +21,9 @@ from prefolio_service.store.sqlite import LOCK_SECONDS, configure
 
 # "Session" means an investor's questionnaire everywhere else.
 Db = Session
+
+_Arguments = ParamSpec("_Arguments")
+_Value = TypeVar("_Value")
 
 # For each web process. Five such processes fit within PostgreSQL's default of 100.
 MAX_CONNECTIONS = 16
@@ -55,6 +60,30 @@ def sqlite_file(engine: Engine) -> Path | None:
 
 def open_db(engine: Engine) -> Db:
     return Db(engine, expire_on_commit=False)
+
+
+def release(db: Db) -> None:
+    """Give the connection back before a long calculation. It commits nothing.
+
+    Rows that were read stay readable, and the next query takes a connection again.
+    """
+    db.close()
+
+
+def atomic(
+    use_case: Callable[Concatenate[Db, _Arguments], _Value],
+) -> Callable[Concatenate[Db, _Arguments], _Value]:
+    """If the use case fails, what it has not committed is undone, so its caller can read on."""
+
+    @wraps(use_case)
+    def run(db: Db, /, *args: _Arguments.args, **kwargs: _Arguments.kwargs) -> _Value:
+        try:
+            return use_case(db, *args, **kwargs)
+        except Exception:
+            db.rollback()
+            raise
+
+    return run
 
 
 def upsert(db: Db, table: type[Base]) -> postgresql.Insert | sqlite.Insert:

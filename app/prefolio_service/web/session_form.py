@@ -43,7 +43,8 @@ CHOICES = {
     "shapes": SHAPE_NAMES.items(),
 }
 
-_AS_TYPED = {"currency", "horizon_months", "dataset", "error_model", "scheme", "shape"}
+# Pages fold every other field away.
+_IN_VIEW = {"amount", "currency", "years", "flow", "monthly", "target"}
 _RECOMMENDED = {
     "years": "10",
     "dataset": BROWSER_MARKET,
@@ -77,14 +78,15 @@ class SessionForm(BaseModel):
     @property
     def customised(self) -> bool:
         """Whether any of the settings that pages fold away differs from a fresh form's."""
-        folded = {"horizon_months", "dataset", "scenarios", "error_model", "scheme", "shape"}
+        folded = SessionForm.model_fields.keys() - _IN_VIEW
         return self.model_dump(include=folded) != SessionForm.fresh().model_dump(include=folded)
 
     def request(self, **more: Any) -> NewSession:
         amount = typed("Amount", parse_amount, self.amount)
         if not MIN_AMOUNT <= amount <= MAX_AMOUNT:
             raise InvalidInput(f"The amount must be from {MIN_AMOUNT:,} to {MAX_AMOUNT:,.0f}.")
-        fields = self.model_dump(include=_AS_TYPED) | {"amount": amount, "plan": self.plan()}
+        settings = SessionForm.model_fields.keys() & NewSession.model_fields
+        fields = self.model_dump(include=settings) | {"amount": amount, "plan": self.plan()}
         if self.scenarios == "outlook":
             fields["outlook"] = {}
         if self.years and fields["plan"] is None:

@@ -9,7 +9,7 @@ from prefolio_service.errors import Unauthorized
 from prefolio_service.http.dependencies import Database
 from prefolio_service.services.sessions.access import linked_session, owned_session
 from prefolio_service.store.sessions import StoredSession
-from prefolio_service.web.advisor.owned import review_path
+from prefolio_service.web.advisor.owned import session_path
 from prefolio_service.web.auth import MaybeAdvisor
 from prefolio_service.web.investor.link import home
 
@@ -23,7 +23,7 @@ class Visit:
 
     @property
     def base(self) -> str:
-        return home(self.record) if self.by_investor else review_path(self.record)
+        return home(self.record) if self.by_investor else session_path(self.record)
 
     @property
     def portfolios(self) -> str:

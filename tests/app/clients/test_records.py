@@ -8,8 +8,8 @@ from sqlalchemy import MetaData, create_engine, select
 
 from prefolio.elicitation.advice.description import RiskEstimate
 from prefolio_service.reports.common.formats import day
-from prefolio_service.services.clients.attitudes import Change, Reading
 from prefolio_service.services.operations.installation import prepared_db
+from prefolio_service.services.sessions.attitudes import Change, Reading
 from prefolio_service.services.sessions.state import load_state
 from prefolio_service.settings import Settings
 from prefolio_service.store.base import now

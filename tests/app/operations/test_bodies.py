@@ -11,13 +11,13 @@ from prefolio.problems.problem import EXAMPLE
 from prefolio_service.api.bodies import JsonRoute
 from prefolio_service.api.routes import api
 from prefolio_service.server.middleware import admission
-from prefolio_service.server.route_limits import ALLOWANCES, SMALL_BODY
+from prefolio_service.server.route_limits import ROUTE_LIMITS, SMALL_BODY
 from prefolio_service.server.routing import route_table
 from prefolio_service.web.routes import pages
 from tests.support.sessions import API, ok, start
 
 JSON = {"Content-Type": "application/json"}
-LARGE = {route: each.body for route, each in ALLOWANCES.items() if each.body > SMALL_BODY}
+LARGE = {route: each.body for route, each in ROUTE_LIMITS.items() if each.body > SMALL_BODY}
 
 
 @pytest.fixture
@@ -55,7 +55,7 @@ def path_of(route, session):
 
 
 def test_the_allowances_and_the_routes_agree():
-    assert ALLOWANCES.keys() <= {f"{method} {template}" for method, template, _ in route_table()}
+    assert ROUTE_LIMITS.keys() <= {f"{method} {template}" for method, template, _ in route_table()}
     for route in iter_route_contexts([*api.routes, *pages.routes]):
         body = route.body_field and route.body_field.field_info
         if body and body.media_type == "multipart/form-data":

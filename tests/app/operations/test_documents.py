@@ -16,7 +16,7 @@ from prefolio.markets import plans
 from prefolio.markets.fetching import download, market
 from prefolio.problems import json_text, sensitivity, sizes
 from prefolio_service.contract import portfolios, sign_offs
-from prefolio_service.http.dependencies import MAX_SECONDS_FOR_A_TURN
+from prefolio_service.http.dependencies import MAX_SECONDS_FOR_A_SLOT
 from prefolio_service.server import route_limits, running
 from prefolio_service.server.middleware import admission
 from prefolio_service.server.pool import dispatch
@@ -81,7 +81,7 @@ LIMITS = {
     "Fetching": [market.MAX_FETCH_SECONDS],
     "Heavy requests running": [DEFAULTS.heavy_processes],
     "Heavy requests waiting": [dispatch.MAX_WAITING, dispatch.MAX_WAITING_SECONDS],
-    "Other requests": [MAX_CONNECTIONS, MAX_SECONDS_FOR_A_TURN],
+    "Other requests": [MAX_CONNECTIONS, MAX_SECONDS_FOR_A_SLOT],
     "Fetches of": [fetching.MAX_FETCHES_AT_ONCE],
     "Sessions without": [DEFAULTS.sessions_per_hour],
     "Attempts to share": [DEFAULTS.sessions_per_hour],

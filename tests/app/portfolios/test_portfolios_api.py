@@ -9,7 +9,8 @@ import pytest
 
 from prefolio.errors import SolverFailure
 from prefolio_service.contract.portfolios import MAX_PORTFOLIOS
-from prefolio_service.services.portfolios import evaluation, storage
+from prefolio_service.services.advice import evaluation
+from prefolio_service.services.portfolios import storage
 from tests.support.clients import configure
 from tests.support.portfolios import AAA, BILLS, STOCKS, add, listing, on_sqlite, portfolios_path
 from tests.support.sessions import API, answer_several, ok, start, utility

@@ -11,7 +11,7 @@ from prefolio_service.reports.common.formats import count, day, percent
 from prefolio_service.reports.common.limits import limit_in_words
 from prefolio_service.reports.comparison.portfolios import SideBySide
 from prefolio_service.reports.result.recommendation import Recommendation, warnings_for
-from prefolio_service.services.clients.attitudes import Change
+from prefolio_service.services.sessions.attitudes import Change
 from prefolio_service.services.sessions.derived import consistency_of
 from prefolio_service.services.sessions.state import State
 

@@ -15,10 +15,10 @@ from prefolio_service.reports.common.allocation import displayed_shares, holding
 from prefolio_service.reports.common.formats import money, month, rough_money, span
 from prefolio_service.reports.comparison.weights import side_by_side
 from prefolio_service.reports.result.outcomes import outcomes_of
-from prefolio_service.reports.result.recommendation import has_mix, shown_weights
+from prefolio_service.services.advice.ranking import Candidate, Ranking, ranking_of
 from prefolio_service.services.markets.datasets import history_of, scenarios_of
-from prefolio_service.services.portfolios.funds import funds_of
-from prefolio_service.services.portfolios.ranking import Candidate, Ranking, ranking_of
+from prefolio_service.services.markets.funds import funds_of
+from prefolio_service.services.sessions.derived import has_mix, shown_weights
 from prefolio_service.services.sessions.sign_offs import SignOff, report_in_force
 from prefolio_service.services.sessions.state import State
 from prefolio_service.store.database import Db

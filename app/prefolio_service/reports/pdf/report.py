@@ -20,12 +20,11 @@ from prefolio_service.reports.result.attitude import tally
 from prefolio_service.reports.result.plan import plan_in_words
 from prefolio_service.reports.result.recommendation import (
     Recommendation,
-    has_mix,
     recommendation_of,
     warnings_for,
 )
 from prefolio_service.services.accounts.firm import Firm
-from prefolio_service.services.sessions.derived import consistency_of
+from prefolio_service.services.sessions.derived import consistency_of, has_mix
 from prefolio_service.services.sessions.sign_offs import SignOff, report_in_force
 from prefolio_service.services.sessions.state import State
 from prefolio_service.store.base import now

@@ -3,9 +3,6 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-import numpy as np
-
-from prefolio.elicitation import MIN_ANSWERS, Nearby
 from prefolio.markets import History, Scenarios, currency_warning, shortness_warning
 from prefolio.problems import LimitReport
 from prefolio_service.contract.portfolios import Fund
@@ -16,6 +13,7 @@ from prefolio_service.reports.common.panels import FigureTable
 from prefolio_service.reports.result.plan import needed_soon, shortfall
 from prefolio_service.reports.result.prospects import AheadAndPast, capacity_in_words, prospects_of
 from prefolio_service.reports.result.reasons import Reasons, reasons_for
+from prefolio_service.services.sessions.derived import has_mix, shown_weights
 from prefolio_service.services.sessions.state import State
 
 # An asset is as safe as cash if the chance that it loses more than this is below that.
@@ -41,21 +39,6 @@ class Recommendation:
     def broken(self) -> int:
         """How many limits it breaks."""
         return sum(each.status == "broken" for each in self.limits)
-
-
-def has_mix(state: State) -> bool:
-    """With fewer answers, or careless ones, the weights say nothing about the investor."""
-    enough = len(state.answers_in_force) >= MIN_ANSWERS
-    return state.result is not None and enough and not state.progress.doubtful
-
-
-def shown_weights(state: State) -> dict[str, float]:
-    """The result's weights in whole percentages, still within the limits."""
-    exact = state.result.weights if state.result else {}
-    if not exact:
-        return {}
-    rounded = Nearby(state).rounded(np.array(list(exact.values())))
-    return dict(zip(exact, rounded.tolist(), strict=True))
 
 
 def recommendation_of(

@@ -15,10 +15,10 @@ from starlette.types import ASGIApp, Message, Receive, Scope, Send
 from prefolio.errors import TooLarge
 from prefolio.importing import MEGABYTE
 from prefolio_service.api.auth import key_holder
-from prefolio_service.http.dependencies import database_turn
+from prefolio_service.http.dependencies import database_slot
 from prefolio_service.server.errors import EXPECTED, error_response, no_room
 from prefolio_service.server.pool.dispatch import Pool
-from prefolio_service.server.route_limits import ALLOWANCES, SMALL_BODY, Allowance
+from prefolio_service.server.route_limits import ROUTE_LIMITS, SMALL_BODY, RouteLimit
 from prefolio_service.server.routing import routes_at
 from prefolio_service.services.sessions.access import linked_session
 from prefolio_service.store.database import Db
@@ -54,19 +54,19 @@ class AdmissionMiddleware:
         if routes and method not in routes:
             allowed = [*routes, "HEAD"] if "GET" in routes else routes
             raise HTTPException(405, headers={"Allow": ", ".join(sorted(allowed))})
-        allowance = ALLOWANCES.get(f"{method} {routes.get(method)}", Allowance())
-        if allowance == Allowance() and (method != "POST" or not routes):
+        limit = ROUTE_LIMITS.get(f"{method} {routes.get(method)}", RouteLimit())
+        if limit == RouteLimit() and (method != "POST" or not routes):
             return await self.app(scope, request.receive, send)
         area = scope["path"].split("/")[1]
-        if area == "api" or allowance != Allowance():
+        if area == "api" or limit != RouteLimit():
             await _check_sender(request, area)
-        _check_size(int(request.headers.get("content-length", 0)), allowance.body)
-        if self.pool is None or allowance.grace is None:
-            async with _received(request, allowance.body) as body:
+        _check_size(int(request.headers.get("content-length", 0)), limit.body)
+        if self.pool is None or limit.grace is None:
+            async with _received(request, limit.body) as body:
                 return await self.app(scope, _replay(body, request.receive), send)
-        seconds = request.app.state.settings.solve_seconds + allowance.grace
+        seconds = request.app.state.settings.solve_seconds + limit.grace
         with self.pool.place(area):
-            async with _received(request, allowance.body) as body, self.pool.turn(area):
+            async with _received(request, limit.body) as body, self.pool.slot(area):
                 if await request.is_disconnected():
                     raise ClientDisconnect
                 await self.pool.run(scope, body.file, seconds, send)
@@ -74,7 +74,7 @@ class AdmissionMiddleware:
 
 
 async def _check_sender(request: Request, area: str) -> None:
-    async with database_turn(request) as db:
+    async with database_slot(request) as db:
         if area == "api":
             await anyio.to_thread.run_sync(_check_key, db, await _bearer(request))
         elif area == "advisor":

@@ -86,7 +86,7 @@ class Pool:
         # The first process starts now, and the others when they are first needed.
         self._idle = [_Process(settings, urgent=True)]
         self._places: Counter[str] = Counter()
-        self._turns: dict[str, anyio.Semaphore] = defaultdict(lambda: anyio.Semaphore(self._size))
+        self._slots: dict[str, anyio.Semaphore] = defaultdict(lambda: anyio.Semaphore(self._size))
 
     async def wait_until_ready(self) -> None:
         """Pages are worth serving even if the first process fails to start."""
@@ -108,15 +108,15 @@ class Pool:
             self._places[lane] -= 1
 
     @asynccontextmanager
-    async def turn(self, lane: str) -> AsyncIterator[None]:
+    async def slot(self, lane: str) -> AsyncIterator[None]:
         with anyio.move_on_after(MAX_WAITING_SECONDS) as waiting:
-            await self._turns[lane].acquire()
+            await self._slots[lane].acquire()
         if waiting.cancelled_caught:
             raise _busy()
         try:
             yield
         finally:
-            self._turns[lane].release()
+            self._slots[lane].release()
 
     async def run(self, scope: Scope, body: BinaryIO, seconds: float, send: Send) -> None:
         """A process that dies or overruns is not used again.

@@ -39,12 +39,12 @@ def main(pipe: Connection, settings: Settings, urgent: bool) -> None:
         _give_way()
     set_up_process(settings, when_orphaned=lambda: os._exit(1))
     # Imported only now: it takes a second or two, and web processes import this module early.
-    from prefolio_service.server.pool.warmup import rehearse
+    from prefolio_service.server.pool.warmup import warm_up
     from prefolio_service.server.routing import routed_app
 
     app = routed_app(settings)
     with asyncio.Runner() as runner, suppress(EOFError, OSError):
-        runner.get_loop().run_until_complete(rehearse(app))
+        runner.get_loop().run_until_complete(warm_up(app))
         gc.freeze()
         if urgent:
             _give_way()

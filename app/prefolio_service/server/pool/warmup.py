@@ -10,7 +10,7 @@ from prefolio.engine import solve
 from prefolio.problems import EXAMPLE, Problem
 
 
-async def rehearse(app: FastAPI) -> None:
+async def warm_up(app: FastAPI) -> None:
     """Routes, tables and some of the solvers' imports are only prepared when first used.
 
     The request stores nothing, so it never reaches the database, which may not be migrated yet.

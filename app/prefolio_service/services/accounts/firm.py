@@ -8,7 +8,7 @@ from sqlalchemy import select
 
 from prefolio.errors import InvalidInput
 from prefolio_service.errors import Forbidden
-from prefolio_service.services.text_fields import checked_prose
+from prefolio_service.services.text_fields import checked_text
 from prefolio_service.store.accounts import Advisor
 from prefolio_service.store.database import Db, upsert
 from prefolio_service.store.sign_offs import StoredFirm
@@ -56,8 +56,8 @@ def save_firm(
     """Without a new `logo`, the old one stays unless it is removed."""
     require_keeper(admin)
     values: dict[str, object] = {
-        "name": " ".join(checked_prose("Name", name, MAX_NAME).split()),
-        "disclosure": checked_prose("Disclosure", disclosure, MAX_DISCLOSURE),
+        "name": " ".join(checked_text("Name", name, MAX_NAME).split()),
+        "disclosure": checked_text("Disclosure", disclosure, MAX_DISCLOSURE),
     }
     if logo is not None:
         png = _as_png(logo)

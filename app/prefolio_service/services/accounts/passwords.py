@@ -19,7 +19,7 @@ from prefolio_service.services.accounts.advisors import (
 from prefolio_service.services.accounts.tokens import digest, new_token
 from prefolio_service.store.accounts import Advisor, ApiKey, PasswordLink
 from prefolio_service.store.base import now
-from prefolio_service.store.database import Db
+from prefolio_service.store.database import Db, atomic
 
 SHORTEST_PASSWORD = 12
 LINK_LIFETIME = timedelta(days=3)
@@ -75,6 +75,7 @@ def link_owner(db: Db, token: str) -> Advisor | None:
     return None if link.advisor_id is None else db.get_one(Advisor, link.advisor_id)
 
 
+@atomic
 def set_password(db: Db, token: str, email: str, password: str) -> Advisor:
     """Spend a link. `email` counts only on first run. Earlier logins end."""
     advisor = link_owner(db, token)

@@ -9,7 +9,6 @@ from sqlalchemy import ColumnElement, ScalarSelect, and_, case, func, or_, selec
 from sqlalchemy.orm import aliased
 
 from prefolio.elicitation import Terms
-from prefolio_service.services.sessions.listing import FILTERS, Filter
 from prefolio_service.store.accounts import Advisor
 from prefolio_service.store.base import now
 from prefolio_service.store.clients import Client
@@ -20,7 +19,14 @@ from prefolio_service.store.sign_offs import Note, SignedReport
 # How long before its date a review counts as due, to leave time to arrange it.
 NOTICE = timedelta(days=30)
 
+Filter = Literal["unfinished", "inconsistent", "unreviewed"]
 ClientFilter = Filter | Literal["due"]
+
+FILTERS: dict[Filter, ColumnElement[bool]] = {
+    "unfinished": ~StoredSession.finished,
+    "inconsistent": StoredSession.inconsistent.is_(True),
+    "unreviewed": StoredSession.signed_step.is_distinct_from(StoredSession.step),
+}
 
 _own = aliased(StoredSession)
 

@@ -2,14 +2,13 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from datetime import date, timedelta
+from datetime import date, datetime, timedelta
 
 from sqlalchemy import ColumnElement, and_, delete, exists, func, select, update
 from sqlalchemy.exc import IntegrityError
 
 from prefolio.errors import InvalidInput
 from prefolio_service.errors import NotFound
-from prefolio_service.services.sessions.state import State
 from prefolio_service.store.accounts import Advisor
 from prefolio_service.store.base import now
 from prefolio_service.store.clients import Client
@@ -101,18 +100,15 @@ def update_client(db: Db, client: Client, name: str | None, review_on: date) -> 
         ) from None
 
 
-def schedule_review(db: Db, state: State) -> None:
-    """A session's first sign-off puts the next review a year after its last answer, or later.
+def schedule_review(db: Db, record: StoredSession, answered: datetime) -> None:
+    """A session's first sign-off puts the next review a year after it was `answered`, or later.
 
     Call it before `signed_step` is set. The caller commits.
     """
-    if state.record.signed_step is None:
-        answered = state.log[max((each.step for each in state.answers), default=0)].at
+    if record.signed_step is None:
         due = answered.date() + REVIEW_INTERVAL
         db.execute(
-            update(Client)
-            .where(_client_of(state.record), Client.review_on < due)
-            .values(review_on=due)
+            update(Client).where(_client_of(record), Client.review_on < due).values(review_on=due)
         )
 
 

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 from sqlalchemy import ColumnElement, and_, delete, select
 
-from prefolio_service.services.portfolios.funds import first_version
+from prefolio_service.services.markets.funds import first_version
 from prefolio_service.store.base import new_id, now
 from prefolio_service.store.database import Db, upsert
 from prefolio_service.store.datasets import StoredDataset

@@ -1,7 +1,8 @@
 """Stored data sets. Everyone sees the bundled and shared ones, and an advisor their own too."""
 
 from collections import OrderedDict
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Callable, Hashable, Iterator, Sequence
+from contextlib import contextmanager
 from datetime import UTC, date, datetime
 from threading import Lock
 from typing import cast
@@ -50,6 +51,15 @@ def save_dataset(
     dataset = add_dataset(db, advisor, history, previous, recipe)
     db.commit()
     return dataset
+
+
+@contextmanager
+def saving_dataset(
+    db: Db, advisor: Advisor, history: History, previous: StoredDataset | None
+) -> Iterator[StoredDataset]:
+    """It is committed only if what is done inside succeeds."""
+    yield add_dataset(db, advisor, history, previous)
+    db.commit()
 
 
 def add_dataset(

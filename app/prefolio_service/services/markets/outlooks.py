@@ -6,7 +6,7 @@ from sqlalchemy import delete, select
 
 from prefolio.markets import Outlook, Scenarios
 from prefolio_service.services.markets.datasets import scenarios_of
-from prefolio_service.services.portfolios.funds import FIRM, fees_for, first_version, keeper_for
+from prefolio_service.services.markets.funds import FIRM, fees_for, first_version, keeper_for
 from prefolio_service.store.accounts import Advisor
 from prefolio_service.store.database import Db, upsert
 from prefolio_service.store.datasets import StoredDataset

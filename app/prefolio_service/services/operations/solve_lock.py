@@ -9,8 +9,8 @@ from contextlib import contextmanager
 from threading import Lock
 
 
-class Turns:
-    """Nobody waits for a turn that has already lasted `short` seconds. It guards no data."""
+class SolveLock:
+    """Nobody waits for a holder that has already had it for `short` seconds. It guards no data."""
 
     def __init__(self, short: float) -> None:
         self._short = short
@@ -18,7 +18,7 @@ class Turns:
         self._overdue_at = 0.0
 
     @contextmanager
-    def take(self) -> Iterator[None]:
+    def hold(self) -> Iterator[None]:
         taken = self._lock.acquire(blocking=False)
         while not taken and (left := self._overdue_at - time.monotonic()) > 0:
             taken = self._lock.acquire(timeout=left)
@@ -32,4 +32,4 @@ class Turns:
             self._lock.release()
 
 
-in_turn = Turns(short=0.3).take
+solve_lock = SolveLock(short=0.3).hold

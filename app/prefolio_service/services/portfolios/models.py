@@ -7,7 +7,7 @@ from sqlalchemy import delete, select
 from prefolio.errors import InvalidInput
 from prefolio_service.contract.portfolios import MAX_MODELS, NewModel
 from prefolio_service.errors import Forbidden, NotFound
-from prefolio_service.services.portfolios.funds import FIRM, first_version, keeper_for
+from prefolio_service.services.markets.funds import FIRM, first_version, keeper_for
 from prefolio_service.services.portfolios.storage import checked_shares
 from prefolio_service.store.accounts import Advisor
 from prefolio_service.store.database import Db, upsert

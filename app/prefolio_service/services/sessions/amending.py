@@ -2,21 +2,22 @@
 
 from prefolio.elicitation import Event, Kind, on_other_data
 from prefolio.markets import Outlook
-from prefolio_service.contract.session import Amendment
+from prefolio_service.contract.session import AMENDABLE, Amendment
+from prefolio_service.services.markets.funds import fees_for
 from prefolio_service.services.markets.outlooks import scenarios_for
-from prefolio_service.services.portfolios.funds import fees_for
 from prefolio_service.services.sessions.carrying import offering_to_drop_capacity, without_capacity
 from prefolio_service.services.sessions.log import append
 from prefolio_service.services.sessions.state import State, load_state
 from prefolio_service.settings import Settings
-from prefolio_service.store.database import Db
+from prefolio_service.store.database import Db, atomic
 from prefolio_service.store.sessions import StoredSession
 
 
+@atomic
 def amend(db: Db, settings: Settings, record: StoredSession, amendment: Amendment) -> State:
     """The answers stay. An amendment that changes nothing takes no step."""
     before, given = load_state(db, record), amendment.model_fields_set
-    changes = {name: getattr(amendment, name) for name in given & {"limits", "plan"}}
+    changes = {name: getattr(amendment, name) for name in (given & AMENDABLE) - {"outlook"}}
     scenarios = None
     # The stored scenarios stay in force otherwise, whatever this release would build.
     if "outlook" in given and _differs(db, before, amendment.outlook):

@@ -5,10 +5,14 @@ from bisect import bisect_left
 from collections.abc import Mapping
 from datetime import timedelta
 
+import numpy as np
+
 from prefolio.elicitation import (
+    MIN_ANSWERS,
     Answered,
     Consistency,
     Description,
+    Nearby,
     consistency,
     describe,
     s_shaped_alternative,
@@ -25,6 +29,21 @@ from prefolio_service.store.database import Db
 _log = logging.getLogger(__name__)
 
 
+def has_mix(state: State) -> bool:
+    """With fewer answers, or careless ones, the weights say nothing about the investor."""
+    enough = len(state.answers_in_force) >= MIN_ANSWERS
+    return state.result is not None and enough and not state.progress.doubtful
+
+
+def shown_weights(state: State) -> dict[str, float]:
+    """The result's weights in whole percentages, still within the limits."""
+    exact = state.result.weights if state.result else {}
+    if not exact:
+        return {}
+    rounded = Nearby(state).rounded(np.array(list(exact.values())))
+    return dict(zip(exact, rounded.tolist(), strict=True))
+
+
 def full_result(state: State, time_limit: float) -> Result | None:
     """With the certainty equivalent, which a step leaves out because no question page shows it."""
     result = state.result
@@ -32,13 +51,13 @@ def full_result(state: State, time_limit: float) -> Result | None:
         return result
     only = {"criterion": "maximin", "include": ["certainty_equivalent"]}
     try:
-        judged = evaluate(
+        evaluated = evaluate(
             state.problem().model_copy(update=only), result.weights, time_limit=time_limit
         )
     except PrefolioError as error:
         worth, notes = None, [f"The certainty equivalent is left out. {error.detail}"]
     else:
-        worth, notes = judged.certainty_equivalent, judged.notes
+        worth, notes = evaluated.certainty_equivalent, evaluated.notes
     notes = list(dict.fromkeys([*result.notes, *notes]))
     return result.model_copy(update={"certainty_equivalent": worth, "notes": notes})
 

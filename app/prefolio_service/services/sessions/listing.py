@@ -1,22 +1,14 @@
 """An advisor's sessions, most recently active first."""
 
 from collections.abc import Collection, Sequence
-from typing import Literal
 
-from sqlalchemy import ColumnElement, func, or_, select
+from sqlalchemy import func, or_, select
 
+from prefolio_service.services.clients.listing import FILTERS, Filter
 from prefolio_service.store.accounts import Advisor
 from prefolio_service.store.clients import Client
 from prefolio_service.store.database import Db
 from prefolio_service.store.sessions import StoredSession
-
-Filter = Literal["unfinished", "inconsistent", "unreviewed"]
-
-FILTERS: dict[Filter, ColumnElement[bool]] = {
-    "unfinished": ~StoredSession.finished,
-    "inconsistent": StoredSession.inconsistent.is_(True),
-    "unreviewed": StoredSession.signed_step.is_distinct_from(StoredSession.step),
-}
 
 
 def list_sessions(

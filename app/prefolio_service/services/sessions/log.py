@@ -11,7 +11,7 @@ from prefolio.elicitation import Answer, Event, Kind, advance, statements
 from prefolio.markets import Scenarios
 from prefolio.problems import Comparison, Moment
 from prefolio_service.errors import NotFound, Stale
-from prefolio_service.services.operations.solve_lock import in_turn
+from prefolio_service.services.operations.solve_lock import solve_lock
 from prefolio_service.services.sessions.scenario_sets import scenario_set
 from prefolio_service.services.sessions.state import State, load_state
 from prefolio_service.settings import Settings
@@ -59,7 +59,7 @@ def append(
 
 def take_step(state: State, event: Event, settings: Settings) -> State:
     entry = _entry(state, event)
-    with in_turn():
+    with solve_lock():
         return advance(replace(state, log=[*state.log, entry]), event, settings.solve_seconds)
 
 

@@ -15,7 +15,7 @@ from prefolio_service.services.portfolios.storage import lock_session
 from prefolio_service.services.sessions.state import State
 from prefolio_service.store.accounts import Advisor
 from prefolio_service.store.base import now
-from prefolio_service.store.database import Db
+from prefolio_service.store.database import Db, atomic
 from prefolio_service.store.sessions import StoredSession
 from prefolio_service.store.sign_offs import Note, SignedReport
 
@@ -46,6 +46,7 @@ def checked_note(text: str) -> str:
     return text
 
 
+@atomic
 def add_note(db: Db, advisor: Advisor, state: State, text: str) -> None:
     """On the step that `state` stands at: the one that the advisor was looking at."""
     if not (text := checked_note(text)):
@@ -55,7 +56,6 @@ def add_note(db: Db, advisor: Advisor, state: State, text: str) -> None:
     try:
         db.commit()
     except IntegrityError:
-        db.rollback()
         raise NotFound("This session has just been deleted.") from None
 
 
@@ -82,7 +82,6 @@ def store_sign_off(
         return
     signed = select(func.count()).where(Note.session_id == record.id, Note.sign_off)
     if db.scalars(signed).one() >= MAX_SIGN_OFFS:
-        db.rollback()
         raise InvalidInput(
             f"A session holds at most {MAX_SIGN_OFFS} sign-offs. Start a review of this client."
         )
@@ -100,7 +99,8 @@ def store_sign_off(
     db.flush()
     report.note_id, report.pdf, report.sha256 = sign_off.id, pdf, hashlib.sha256(pdf).hexdigest()
     db.add(report)
-    schedule_review(db, state)
+    last_answer = max((each.step for each in state.answers), default=0)
+    schedule_review(db, record, state.log[last_answer].at)
     latest = StoredSession.signed_step
     db.execute(
         update(StoredSession)

@@ -8,14 +8,14 @@ from sqlalchemy.orm import class_mapper
 
 from prefolio.elicitation import Event, Kind, on_other_data, terms_for
 from prefolio.markets import DEFAULT_MARKET
-from prefolio_service.contract.session import NewSession
+from prefolio_service.contract.session import AMENDABLE, NewSession
 from prefolio_service.errors import Forbidden, NotFound
 from prefolio_service.services.accounts.throttle import count_attempt
 from prefolio_service.services.accounts.tokens import new_token
 from prefolio_service.services.clients.records import hold_client, name_key, named_client
 from prefolio_service.services.markets.datasets import find_dataset
 from prefolio_service.services.markets.outlooks import scenarios_for
-from prefolio_service.services.portfolios.funds import carry_trading_cost
+from prefolio_service.services.portfolios.trading_costs import carry_trading_cost
 from prefolio_service.services.sessions.access import owned_session
 from prefolio_service.services.sessions.carrying import (
     Carry,
@@ -27,7 +27,7 @@ from prefolio_service.services.sessions.state import State, load_state
 from prefolio_service.settings import Settings
 from prefolio_service.store.accounts import Advisor
 from prefolio_service.store.base import new_id
-from prefolio_service.store.database import Db
+from prefolio_service.store.database import Db, atomic
 from prefolio_service.store.datasets import StoredDataset
 from prefolio_service.store.sessions import Entry, StoredSession
 
@@ -47,6 +47,7 @@ def start_alone(db: Db, settings: Settings, request: NewSession, address: str) -
     return start_session(db, settings, None, request)
 
 
+@atomic
 def start_session(
     db: Db, settings: Settings, advisor: Advisor | None, request: NewSession
 ) -> State:
@@ -84,6 +85,7 @@ def _start_review(
     return _begin(db, settings, blank, Kind.START, carry)
 
 
+@atomic
 def resolve_on(
     db: Db, settings: Settings, advisor: Advisor, origin: State, request: NewSession
 ) -> State:
@@ -94,9 +96,7 @@ def resolve_on(
     dataset = find_dataset(db, advisor, request.dataset or origin.dataset.id)
     carry = Carry(db, origin, dataset, request)
     filled = carry.filled()
-    terms = origin.terms.model_copy(
-        update={"limits": filled.limits, "plan": filled.plan, "outlook": filled.outlook}
-    )
+    terms = origin.terms.model_copy(update={name: getattr(filled, name) for name in AMENDABLE})
     scenarios = scenarios_for(db, advisor.id, dataset, terms.horizon_months, terms.outlook)
     record = _record(advisor, dataset, origin.record.label)
     record.origin_id, record.client = origin.record.id, origin.record.client

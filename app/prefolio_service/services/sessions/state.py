@@ -23,7 +23,7 @@ class State(InterviewState):
     record: StoredSession
     dataset: StoredDataset
     log: Sequence[Entry] = ()
-    # `insight.full_result` adds the certainty equivalent for those who read it.
+    # `derived.full_result` adds the certainty equivalent for those who read it.
     include: tuple[Extra, ...] = ("band",)
 
     def solve(self, time_limit: float) -> Result:

@@ -11,7 +11,7 @@ from prefolio_service.services.sessions.amending import amend
 from prefolio_service.services.sessions.starting import resolve_on
 from prefolio_service.services.sessions.state import State, load_state
 from prefolio_service.web.advisor.market_form import ADVISORS_CHOICES, MarketForm, Posted
-from prefolio_service.web.advisor.owned import PREFIX, Owned, review_path
+from prefolio_service.web.advisor.owned import PREFIX, Owned, session_path
 from prefolio_service.web.auth import SignedIn
 from prefolio_service.web.forms import without_override
 from prefolio_service.web.rendering import page, see_other
@@ -40,10 +40,9 @@ def amend_terms(
         changes = Amendment(**{name: fields[name] for name in Amendment.model_fields})
         amended = amend(db, settings, record, changes)
     except InvalidInput as error:
-        db.rollback()
         return _terms_page(request, "amend", state, form, market, without_override(error))
     market.keep(amended.terms.outlook)
-    return see_other(review_path(record))
+    return see_other(session_path(record))
 
 
 @router.post("/resolve")
@@ -63,10 +62,9 @@ def resolve(
             db, settings, advisor, state, NewSession(**market.fields(), plan=form.plan())
         )
     except InvalidInput as error:
-        db.rollback()
         return _terms_page(request, "resolve", state, form, market, without_override(error))
     market.keep(resolved.terms.outlook)
-    return see_other(f"{review_path(resolved.record)}#other-sessions")
+    return see_other(f"{session_path(resolved.record)}#other-sessions")
 
 
 def _form_of(state: State) -> SessionForm:
@@ -85,8 +83,8 @@ def _terms_page(
         **ADVISORS_CHOICES,
         **market.context(),
         "resolving": action == "resolve",
-        "here": review_path(state.record),
-        "target": f"{review_path(state.record)}/{action}",
+        "here": session_path(state.record),
+        "target": f"{session_path(state.record)}/{action}",
         "form": form.model_copy(update={"currency": state.terms.currency}),
         "error": error,
     }

@@ -13,8 +13,6 @@ from prefolio.errors import InvalidInput
 from prefolio_service.errors import NotFound
 from prefolio_service.http.dependencies import Database
 from prefolio_service.reports.common.allocation import displayed_shares, round_holdings
-from prefolio_service.reports.result.recommendation import shown_weights
-from prefolio_service.services.clients.attitudes import attitude_change, attitudes_of
 from prefolio_service.services.clients.listing import (
     ClientFilter,
     Mix,
@@ -29,11 +27,13 @@ from prefolio_service.services.clients.records import (
     owned_client,
     update_client,
 )
+from prefolio_service.services.sessions.attitudes import attitude_change, attitudes_of
+from prefolio_service.services.sessions.derived import shown_weights
 from prefolio_service.services.sessions.listing import clients_sessions
 from prefolio_service.services.sessions.state import load_state
 from prefolio_service.store.base import now
 from prefolio_service.store.clients import Client
-from prefolio_service.store.database import Db
+from prefolio_service.store.database import Db, release
 from prefolio_service.web.advisor.owned import client_path
 from prefolio_service.web.auth import SignedIn, started_here
 from prefolio_service.web.forms import checked_name
@@ -140,8 +140,7 @@ def _client_page(
     states = [load_state(db, record) for record in records]
     mixes = {id_: _as_shown(db, mix) for id_, mix in mixes_of(db, records).items()}
     current = _as_shown(db, rows[0].mix)
-    # No connection is held while calculating.
-    db.commit()
+    release(db)
     attitudes = attitudes_of(states)
     context = {
         **_shared(number, ceil(total / SESSIONS_A_PAGE)),

@@ -5,17 +5,17 @@ from fastapi import APIRouter, Response
 from prefolio_service.http.dependencies import Database
 from prefolio_service.reports.common.terms import terms_in_words
 from prefolio_service.reports.comparison.weights import side_by_side
-from prefolio_service.reports.result.recommendation import has_mix, shown_weights
 from prefolio_service.services.clients.listing import mixes_of
 from prefolio_service.services.clients.records import client_of, erase_client, file_under
 from prefolio_service.services.markets.datasets import list_datasets
 from prefolio_service.services.sessions import access
+from prefolio_service.services.sessions.derived import has_mix, shown_weights
 from prefolio_service.services.sessions.listing import clients_sessions
 from prefolio_service.services.sessions.state import State, load_state
 from prefolio_service.store.accounts import Advisor
 from prefolio_service.store.database import Db
 from prefolio_service.store.sessions import StoredSession
-from prefolio_service.web.advisor.owned import PREFIX, Owned, client_path, review_path
+from prefolio_service.web.advisor.owned import PREFIX, Owned, client_path, session_path
 from prefolio_service.web.auth import SignedIn
 from prefolio_service.web.forms import Text, checked_name
 from prefolio_service.web.rendering import see_other
@@ -27,13 +27,13 @@ router = APIRouter(prefix=PREFIX)
 @router.post("/link")
 def change_link(db: Database, record: Owned, active: Text = "") -> Response:
     access.set_link(db, record, bool(active))
-    return see_other(f"{review_path(record)}#link-card")
+    return see_other(f"{session_path(record)}#link-card")
 
 
 @router.post("/label")
 def change_label(db: Database, advisor: SignedIn, record: Owned, label: Text = "") -> Response:
     file_under(db, advisor, record, checked_name("Client", label))
-    return see_other(review_path(record))
+    return see_other(session_path(record))
 
 
 @router.post("/delete")
@@ -48,7 +48,7 @@ def delete(db: Database, record: Owned, whole_client: Text = "") -> Response:
 
 
 def filing_view(db: Db, advisor: Advisor, state: State) -> dict[str, object]:
-    """What the review page's link.html, others.html and terms.html show."""
+    """What the session page's link.html, others.html and terms.html show."""
     record = state.record
     client = client_of(db, record)
     latest, sessions = clients_sessions(db, client, limit=2)

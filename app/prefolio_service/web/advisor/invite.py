@@ -5,7 +5,7 @@ from typing import Any
 
 from fastapi import APIRouter, Request, Response
 
-from prefolio.elicitation import MAX_QUESTIONS
+from prefolio.elicitation import MAX_QUESTIONS, Terms
 from prefolio.errors import InvalidInput
 from prefolio.markets import outlook_refusal
 from prefolio_service.http.dependencies import Config, Database
@@ -22,15 +22,13 @@ from prefolio_service.store.accounts import Advisor
 from prefolio_service.store.base import now
 from prefolio_service.store.database import Db
 from prefolio_service.web.advisor.market_form import ADVISORS_CHOICES, MarketForm, Posted
-from prefolio_service.web.advisor.owned import review_path
+from prefolio_service.web.advisor.owned import session_path
 from prefolio_service.web.auth import SignedIn
 from prefolio_service.web.forms import checked_name, without_override
 from prefolio_service.web.rendering import page, see_other
 from prefolio_service.web.session_form import SessionForm, plan_fields
 
 router = APIRouter(prefix="/invite")
-
-_CARRIED_AS_IS = ("currency", "horizon_months", "error_model", "scheme", "shape", "tolerance")
 
 
 class InviteForm(SessionForm):
@@ -77,10 +75,9 @@ def invite(
             db, settings, advisor, form.request(**named, **asked, **market.fields())
         )
     except InvalidInput as error:
-        db.rollback()
         return _invite_page(request, form, market, without_override(error), 422)
     market.keep(state.terms.outlook)
-    return see_other(review_path(state.record))
+    return see_other(session_path(state.record))
 
 
 def _earlier(db: Db, advisor: Advisor, session_id: str) -> State | None:
@@ -88,13 +85,17 @@ def _earlier(db: Db, advisor: Advisor, session_id: str) -> State | None:
 
 
 def _carried_fields(db: Db, earlier: State) -> dict[str, str]:
-    """The plan keeps its end, so it is shorter by the years that have passed."""
+    """The plan keeps its end, so it is shorter by the years that have passed.
+
+    Settings that the form lacks are carried by `start_session`.
+    """
     terms, plan = earlier.terms, earlier.terms.plan
+    on_the_form = InviteForm.model_fields.keys() & Terms.model_fields
     if plan is not None:
         passed = round((now() - earlier.log[0].at).days / 365)
         plan = plan.model_copy(update={"years": max(1, plan.years - passed)})
     return {
-        **{name: str(getattr(terms, name)).removesuffix(".0") for name in _CARRIED_AS_IS},
+        **{name: str(getattr(terms, name)).removesuffix(".0") for name in on_the_form},
         **plan_fields(plan),
         "amount": f"{terms.amount:,.2f}".removesuffix(".00"),
         "dataset": earlier.dataset.id,

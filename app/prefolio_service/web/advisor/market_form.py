@@ -22,8 +22,8 @@ from prefolio.markets import (
     outlook_refusal,
 )
 from prefolio_service.services.markets.datasets import history_of, list_datasets
+from prefolio_service.services.markets.funds import fees_for
 from prefolio_service.services.markets.outlooks import has_figures, keep_outlook, kept_outlook
-from prefolio_service.services.portfolios.funds import fees_for
 from prefolio_service.services.portfolios.storage import portfolios_of
 from prefolio_service.services.sessions.asset_map import AssetMap
 from prefolio_service.services.sessions.state import State

@@ -23,7 +23,7 @@ def _owned(session_id: str, db: Database, advisor: SignedIn) -> StoredSession:
 Owned = Annotated[StoredSession, Depends(_owned)]
 
 
-def review_path(record: StoredSession) -> str:
+def session_path(record: StoredSession) -> str:
     return f"/advisor/sessions/{record.id}"
 
 

@@ -1,4 +1,4 @@
-"""What a session's portfolio rests on. It takes many solves, so the review page loads it apart."""
+"""What a session's portfolio rests on. It takes many solves, so its page loads it apart."""
 
 from dataclasses import dataclass, replace
 
@@ -11,7 +11,8 @@ from prefolio.problems import Sensitivity
 from prefolio_service.http.dependencies import Config, Database
 from prefolio_service.services.sessions.derived import answer_behind, sensitivity_request
 from prefolio_service.services.sessions.state import State, load_state
-from prefolio_service.web.advisor.owned import PREFIX, Owned, StepQuery, review_path
+from prefolio_service.store.database import release
+from prefolio_service.web.advisor.owned import PREFIX, Owned, StepQuery, session_path
 from prefolio_service.web.rendering import page
 
 router = APIRouter(prefix=PREFIX)
@@ -40,13 +41,13 @@ def sensitivity(
     request: Request, db: Database, settings: Config, record: Owned, step: StepQuery = None
 ) -> Response:
     state = load_state(db, record, step)
-    db.commit()
+    release(db)
     deadline, asked = Deadline(settings.solve_seconds), sensitivity_request(state)
     if state.terms.error_model == "human":
         # One set of utilities stands for all the answers, and has no bounds to shift.
         asked.preference_shifts = []
         found = analyse(asked, time_limit=deadline.remaining / 2)
-        influences = _left_out_in_turn(state, found, deadline)
+        influences = _leave_one_out(state, found, deadline)
     else:
         if state.terms.utility_class.concave and len(state.scenarios.assets) <= _MAX_RANGED_ASSETS:
             asked.include = ["bounds"]
@@ -60,7 +61,7 @@ def sensitivity(
             for each in found.binding
         ]
     context = {
-        "here": review_path(record),
+        "here": session_path(record),
         "state": state,
         "terms": state.terms,
         "found": found,
@@ -69,7 +70,7 @@ def sensitivity(
     return page(request, "advisor/sensitivity.html", context)
 
 
-def _left_out_in_turn(state: State, found: Sensitivity, deadline: Deadline) -> list[Influence]:
+def _leave_one_out(state: State, found: Sensitivity, deadline: Deadline) -> list[Influence]:
     """The largest change in risk first, since money moves freely between assets that are alike.
 
     If time runs out, `found` gets a note that says so.

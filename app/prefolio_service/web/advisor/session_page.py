@@ -13,19 +13,20 @@ from prefolio.errors import InvalidInput, PrefolioError
 from prefolio_service.contract.sign_offs import MAX_RATIONALE, NewSignOff
 from prefolio_service.errors import NotFound, Stale
 from prefolio_service.http.dependencies import Config, Database
-from prefolio_service.reports import signing
 from prefolio_service.reports.advisor.decisions import points_to_decide
 from prefolio_service.reports.advisor.log import log_lines, settings_in_words
 from prefolio_service.reports.common.band import SHAPE_NAMES, band_width
 from prefolio_service.reports.comparison.portfolios import comparison_of, mix_in_words
 from prefolio_service.reports.comparison.weights import side_by_side
+from prefolio_service.reports.exports import report_for_signing
 from prefolio_service.reports.result.attitude import attitude_in_words
-from prefolio_service.reports.result.recommendation import has_mix, recommendation_of, shown_weights
-from prefolio_service.services.clients.attitudes import attitude_change, attitudes_of
+from prefolio_service.reports.result.recommendation import recommendation_of
+from prefolio_service.services.advice import signing
 from prefolio_service.services.markets.datasets import history_of
-from prefolio_service.services.operations.solve_lock import in_turn
+from prefolio_service.services.operations.solve_lock import solve_lock
 from prefolio_service.services.sessions import actions
-from prefolio_service.services.sessions.derived import consistency_of
+from prefolio_service.services.sessions.attitudes import attitude_change, attitudes_of
+from prefolio_service.services.sessions.derived import consistency_of, has_mix, shown_weights
 from prefolio_service.services.sessions.log import append
 from prefolio_service.services.sessions.records import changed_terms
 from prefolio_service.services.sessions.sign_offs import (
@@ -35,13 +36,13 @@ from prefolio_service.services.sessions.sign_offs import (
     sign_offs_of,
 )
 from prefolio_service.services.sessions.state import State, load_state, step_versions
-from prefolio_service.services.text_fields import checked_prose
+from prefolio_service.services.text_fields import checked_text
 from prefolio_service.store.accounts import Advisor
 from prefolio_service.store.base import new_id
-from prefolio_service.store.database import Db
+from prefolio_service.store.database import Db, release
 from prefolio_service.store.sessions import StoredSession
 from prefolio_service.web.advisor.filing import filing_view
-from prefolio_service.web.advisor.owned import LAST_STEP, PREFIX, Owned, StepQuery, review_path
+from prefolio_service.web.advisor.owned import LAST_STEP, PREFIX, Owned, StepQuery, session_path
 from prefolio_service.web.auth import SignedIn
 from prefolio_service.web.forms import Text, checked_name
 from prefolio_service.web.rendering import page, see_other
@@ -55,14 +56,14 @@ router = APIRouter(prefix=PREFIX)
 _MAX_LITERAL_SECONDS = 3.0
 
 _Step = Annotated[int, Form(ge=0, le=LAST_STEP)]
-_Prose = Annotated[str, Form()]
+_LongText = Annotated[str, Form()]
 
 
 @router.get("")
-def review(
+def session_page(
     request: Request, db: Database, advisor: SignedIn, record: Owned, step: StepQuery = None
 ) -> Response:
-    return _review_page(request, db, advisor, record, step)
+    return _session_page(request, db, advisor, record, step)
 
 
 @router.post("/notes")
@@ -72,19 +73,18 @@ def post_note(
     advisor: SignedIn,
     record: Owned,
     step: _Step,
-    text: _Prose = "",
+    text: _LongText = "",
     sign_off: Text = "",
 ) -> Response:
     if sign_off:
         # Release 0.1.0's page signs off through this form.
-        return RedirectResponse(f"{review_path(record)}/sign-offs", status_code=307)
+        return RedirectResponse(f"{session_path(record)}/sign-offs", status_code=307)
     try:
         add_note(db, advisor, load_state(db, record, step), text)
     except InvalidInput as error:
-        db.rollback()
         entered = {"text": text, "note_error": error.detail}
-        return _review_page(request, db, advisor, record, None, entered, error.status)
-    return see_other(f"{review_path(record)}#notes")
+        return _session_page(request, db, advisor, record, None, entered, error.status)
+    return see_other(f"{session_path(record)}#notes")
 
 
 @router.post("/sign-offs")
@@ -95,9 +95,9 @@ def sign(
     record: Owned,
     step: _Step,
     portfolio: Annotated[str, Form(pattern="^[0-9a-f]{0,16}$")] = "",
-    rationale: _Prose = "",
+    rationale: _LongText = "",
     prepared_for: Text = "",
-    text: _Prose = "",
+    text: _LongText = "",
     form_id: Text = "",
 ) -> Response:
     """`step` is the one that the advisor was looking at, and `text` a private note."""
@@ -110,27 +110,26 @@ def sign(
             )
         new = NewSignOff(
             portfolio=portfolio or None,
-            rationale=checked_prose("Rationale", rationale, MAX_RATIONALE),
+            rationale=checked_text("Rationale", rationale, MAX_RATIONALE),
             prepared_for=checked_name("Prepared for", prepared_for)
             if prepared_for.strip()
             else None,
         )
-        signing.sign_off(db, advisor, state, new, text, form_id)
+        signing.sign_off(db, advisor, state, new, report_for_signing, text, form_id)
     except (InvalidInput, NotFound, Stale) as error:
-        db.rollback()
         entered = {"portfolio": portfolio, "rationale": rationale, "prepared_for": prepared_for}
         entered |= {"text": text, "signing_error": error.detail}
-        return _review_page(request, db, advisor, record, None, entered, error.status)
-    return see_other(f"{review_path(record)}#sign-off")
+        return _session_page(request, db, advisor, record, None, entered, error.status)
+    return see_other(f"{session_path(record)}#sign-off")
 
 
 @router.post("/recompute")
 def recompute(db: Database, settings: Config, record: Owned) -> Response:
     append(db, settings, record, actions.recompute)
-    return see_other(review_path(record))
+    return see_other(session_path(record))
 
 
-def _review_page(
+def _session_page(
     request: Request,
     db: Db,
     advisor: Advisor,
@@ -146,7 +145,7 @@ def _review_page(
     context = {
         **session_view(request, db, state),
         **filing_view(db, advisor, latest),
-        "here": review_path(record),
+        "here": session_path(record),
         "record": record,
         "latest": latest,
         "replaying": step is not None,
@@ -170,12 +169,11 @@ def _decisions(db: Db, state: State) -> dict[str, object]:
     comparison = comparison_of(db, state, sign_offs[0] if sign_offs else None)
     previous = state.record.previous_id and db.get(StoredSession, state.record.previous_id)
     pair = [state, load_state(db, previous)] if previous else []
-    # No connection is held while solving.
-    db.commit()
+    release(db)
     change = attitude_change(attitudes_of(pair))
     # An advisor also sees the mix that is kept from the client, since they may sign it.
     withheld = shown_weights(state) if state.result and not has_mix(state) else None
-    with in_turn():
+    with solve_lock():
         mix = recommendation_of(state, history, comparison.funds, withheld)
         attitude = attitude_in_words(state) if has_mix(state) else None
     return {
@@ -199,7 +197,7 @@ def _literal(state: State) -> State | None:
     if state.terms.error_model == "none" or not state.result or not state.answers_in_force:
         return None
     try:
-        with in_turn():
+        with solve_lock():
             return literal_reading(replace(state, include=()), _MAX_LITERAL_SECONDS)
     except PrefolioError:
         _log.exception("No literal reading for session %s", state.record.id)

@@ -59,7 +59,6 @@ def choose_password(
     try:
         advisor = passwords.set_password(db, link, email, password)
     except InvalidInput as error:
-        db.rollback()
         return _password_page(request, db, link, email, error.detail)
     return _enter(request, db, advisor, "")
 

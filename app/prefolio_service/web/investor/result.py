@@ -11,19 +11,20 @@ from prefolio_service.reports.result.attitude import tally
 from prefolio_service.reports.result.recommendation import recommendation_of, warnings_for
 from prefolio_service.reports.result.steps import step_table
 from prefolio_service.services.markets.datasets import history_of
-from prefolio_service.services.operations.solve_lock import in_turn
-from prefolio_service.services.portfolios.funds import funds_of
+from prefolio_service.services.markets.funds import funds_of
+from prefolio_service.services.operations.solve_lock import solve_lock
 from prefolio_service.services.sessions import access, answering
 from prefolio_service.services.sessions.derived import s_shape_would_fit
 from prefolio_service.services.sessions.state import load_state
+from prefolio_service.store.database import release
 from prefolio_service.store.sessions import StoredSession
 from prefolio_service.web.auth import STARTED_COOKIE, MaybeAdvisor
 from prefolio_service.web.forms import Text, checked_name
 from prefolio_service.web.investor.link import PREFIX, Linked, home
 from prefolio_service.web.investor.questions import QuestionId
+from prefolio_service.web.investor.signed import signed_view
 from prefolio_service.web.investor.view import investor_view
 from prefolio_service.web.rendering import page, see_other
-from prefolio_service.web.signing import signed_view
 
 router = APIRouter(prefix=PREFIX)
 
@@ -40,9 +41,8 @@ def result(
     history, funds = history_of(db, state.dataset), funds_of(db, record)
     signed, chosen = signed_view(db, state)
     context = investor_view(request, db, state) | signed
-    # No connection is held while solving.
-    db.commit()
-    with in_turn():
+    release(db)
+    with solve_lock():
         mix = recommendation_of(state, history, funds, chosen, signed["signed"] is not None)
         context |= {
             "mix": mix,

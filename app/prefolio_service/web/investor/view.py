@@ -4,7 +4,7 @@ from fastapi import Request
 
 from prefolio.elicitation import MIN_ANSWERS
 from prefolio_service.reports.common.allocation import round_holdings
-from prefolio_service.reports.result.recommendation import has_mix, shown_weights
+from prefolio_service.services.sessions.derived import has_mix, shown_weights
 from prefolio_service.services.sessions.state import State
 from prefolio_service.store.database import Db
 from prefolio_service.web.investor.link import home

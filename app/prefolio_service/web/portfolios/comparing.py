@@ -16,7 +16,7 @@ from prefolio_service.reports.comparison.portfolios import (
 )
 from prefolio_service.services.holdings import symbols
 from prefolio_service.services.portfolios import storage
-from prefolio_service.services.portfolios.funds import set_trading_cost
+from prefolio_service.services.portfolios.trading_costs import set_trading_cost
 from prefolio_service.services.sessions.sign_offs import latest_sign_off
 from prefolio_service.services.sessions.state import load_state
 from prefolio_service.store.database import Db

@@ -11,8 +11,9 @@ from prefolio.markets import BROWSER_MARKET
 from prefolio.problems import checked
 from prefolio_service.contract.portfolios import Fund, Funds, NewModel
 from prefolio_service.http.dependencies import Database
+from prefolio_service.services.markets import funds
 from prefolio_service.services.markets.datasets import find_dataset, list_datasets
-from prefolio_service.services.portfolios import funds, models
+from prefolio_service.services.portfolios import models
 from prefolio_service.store.accounts import Advisor
 from prefolio_service.store.database import Db
 from prefolio_service.store.datasets import StoredDataset

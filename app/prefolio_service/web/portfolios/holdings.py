@@ -20,7 +20,7 @@ from prefolio_service.http.dependencies import Database
 from prefolio_service.services.holdings import uploads
 from prefolio_service.services.holdings.matching import Match, propose, save_holdings
 from prefolio_service.services.holdings.symbols import memory_of, remembered
-from prefolio_service.services.portfolios.funds import funds_of
+from prefolio_service.services.markets.funds import funds_of
 from prefolio_service.services.portfolios.storage import assets_of, portfolios_of
 from prefolio_service.services.sessions.state import load_state
 from prefolio_service.store.database import Db

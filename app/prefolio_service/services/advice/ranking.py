@@ -9,9 +9,9 @@ from numpy.typing import NDArray
 from prefolio.elicitation import Move, weigh_move, yearly_worths
 from prefolio.problems import LimitReport
 from prefolio_service.contract.portfolios import Advice, Origin
-from prefolio_service.services.portfolios.funds import trading_cost_of
 from prefolio_service.services.portfolios.models import missing_assets, models_for
 from prefolio_service.services.portfolios.storage import portfolios_of
+from prefolio_service.services.portfolios.trading_costs import trading_cost_of
 from prefolio_service.services.sessions.state import State
 from prefolio_service.store.database import Db
 from prefolio_service.store.portfolios import StoredPortfolio

@@ -1,40 +1,42 @@
 """Signing off: which portfolio, whether it needs a rationale, and the report that is stored."""
 
 import hashlib
+from collections.abc import Callable
 
 from prefolio.errors import InvalidInput
 from prefolio_service.contract.sign_offs import MAX_RATIONALE, NewSignOff
 from prefolio_service.errors import NotFound
-from prefolio_service.reports.exports import render_report
-from prefolio_service.reports.result.recommendation import shown_weights
-from prefolio_service.services.portfolios.funds import funds_of
-from prefolio_service.services.portfolios.ranking import Candidate, candidates_of
+from prefolio_service.services.advice.ranking import Candidate, candidates_of
+from prefolio_service.services.markets.funds import funds_of
 from prefolio_service.services.sessions import sign_offs
+from prefolio_service.services.sessions.derived import shown_weights
 from prefolio_service.services.sessions.records import Copy
 from prefolio_service.services.sessions.state import State
-from prefolio_service.services.text_fields import checked_prose
+from prefolio_service.services.text_fields import checked_text
 from prefolio_service.store.accounts import Advisor
 from prefolio_service.store.base import new_id, now
-from prefolio_service.store.database import Db
+from prefolio_service.store.database import Db, atomic
 from prefolio_service.store.sign_offs import SignedReport
 
 
+@atomic
 def sign_off(
     db: Db,
     advisor: Advisor,
     state: State,
     request: NewSignOff,
+    render: Callable[[Db, Copy], bytes],
     note: str = "",
     form_id: str = "",
 ) -> sign_offs.SignOff:
-    """Of the step that `state` stands at. `note` is private.
+    """Of the step that `state` stands at. `render` writes its PDF. `note` is private.
 
     With a `form_id`, the same form sent twice signs once.
     """
     if state.result is None:
         raise InvalidInput("This step has no result to sign off. Calculate it again first.")
     chosen, note = _chosen(db, state, request.portfolio), sign_offs.checked_note(note)
-    rationale = checked_prose("rationale", request.rationale or "", MAX_RATIONALE)
+    rationale = checked_text("rationale", request.rationale or "", MAX_RATIONALE)
     if not any(map(str.isalnum, rationale)) and (concerns := concerns_about(state, chosen)):
         raise InvalidInput(
             f"A rationale is required, because {' and '.join(concerns)}. Say why this is right for "
@@ -52,7 +54,7 @@ def sign_off(
     )
     sign_off_id = hashlib.sha256(sent.encode()).hexdigest()[:16]
     signed = sign_offs.SignOff(sign_off_id, state.step, now(), advisor.email, report)
-    pdf = render_report(db, Copy(state, request.prepared_for, signed, None), for_signing=True)
+    pdf = render(db, Copy(state, request.prepared_for, signed, None))
     sign_offs.store_sign_off(db, advisor, state, signed, pdf, note)
     return signed
 

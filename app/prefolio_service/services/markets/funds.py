@@ -4,20 +4,16 @@ They are kept once for all versions of a market. The firm's are set by the admin
 market's owner. On a bundled market any other advisor may set their own, which serve their clients.
 """
 
-from sqlalchemy import delete
-
 from prefolio.errors import InvalidInput
 from prefolio.problems import unknown_asset
 from prefolio_service.contract.portfolios import Fund, Funds
-from prefolio_service.services.portfolios.storage import lock_session
 from prefolio_service.store.accounts import Advisor
 from prefolio_service.store.database import Db, upsert
 from prefolio_service.store.datasets import StoredDataset
-from prefolio_service.store.portfolios import FundList, TradingCost
+from prefolio_service.store.portfolios import FundList
 from prefolio_service.store.sessions import StoredSession
 
 FIRM = "firm"
-DEFAULT_TRADING_COST = 0.002
 
 
 def first_version(db: Db, dataset: StoredDataset) -> StoredDataset:
@@ -82,27 +78,3 @@ def save_funds(db: Db, advisor: Advisor, dataset: StoredDataset, new: Funds) -> 
     insert = upsert(db, FundList).values(dataset_id=market, keeper=keeper, **values)
     db.execute(insert.on_conflict_do_update(index_elements=["dataset_id", "keeper"], set_=values))
     db.commit()
-
-
-def trading_cost_of(db: Db, record: StoredSession) -> float:
-    """As a share of each sum bought or sold: the session's own, or else its market's."""
-    if own := db.get(TradingCost, record.id):
-        return own.rate
-    dataset = db.get_one(StoredDataset, record.dataset_id)
-    usual = fund_list(db, record.advisor_id, dataset).trading_cost
-    return DEFAULT_TRADING_COST if usual is None else usual
-
-
-def set_trading_cost(db: Db, record: StoredSession, rate: float | None) -> None:
-    """None returns to the market's."""
-    lock_session(db, record)
-    db.execute(delete(TradingCost).where(TradingCost.session_id == record.id))
-    if rate is not None:
-        db.add(TradingCost(session_id=record.id, rate=rate))
-    db.commit()
-
-
-def carry_trading_cost(db: Db, earlier: StoredSession, later: StoredSession) -> None:
-    """The caller commits."""
-    if own := db.get(TradingCost, earlier.id):
-        db.add(TradingCost(session_id=later.id, rate=own.rate))

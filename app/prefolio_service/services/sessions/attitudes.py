@@ -7,7 +7,7 @@ from datetime import datetime
 from typing import Literal
 
 from prefolio.elicitation import RiskEstimate, risk_estimate
-from prefolio_service.services.operations.solve_lock import in_turn
+from prefolio_service.services.operations.solve_lock import solve_lock
 from prefolio_service.services.sessions.state import State
 
 
@@ -57,7 +57,7 @@ def attitudes_of(states: Sequence[State]) -> list[Reading]:
     readings = []
     for _, state in sorted(rounds.items(), reverse=True):
         given = [each for each in state.answers if each.choice != "skip"]
-        with in_turn():
+        with solve_lock():
             estimate = risk_estimate(replace(state.questionnaire, error_model="human"), given)
         if estimate is not None:
             at = state.log[max(each.step for each in given)].at

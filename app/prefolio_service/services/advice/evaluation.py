@@ -24,7 +24,7 @@ _OUT_OF_TIME = "The time limit passed. Try again, or compare fewer portfolios."
 
 
 @dataclass(frozen=True)
-class Judged:
+class Evaluated:
     """`weights` names every asset of the market."""
 
     portfolio: StoredPortfolio
@@ -34,13 +34,15 @@ class Judged:
     failure: str | None = None
 
 
-def judge(state: State, portfolios: Sequence[StoredPortfolio], time_limit: float) -> list[Judged]:
-    """`time_limit` is for them all. One that cannot be judged gets a `failure`."""
+def evaluate_portfolios(
+    state: State, portfolios: Sequence[StoredPortfolio], time_limit: float
+) -> list[Evaluated]:
+    """`time_limit` is for them all. One that cannot be evaluated gets a `failure`."""
     deadline, problem = Deadline(time_limit), cache(state.problem)
 
-    def judged(portfolio: StoredPortfolio) -> Judged:
+    def evaluated(portfolio: StoredPortfolio) -> Evaluated:
         weights = {asset: portfolio.weights.get(asset, 0.0) for asset in state.scenarios.assets}
-        found, anchors = Judged(portfolio, weights), state.terms.anchors
+        found, anchors = Evaluated(portfolio, weights), state.terms.anchors
         try:
             deadline.check()
             result = evaluate(problem(), weights, anchors=anchors, time_limit=deadline.remaining)
@@ -54,8 +56,8 @@ def judge(state: State, portfolios: Sequence[StoredPortfolio], time_limit: float
         except OutOfTime:
             return replace(found, failure=_OUT_OF_TIME)
         except Exception as error:
-            _log.exception("Portfolio %s could not be judged", portfolio.id)
+            _log.exception("Portfolio %s could not be evaluated", portfolio.id)
             detail = error.detail if isinstance(error, PrefolioError) else "The solver failed."
             return replace(found, failure=detail)
 
-    return [judged(portfolio) for portfolio in portfolios]
+    return [evaluated(portfolio) for portfolio in portfolios]
