@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from statistics import fmean
+from typing import Any
 
 from prefolio.errors import InvalidInput
 from prefolio.importing import listed, quoted
@@ -59,23 +60,21 @@ class AssetMap:
         return None if mapped == Limits() else mapped
 
     def outlook(self, outlook: Outlook) -> Outlook:
-        """An asset that stands for several gets the mean of their figures."""
-
-        def rates(given: Mapping[str, float]) -> dict[str, float]:
-            merged: dict[str, list[float]] = {}
-            for old, rate in given.items():
-                for new in self.targets(old):
-                    merged.setdefault(new, []).append(rate)
-            return {name: fmean(each) for name, each in merged.items()}
-
         cash = self.targets(outlook.cash) if outlook.cash else []
-        return outlook.model_copy(
-            update={
-                "cash": cash[0] if len(cash) == 1 else None,
-                "expected": rates(outlook.expected),
-                "fees": rates(outlook.fees),
-            }
-        )
+        mapped = {name: self._restated(each) for name, each in by_asset(outlook).items()}
+        return outlook.model_copy(update={"cash": cash[0] if len(cash) == 1 else None, **mapped})
+
+    def _restated(self, given: Mapping[str, Any]) -> dict[str, Any]:
+        """An asset that stands for several gets the mean of their rates, or a word they share."""
+        merged: dict[str, list[Any]] = {}
+        for old, value in given.items():
+            for new in self.targets(old):
+                merged.setdefault(new, []).append(value)
+        return {
+            name: each[0] if len(set(each)) == 1 else fmean(each)
+            for name, each in merged.items()
+            if len(set(each)) == 1 or not isinstance(each[0], str)
+        }
 
     def weights(self, weights: Mapping[str, float]) -> dict[str, float]:
         """Split equally where an asset becomes several. What is left out leaves a gap."""
@@ -90,6 +89,11 @@ class AssetMap:
         if not targets:
             return f"{quoted(old)} was left out, with any limit or figure for it."
         return f"{quoted(old)} became {listed(map(quoted, targets))}."
+
+
+def by_asset(outlook: Outlook) -> dict[str, dict[str, Any]]:
+    """The outlook's fields that state something for each asset."""
+    return {name: value for name, value in outlook if isinstance(value, dict)}
 
 
 def limited_assets(limits: Limits | None) -> list[str]:

@@ -15,7 +15,7 @@ from prefolio.importing import counted, listed, quoted
 from prefolio.markets import Plan, Scenarios
 from prefolio_service.contract.session import NewSession
 from prefolio_service.services.portfolios.storage import portfolios_of
-from prefolio_service.services.sessions.asset_map import AssetMap, limited_assets
+from prefolio_service.services.sessions.asset_map import AssetMap, by_asset, limited_assets
 from prefolio_service.services.sessions.state import State, load_state, step_versions
 from prefolio_service.store.database import Db
 from prefolio_service.store.datasets import StoredDataset
@@ -88,7 +88,7 @@ class Carry:
             elif was is not None:
                 notes.append(f"{subject} {'carried over' if now == mapped[name] else 'changed'}.")
         if before.outlook and terms.outlook == mapped["outlook"] and terms.outlook:
-            figures = [*before.outlook.expected, *before.outlook.fees]
+            figures = [asset for each in by_asset(before.outlook).values() for asset in each]
             if lacking := self.asset_map.unmapped(figures):
                 notes.append(
                     f"This market lacks {listed(map(quoted, lacking))}, so the outlook's figures "
