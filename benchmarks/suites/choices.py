@@ -19,7 +19,7 @@ import numpy as np
 from benchmarks.figure import Figure
 from prefolio.elicitation.human.choice_model import Singles, sure_place
 from prefolio.elicitation.human.posterior import People, population
-from prefolio.elicitation.prior import candidate_utilities
+from prefolio.elicitation.human.prior import human_prior
 from prefolio.numerics.arrays import Floats
 from prefolio.preferences.shapes import Shape, UtilityClass
 
@@ -62,7 +62,7 @@ def _predictions(people: list[Floats], shape: Shape) -> tuple[Floats, Floats]:
     sums = [0, 2, 3, 5]
     problems[:, sums] *= REACH / np.abs(problems[:, sums]).max()
     ends = (-REACH, REACH)
-    prior = population(candidate_utilities(UtilityClass(shape, ends), ends))
+    prior = population(human_prior(UtilityClass(shape, ends), ends))
     table = np.array([_chance_of_a(prior, problem).ravel() for problem in problems])
     random, chances, choices = np.random.default_rng(0), [], []
     for own in np.split(np.arange(len(rows)), np.cumsum([len(each) for each in people])[:-1]):
@@ -79,15 +79,17 @@ def _predictions(people: list[Floats], shape: Shape) -> tuple[Floats, Floats]:
 def _chance_of_a(prior: People, problem: Floats) -> Singles:
     lead = _worth(prior, *problem[:3]) - _worth(prior, *problem[3:])
     spread = np.ptp(problem[[0, 2, 3, 5]])
-    return prior.mistakes.with_slips(prior.mistakes.inclination(lead / spread)).astype(np.float32)
+    return prior.choice_model.with_slips(prior.choice_model.inclination(lead / spread)).astype(
+        np.float32
+    )
 
 
 def _worth(prior: People, first: float, chance: float, second: float) -> Singles:
     """The gamble's certainty equivalent at the odds that each person feels."""
     if chance in (0, 1) or first == second:
-        return np.full_like(prior.mistakes.slip, first if chance else second)
+        return np.full_like(prior.choice_model.slip, first if chance else second)
     low, high = sorted((first, second))
-    felt = prior.mistakes.felt(np.array(chance if first > second else 1 - chance))
+    felt = prior.choice_model.felt(np.array(chance if first > second else 1 - chance))
     place = sure_place(prior.utilities, np.array([low]), np.array([high]), felt, pieces=16)
     return low + (high - low) * place
 

@@ -11,13 +11,17 @@ from prefolio.numerics.arrays import Floats
 from prefolio.preferences.grids import fitted_domain
 from prefolio.preferences.shapes import Shape
 
+# Judged: the fewest steps of the ladder, and the fewest for which sums need no cents.
 _MIN_STEPS = 48
 _MIN_WHOLE_STEPS = 8
 _CENT = 0.01
+# Tuned, by the `questions` benchmark: the quantiles that are a bad and a good outcome, and the
+# interquartile ranges within which they are held.
 _BAD_SHARE, _GOOD_SHARE = 0.02, 0.95
 _FENCE = 2.0
-# Even a riskless market is asked about gains and losses that a person can feel.
+# Judged: even a riskless market is asked about gains and losses that a person can feel.
 _LEAST_REACH = 0.05
+# Numerical.
 _ROUNDING = 1e-9
 
 

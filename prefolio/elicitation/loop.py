@@ -10,21 +10,19 @@ from typing import TypeVar
 
 import numpy as np
 
-from prefolio.elicitation.checks import is_doubtful
-from prefolio.elicitation.questions import statements
+from prefolio.elicitation.readings import LITERAL
 from prefolio.elicitation.schemes import next_question
 from prefolio.elicitation.settling import settledness
 from prefolio.elicitation.state import Asked, Event, InterviewState, Kind
-from prefolio.engine.formulation import default_points
 from prefolio.errors import InvalidInput, PrefolioError
 from prefolio.numerics.deadline import Deadline
-from prefolio.preferences.conflicts import ConflictTest
-from prefolio.preferences.repair import fewest_to_drop
 
 _log = logging.getLogger(__name__)
 
 # Events that set terms. If those make no sense the event is refused; any other event is kept.
 _REFUSABLE = (Kind.START, Kind.SHAPE, Kind.CAPACITY, Kind.REBASE, Kind.AMEND)
+# Terms that the result does not depend on. A change to any other solves again.
+_NO_BEARING = frozenset({"scheme", "questions", "seed", "currency", "plan", "capacity_asked"})
 
 State = TypeVar("State", bound=InterviewState)
 
@@ -40,8 +38,7 @@ def advance(before: State, event: Event, time_limit: float, *, solve: bool = Tru
     stages: list[Callable[[State, State, float], State]] = [_ask]
     if before.incomplete or _inputs(before) != _inputs(after):
         after = _with(replace(after, result=None), settled=False, settledness=0.0)
-        read = _judge_care if terms.error_model == "human" else _reconcile
-        stages = [read, _solve, _ask] if solve else [read, _ask]
+        stages = [_examine, _solve, _ask] if solve else [_examine, _ask]
     for stage in stages:
         try:
             after = stage(before, after, time_limit)
@@ -60,56 +57,35 @@ def literal_reading(state: State, time_limit: float) -> State:
     Its `result` is the maximin portfolio, and its `progress.set_aside` names the answers that had
     to be left out for it. It is for showing, and is no step of the interview.
     """
-    if state.terms.error_model == "none":
+    if state.reading is LITERAL:
         return state
-    literal = replace(state, terms=state.terms.model_copy(update={"error_model": "none"}))
-    literal = _with(_reconcile(literal, literal, time_limit), conflict=[], doubtful=False)
+    literal = replace(state, terms=state.terms.model_copy(update={"error_model": LITERAL.name}))
+    literal = _with(_examine(literal, literal, time_limit), conflict=[])
     return replace(literal, result=literal.solve(time_limit), failure=None)
 
 
 def _inputs(state: InterviewState) -> object:
     """Everything that can change and that the result depends on."""
     given = [(each.question, each.choice) for each in state.answers if each.choice != "skip"]
-    terms = state.terms
-    return given, terms.utility_class, terms.all_limits, terms.assumptions, state.fresh_starts
+    terms = {name: value for name, value in state.terms if name not in _NO_BEARING}
+    return given, terms, state.fresh_starts
 
 
 def _with(state: State, **progress: object) -> State:
     return replace(state, progress=state.progress.model_copy(update=progress))
 
 
-def _judge_care(_before: State, state: State, _time_limit: float) -> State:
-    """Answers that are allowed to be wrong cannot conflict, but they can look careless."""
-    return _with(state, doubtful=is_doubtful(state.questionnaire, state.answers_in_force))
-
-
-def _reconcile(before: State, state: State, time_limit: float) -> State:
-    """Set the fewest answers aside, and name a clash if this event brought one about."""
-    utility_class, deadline = state.terms.utility_class, Deadline(time_limit)
+def _examine(before: State, state: State, time_limit: float) -> State:
     given = [each for each in state.answers if each.choice != "skip"]
-    groups = [statements(each, state.terms.tolerance) for each in given]
-    # The grid that the solve will use, since a finer one can reveal a conflict.
-    points = default_points(utility_class, [each for group in groups for each in group])
-    dropped = fewest_to_drop(utility_class, groups, points, deadline=deadline)
-    state = _with(state, set_aside=[given[index].id for index in dropped])
-    newest = next((i for i, each in enumerate(given) if each.step == state.step), None)
-    if not dropped or newest is None:
-        return state
-    aside = before.progress.set_aside
-    earlier = [i for i, each in enumerate(given) if i != newest and each.id not in aside]
-    clash = _plainest_clash(
-        ConflictTest.of(utility_class, groups, points, deadline), newest, earlier
+    newest = next((index for index, each in enumerate(given) if each.step == state.step), None)
+    aside = {index for index, each in enumerate(given) if each.id in before.progress.set_aside}
+    found = state.reading.examine(state.questionnaire, given, newest, aside, Deadline(time_limit))
+    return _with(
+        state,
+        set_aside=[given[index].id for index in found.set_aside],
+        conflict=[given[index].id for index in found.conflict],
+        doubtful=found.doubtful,
     )
-    return _with(state, conflict=[given[index].id for index in clash])
-
-
-def _plainest_clash(test: ConflictTest, newest: int, earlier: list[int]) -> list[int]:
-    """Two answers are far easier to compare than three, so a pair is looked for first."""
-    clash = test.irreducible(test.clash([*earlier, newest]))
-    if len(clash) <= 2:
-        return clash
-    pairs = (test.clash([other, newest]) for other in earlier)
-    return test.irreducible(next(filter(None, pairs), clash))
 
 
 def _solve(_before: State, state: State, time_limit: float) -> State:

@@ -13,6 +13,7 @@ from prefolio.numerics.lp import LinearProgram
 from prefolio.solvers.feasible import FeasibleSet, tail_loss
 from prefolio.solvers.scenario_matrix import ScenarioMatrix
 
+# Numerical, all of these: the menu need only come near each optimum.
 # Tastes as (absolute risk aversion times the usual range's width, extra weight on losses).
 _TASTES = np.array(
     [(0.0, 0.0)]

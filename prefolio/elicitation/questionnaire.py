@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from typing import Literal
 
+from prefolio.elicitation.amounts import usual_range
 from prefolio.markets.scenarios import Scenarios
 from prefolio.preferences.shapes import SHAPES, Shape, UtilityClass
 from prefolio.solvers.feasible import FeasibleSet
@@ -10,6 +11,7 @@ from prefolio.solvers.feasible import FeasibleSet
 Scheme = Literal["guided", "random"]
 ErrorModel = Literal["none", "human"]
 
+# Judged: see `default_lipschitz`.
 _STEEPEST = 5.0
 
 
@@ -31,6 +33,11 @@ class Questionnaire:
     feasible: FeasibleSet | None = None
     error_model: ErrorModel = "none"
     fresh_starts: tuple[int, ...] = ()
+
+    @property
+    def usual_range(self) -> tuple[float, float]:
+        """Where most of the market's outcomes fall."""
+        return usual_range(self.scenarios, self.utility.domain)
 
 
 def default_lipschitz(shape: Shape, question_range: tuple[float, float]) -> float | None:

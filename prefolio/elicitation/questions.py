@@ -9,11 +9,11 @@ from prefolio.preferences.statements import Lottery, LotteryComparison
 
 Choice = Literal["sure", "gamble", "indifferent", "skip"]
 
-# "About the same" means that odds this much better or worse would decide the matter.
+# Judged: "about the same" means that odds this much better or worse would decide the matter.
 INDIFFERENCE = 0.02
-# People cannot picture odds beyond these.
+# Judged: people cannot picture odds beyond these.
 MIN_ODDS, MAX_ODDS = 0.03, 0.97
-# With fewer answers than this, the portfolio reflects ignorance more than it does the investor.
+# Judged: with fewer answers, the portfolio reflects ignorance more than it does the investor.
 MIN_ANSWERS = 6
 
 

@@ -1,19 +1,19 @@
-"""The next question, as a pure function of the questionnaire and the answers."""
+"""The next question, as a pure function of the questionnaire and the answers.
+
+A scheme picks the amounts. The reading's `Questioner` gives their odds, so each scheme serves both.
+"""
 
 from collections.abc import Callable, Collection, Sequence
 
 import numpy as np
 
-from prefolio.elicitation.checks import due_check, easy_check
-from prefolio.elicitation.human.choose import posterior_split
-from prefolio.elicitation.human.posterior import posterior_after
-from prefolio.elicitation.literal.choose import guided_question
 from prefolio.elicitation.questionnaire import Questionnaire, Scheme
-from prefolio.elicitation.questions import Answer, Question, in_force
-from prefolio.elicitation.splits import Splitter
+from prefolio.elicitation.questions import Answer, Question
+from prefolio.elicitation.reading import Questioner
+from prefolio.elicitation.readings import reading_of
 from prefolio.numerics.deadline import NEVER, Deadline
 
-Ask = Callable[[Questionnaire, Splitter, Sequence[Answer], np.random.Generator], Question | None]
+Ask = Callable[[Questioner, np.random.Generator], Question | None]
 
 
 def next_question(
@@ -32,38 +32,18 @@ def next_question(
     in force are known not to conflict; if not, they are tested within the `deadline`.
     """
     random = np.random.default_rng([questionnaire.seed % 2**64, len(answers), draw % 2**64])
-    standing = in_force(answers, set_aside)
-    if questionnaire.error_model == "human":
-        posterior = posterior_after(questionnaire, standing)
-        check = easy_check(questionnaire, posterior, answers)
-        return check or posterior_split(questionnaire, posterior, answers, random)
-    splitter = Splitter(questionnaire, standing, reconciled=reconciled, deadline=deadline)
-    return SCHEMES[questionnaire.scheme](questionnaire, splitter, answers, random)
+    reading = reading_of(questionnaire)
+    questioner = reading.questioner(questionnaire, answers, set_aside, reconciled, deadline)
+    return questioner.required_check() or SCHEMES[questionnaire.scheme](questioner, random)
 
 
-def _guided(
-    questionnaire: Questionnaire,
-    splitter: Splitter,
-    answers: Sequence[Answer],
-    random: np.random.Generator,
-) -> Question | None:
-    check = due_check(questionnaire, splitter, answers, random)
-    return check or guided_question(questionnaire, splitter, _skipped(answers), random)
+def _guided(questioner: Questioner, random: np.random.Generator) -> Question | None:
+    return questioner.most_informative(random)
 
 
-def _random(
-    questionnaire: Questionnaire,
-    splitter: Splitter,
-    answers: Sequence[Answer],
-    random: np.random.Generator,
-) -> Question | None:
+def _random(questioner: Questioner, random: np.random.Generator) -> Question | None:
     """Section 7.2: low and high drawn uniformly, again if the answer is already known."""
-    splits = splitter.draw(np.ones(1), _skipped(answers), random)
-    return next((split.question for split in splits if split), None)
-
-
-def _skipped(answers: Sequence[Answer]) -> list[Question]:
-    return [answer.question for answer in answers if answer.choice == "skip"]
+    return next(questioner.random_splits(random), None)
 
 
 SCHEMES: dict[Scheme, Ask] = {"guided": _guided, "random": _random}

@@ -1,6 +1,6 @@
 """An interview at one step: what has happened, and what follows from it."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from enum import StrEnum
 from functools import cached_property, lru_cache
@@ -8,9 +8,9 @@ from functools import cached_property, lru_cache
 import numpy as np
 from pydantic import BaseModel
 
-from prefolio.elicitation.human.credible import as_mixture, credible_utilities
 from prefolio.elicitation.questionnaire import Questionnaire
-from prefolio.elicitation.questions import MIN_ANSWERS, Answer, Choice, Question, statements
+from prefolio.elicitation.questions import MIN_ANSWERS, Answer, Choice, Question
+from prefolio.elicitation.reading import Findings, Reading
 from prefolio.elicitation.terms import Terms
 from prefolio.engine.limit_checks import NamedLimit, least_tail_loss, limit_reports, named_limits
 from prefolio.engine.solving import solve
@@ -18,8 +18,6 @@ from prefolio.errors import SolverFailure
 from prefolio.markets.scenarios import Scenarios
 from prefolio.problems.base import checked
 from prefolio.problems.limits import LimitReport
-from prefolio.problems.nominal import Mixture
-from prefolio.problems.preferences import Comparison
 from prefolio.problems.problem import Extra, Problem, ReturnsTable
 from prefolio.problems.result import Result
 from prefolio.solvers.constraints import feasible_set
@@ -106,6 +104,10 @@ class InterviewState:
     include: tuple[Extra, ...] = ("band", "certainty_equivalent")
 
     @property
+    def reading(self) -> Reading:
+        return self.terms.reading
+
+    @property
     def step(self) -> int:
         return len(self.events) - 1
 
@@ -135,8 +137,8 @@ class InterviewState:
 
     @property
     def fresh_starts(self) -> tuple[int, ...]:
-        """Under `human`: how many answers in force came before each request for more questions."""
-        if self.terms.error_model != "human":
+        """How many answers in force came before each request for more questions, if that counts."""
+        if not self.reading.judges_care:
             return ()
         steps = [step for step, event in enumerate(self.events) if event.kind == Kind.MORE]
         return tuple(sum(each.step < step for each in self.answers_in_force) for step in steps)
@@ -153,10 +155,8 @@ class InterviewState:
 
     @property
     def inconsistent(self) -> bool:
-        """Under `human` a slip is allowed for, and only carelessness counts."""
-        if self.terms.error_model == "human":
-            return self.progress.doubtful
-        return bool(self.progress.set_aside) or any(each.failed_check for each in self.answers)
+        findings = Findings(sorted(self.aside_indices), doubtful=self.progress.doubtful)
+        return self.reading.is_inconsistent(findings, self.answers)
 
     @property
     def incomplete(self) -> bool:
@@ -227,8 +227,8 @@ class InterviewState:
             "assets": list(scenarios.assets),
             "returns": scenarios.returns[:1].tolist(),
             "utility": {"shape": terms.shape, "domain": terms.domain, "lipschitz": terms.lipschitz},
-            "preferences": self._preferences(),
-            "criterion": "regret" if terms.error_model == "human" else "maximin",
+            "preferences": self.reading.preferences(self.questionnaire, self.answers_in_force),
+            "criterion": self.reading.criterion,
             "limits": terms.all_limits,
         }
         problem = checked(Problem, fields)
@@ -236,14 +236,6 @@ class InterviewState:
         if np.ptp(scenarios.probabilities) > 0:
             problem.probabilities = scenarios.probabilities.tolist()
         return problem
-
-    def _preferences(self) -> Sequence[Comparison | Mixture]:
-        """Each answer as given; or under `human`, the one set that follows from them all."""
-        answers = self.answers_in_force
-        if self.terms.error_model == "human":
-            return [as_mixture(credible_utilities(self.questionnaire, answers))]
-        stated = (statements(each, self.terms.tolerance) for each in answers)
-        return [Comparison.of(each) for group in stated for each in group]
 
     def solved(self) -> Result:
         """The result, for callers that cannot go on without all of this step."""

@@ -8,6 +8,8 @@ from pydantic import AfterValidator, Field, model_validator
 
 from prefolio.elicitation.amounts import default_domain, question_range
 from prefolio.elicitation.questionnaire import ErrorModel, Scheme, default_lipschitz
+from prefolio.elicitation.reading import Reading
+from prefolio.elicitation.readings import READINGS
 from prefolio.errors import InvalidInput
 from prefolio.markets.assumptions import Assumptions, Outlook
 from prefolio.markets.plans import Plan
@@ -101,6 +103,10 @@ class Terms(Document):
     assumptions: Assumptions | None = Field(None, description="The outlook's figures in full.")
     plan: Plan | None = None
     error_model: ErrorModel = "none"
+
+    @property
+    def reading(self) -> Reading:
+        return READINGS[self.error_model]
 
     @property
     def anchors(self) -> tuple[float, float]:

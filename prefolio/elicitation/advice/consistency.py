@@ -8,8 +8,9 @@ from prefolio.elicitation.questions import Answer, Choice, statements
 from prefolio.preferences.conflicts import find_conflict
 from prefolio.preferences.shapes import UtilityClass
 
-# Less than it takes to read three amounts and the odds.
+# Judged: less than it takes to read three amounts and the odds.
 VERY_FAST_SECONDS = 2.0
+# Judged: by chance, one person in 32 takes one side this often.
 _MIN_FOR_A_HABIT = 6
 
 

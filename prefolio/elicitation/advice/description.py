@@ -1,7 +1,7 @@
 """What the answers say, as a few figures that can be put in words. All are returns."""
 
 from bisect import bisect_left
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from functools import partial
 from typing import Literal, TypeVar
@@ -9,29 +9,24 @@ from typing import Literal, TypeVar
 import numpy as np
 
 from prefolio.elicitation.amounts import ladder
-from prefolio.elicitation.beliefs import beliefs_after, chance_of_sure
-from prefolio.elicitation.checks import is_doubtful
-from prefolio.elicitation.human.credible import credible_utilities
-from prefolio.elicitation.human.posterior import posterior_after
-from prefolio.elicitation.prior import Utilities
 from prefolio.elicitation.questionnaire import Questionnaire
-from prefolio.elicitation.questions import Answer, in_force, statements
+from prefolio.elicitation.questions import Answer, in_force
+from prefolio.elicitation.reading import Extremes
+from prefolio.elicitation.readings import reading_of
+from prefolio.elicitation.utilities import Utilities
 from prefolio.numerics.arrays import Floats
-from prefolio.preferences.ambiguity import AmbiguitySet
-from prefolio.preferences.certainty import certainty_equivalent_range
 
 RiskLabel = Literal["very bold", "bold", "balanced", "cautious", "very cautious"]
 Given = TypeVar("Given", bound=Answer)
-# For a gain and a sign: the least over the set of sign x (the gain's utility - the loss's pain).
-_Appeal = Callable[[float, int], float]
 
 _LABELS: tuple[RiskLabel, ...] = ("very bold", "bold", "balanced", "cautious", "very cautious")
-# The relative risk aversions between one label and the next.
+# Judged: the relative risk aversions between one label and the next.
 _LABEL_EDGES = (1.25, 2.5, 5.0, 9.0)
 _MIN_FOR_A_LABEL = 3
+# Numerical: rounding in a utility, and the least wealth at which a power of it is taken.
 _NOISE = 1e-9
 _LEAST_WEALTH = 0.05
-# Never exactly 1, where the power utility becomes a logarithm.
+# Numerical: never exactly 1, where the power utility becomes a logarithm.
 _AVERSIONS = np.arange(-10.25, 60, 0.5)
 
 
@@ -91,29 +86,18 @@ def describe(
     standing = in_force(answers, set_aside)
     rungs = ladder(*questionnaire.question_range, questionnaire.amount)
     low, high = float(rungs[0]), float(rungs[-1])
-    if questionnaire.error_model == "human":
-        members = credible_utilities(questionnaire, standing)
-        worths = members.certainty_equivalents(
-            members.masses(rungs[[0, -1]], np.full(2, 0.5))[None]
-        )
-        toss = CoinToss(low, high, float(worths.min()), float(worths.max()))
-        trade = _loss_trade(rungs, partial(_appeal_among, members))
-    else:
-        stated = [each for one in standing for each in statements(one, questionnaire.tolerance)]
-        ambiguity_set = AmbiguitySet(questionnaire.utility, stated, rungs)
-        toss = CoinToss(
-            low, high, *certainty_equivalent_range(ambiguity_set, [low, high], [0.5, 0.5])
-        )
-        trade = _loss_trade(rungs, partial(_appeal_in, ambiguity_set, high))
+    extremes = reading_of(questionnaire).extremes(questionnaire, standing)
+    toss, trade = CoinToss(low, high, *extremes.worth(low, high)), _loss_trade(rungs, extremes)
     return Description(toss, trade, risk_estimate(questionnaire, standing))
 
 
 def risk_estimate(questionnaire: Questionnaire, answers: Sequence[Answer]) -> RiskEstimate | None:
     """From the `answers` in force. None if they are too few, or careless."""
     splits = sum(not answer.question.is_check for answer in answers)
-    if splits < _MIN_FOR_A_LABEL or is_doubtful(questionnaire, answers):
+    reading = reading_of(questionnaire)
+    if splits < _MIN_FOR_A_LABEL or reading.is_doubtful(questionnaire, answers):
         return None
-    beliefs = beliefs_after(questionnaire, answers)
+    beliefs = reading.beliefs(questionnaire, answers)
     low, high = questionnaire.question_range
     log_odds = beliefs.quantile(_caution(questionnaire, beliefs.utilities), [0.5, 0.05, 0.95])
     wealth = max(1 + low, _LEAST_WEALTH) + np.linspace(0, high - low, 3)
@@ -134,17 +118,8 @@ def telling_answers(questionnaire: Questionnaire, answers: Sequence[Given]) -> l
     if not choices:
         return []
     questions = [each.question for each in choices]
-    if questionnaire.error_model == "human":
-        people = posterior_after(questionnaire, answers).people
-        utilities, sure, shares = (
-            people.utilities,
-            np.float64(1) * people.chance_of_sure(questions),
-            None,
-        )
-    else:
-        beliefs = beliefs_after(questionnaire, answers)
-        utilities, shares = beliefs.utilities, beliefs.shares
-        sure = chance_of_sure(utilities, questions)
+    found = reading_of(questionnaire).predictions(questionnaire, answers, questions)
+    utilities, shares, sure = found.utilities, found.shares, found.sure
     took_sure = np.array([each.choice == "sure" for each in choices])
     chances = np.where(took_sure[:, None], sure, 1 - sure)
     caution = _caution(questionnaire, utilities)
@@ -164,26 +139,13 @@ def _caution(questionnaire: Questionnaire, utilities: Utilities) -> Floats:
     )
 
 
-def _loss_trade(rungs: Floats, appeal_of: Callable[[float], _Appeal]) -> LossTrade | None:
+def _loss_trade(rungs: Floats, extremes: Extremes) -> LossTrade | None:
     losses, gains = -rungs[rungs < 0][::-1], rungs[rungs > 0].tolist()
     if not losses.size or not gains:
         return None
     # Five or ten rungs make a rounder sum than their neighbours.
     loss = float(losses[min(9 if losses.size >= 20 else 4, losses.size - 1)])
-    least = appeal_of(loss)
+    least = partial(extremes.least_lead, loss)
     tempting = bisect_left(gains, True, key=lambda gain: least(gain, -1) < -_NOISE)
     enough = bisect_left(gains, True, key=lambda gain: least(gain, 1) >= -_NOISE)
     return LossTrade(loss, [0.0, *gains][tempting], [*gains, None][enough])
-
-
-def _appeal_in(ambiguity_set: AmbiguitySet, top: float, loss: float) -> _Appeal:
-    members, pain = ambiguity_set.scaled(-loss, top), ambiguity_set.rise(-loss, 0)
-    return lambda gain, sign: members.least(sign * (ambiguity_set.rise(0, gain) - pain))
-
-
-def _appeal_among(utilities: Utilities, loss: float) -> _Appeal:
-    def least(gain: float, sign: int) -> float:
-        lost, even, gained = utilities.at(np.array([-loss, 0.0, gain]))
-        return float((sign * (gained + lost - 2 * even) / (gained - lost)).min())
-
-    return least

@@ -12,8 +12,9 @@ from prefolio.numerics.arrays import Floats
 
 Direction = Literal["safer", "bolder"]
 
-# A step changes the volatility as much as moving this share of the money into a risky asset.
+# Judged: a step changes the volatility as much as moving this share into a risky asset.
 _STEP = 0.1
+# Numerical: how many portfolios along the frontier are judged.
 _TRIED = 41
 
 
@@ -41,7 +42,7 @@ class Nearby:
 
     def about_as_good(self, weights: Floats) -> Floats:
         """Shape (portfolios, assets): `weights`, and those on the frontier that lose next to
-        nothing against them, on average over the plausible utilities that fit the answers.
+        nothing against them, on average over the posterior.
         """
         state = self._state
         frontier = frontier_of(state.scenarios, state.terms.limits, self._time_limit)

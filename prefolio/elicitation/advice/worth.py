@@ -4,11 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from prefolio.elicitation.beliefs import beliefs_after
 from prefolio.elicitation.state import InterviewState
 from prefolio.numerics.arrays import Floats
 
-# The sure return a year that a portfolio may give up, and still be about as good.
+# Judged, as about a cheap fund's fee: the sure return a year that a portfolio may give up, and
+# still be about as good.
 ABOUT_AS_GOOD = 0.001
 
 
@@ -18,7 +18,8 @@ def yearly_worths(state: InterviewState, portfolios: Floats) -> Floats:
     `portfolios` has shape (portfolios, assets). One utility judges them all before the average is
     taken, so most of the doubt about the person cancels in a difference between two of them.
     """
-    beliefs, scenarios = beliefs_after(state.questionnaire, state.answers_in_force), state.scenarios
+    beliefs = state.reading.beliefs(state.questionnaire, state.answers_in_force)
+    scenarios = state.scenarios
     utilities, outcomes = beliefs.utilities, portfolios @ scenarios.returns.T
     masses = np.array([utilities.masses(each, scenarios.probabilities) for each in outcomes])
     growth = np.maximum(1 + utilities.certainty_equivalents(masses), 0)

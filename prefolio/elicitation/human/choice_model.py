@@ -15,15 +15,17 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from prefolio.elicitation.prior import Utilities
+from prefolio.elicitation.utilities import Utilities
 from prefolio.numerics.arrays import Floats
 
 # Single precision halves the time, and chances need no more.
 Singles = NDArray[np.float32]
 
 # The prior has two kinds of people. The careful take odds at face value, and waver little.
+# Tuned, by the `questions` benchmark: their share.
 _CAREFUL_SHARE = 1 / 6
-# The medians and the logarithms' standard deviations, for the careful and for the rest.
+# The medians and the logarithms' standard deviations, for the careful and for the rest. Judged: the
+# rest's lie within the medians fitted to real people, which docs/questions.md gives.
 _WAVERING = (0.015, 0.6), (0.055, 0.6)
 _SENSITIVITY = (1.0, 0.03), (0.72, 0.25)
 _ODDS_FACTOR = (1.0, 0.03), (0.95, 0.15)
@@ -32,7 +34,7 @@ _MAX_SLIP = 0.25
 
 
 @dataclass(frozen=True, eq=False)
-class Mistakes:
+class ChoiceModel:
     """Many people's ways of erring. The arrays share a shape, whose last axis is the utility's."""
 
     sensitivity: Singles
@@ -41,7 +43,7 @@ class Mistakes:
     slip: Singles
 
     @classmethod
-    def drawn(cls, shape: tuple[int, int], random: np.random.Generator) -> "Mistakes":
+    def drawn(cls, shape: tuple[int, int], random: np.random.Generator) -> "ChoiceModel":
         """From the prior."""
         careful = np.arange(shape[0])[:, None] < _CAREFUL_SHARE * shape[0]
 
@@ -52,10 +54,10 @@ class Mistakes:
         slip = np.minimum(draw(_SLIP), _MAX_SLIP)
         return cls(draw(_SENSITIVITY), np.log(draw(_ODDS_FACTOR)), draw(_WAVERING), slip)
 
-    def __getitem__(self, index: Any) -> "Mistakes":
-        return Mistakes(*(each[index] for each in vars(self).values()))
+    def __getitem__(self, index: Any) -> "ChoiceModel":
+        return ChoiceModel(*(each[index] for each in vars(self).values()))
 
-    def wavering_more(self, scale: float) -> "Mistakes":
+    def wavering_more(self, scale: float) -> "ChoiceModel":
         """With a further, independent error of this scale."""
         return replace(self, wavering=np.hypot(self.wavering, scale)) if scale else self
 

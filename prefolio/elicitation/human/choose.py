@@ -2,44 +2,56 @@
 
 Low and high are drawn at random and the sure amount is their midpoint, as in section 7.2. No answer
 rules a utility out for certain, so the odds halve the posterior and not a range: half of it would
-take the gamble. `guided` asks, of many such splits, the one that is expected to leave the least
-
-    regret of the best portfolio for the posterior + spread of the utility over the question range.
+take the gamble.
 """
 
 from collections.abc import Sequence
 
 import numpy as np
 
-from prefolio.elicitation.beliefs import menu_values
-from prefolio.elicitation.human.posterior import Posterior
+from prefolio.elicitation.human.checks import easy_check
+from prefolio.elicitation.human.posterior import Posterior, posterior_after
+from prefolio.elicitation.human.score import expected_loss
+from prefolio.elicitation.ladder import Ladder, Rungs
 from prefolio.elicitation.questionnaire import Questionnaire
-from prefolio.elicitation.questions import MAX_ODDS, MIN_ODDS, Answer, Question
-from prefolio.elicitation.splits import Ladder, Rungs
+from prefolio.elicitation.questions import MAX_ODDS, MIN_ODDS, Answer, Question, in_force
+from prefolio.elicitation.reading import Questioner
 from prefolio.numerics.arrays import Floats
 
-_SPLITS = 48
-# Shares of the question range: the narrowest gamble, and the least move from the last two.
+# Numerical: how many splits are scored, and on one in how many of the posterior's sample.
+_SPLITS, _THINNING = 48, 2
+# Tuned, by the `questions` benchmark: the shares of draws that are very wide, that lie around no
+# change, and that explore.
+_WIDEST, _LEVEL, _EXPLORING = 0.3, 0.25, 0.45
+# Judged, as shares of the question range: the narrowest gamble, and the least move from the
+# last two.
 _LEAST_WIDTH, _LEAST_MOVE = 0.12, 0.09
-_BAND_WEIGHT = 1.0
-_BAND_POINTS = np.array([0.1, 0.3, 0.5, 0.75])
 
 
-def posterior_split(
-    questionnaire: Questionnaire,
-    posterior: Posterior,
-    answers: Sequence[Answer],
-    random: np.random.Generator,
-) -> Question | None:
-    """None once every pair of amounts has been asked about."""
-    ladder, guided = Ladder(questionnaire), questionnaire.scheme == "guided"
-    chances = _chances(ladder, answers) if guided else np.ones(1)
-    low, high = ladder.drawn_pairs(chances, [each.question for each in answers], random)
-    if not low.size:
-        return None
-    count, posterior = _SPLITS if guided else 1, posterior.thinned(2)
-    splits = _halving(ladder, posterior, low[:count], high[:count])
-    return splits[int(_left_after(questionnaire, posterior, splits).argmin()) if guided else 0]
+class HumanQuestioner(Questioner):
+    def __init__(self, questionnaire: Questionnaire, answers: Sequence[Answer]) -> None:
+        self.ladder, self.answers = Ladder(questionnaire), answers
+        self._questionnaire = questionnaire
+        self._posterior = posterior_after(questionnaire, in_force(answers))
+        self._thinned = self._posterior.thinned(_THINNING)
+
+    def split(self, low: int, high: int) -> Question:
+        return _halving(self.ladder, self._thinned, np.array([low]), np.array([high]))[0]
+
+    def barred(self) -> list[Question]:
+        return [each.question for each in self.answers]
+
+    def required_check(self) -> Question | None:
+        return easy_check(self._questionnaire, self._posterior, self.answers)
+
+    def most_informative(self, random: np.random.Generator) -> Question | None:
+        """None once every pair of amounts has been asked about."""
+        chances = _chances(self.ladder, self.answers)
+        low, high = self.ladder.drawn_pairs(chances, self.barred(), random)
+        if not low.size:
+            return None
+        splits = _halving(self.ladder, self._thinned, low[:_SPLITS], high[:_SPLITS])
+        return splits[int(expected_loss(self._questionnaire, self._thinned, splits).argmin())]
 
 
 def _chances(ladder: Ladder, answers: Sequence[Answer]) -> Floats:
@@ -55,7 +67,7 @@ def _chances(ladder: Ladder, answers: Sequence[Answer]) -> Floats:
     width = places[high] - places[low]
     wide = np.where(width >= _LEAST_WIDTH, 1.0, 1e-6)
     level = wide * ((low + high) // 2 == ladder.rung(0.0))
-    kinds = ((0.3, width**6), (0.25, level), (0.45, wide))
+    kinds = ((_WIDEST, width**6), (_LEVEL, level), (_EXPLORING, wide))
     chances = np.asarray(sum(share * kind / max(kind.sum(), 1) for share, kind in kinds))
     for question in [each.question for each in answers if not each.question.is_check][-2:]:
         before = places[ladder.rung([question.low, question.high])]
@@ -66,20 +78,6 @@ def _chances(ladder: Ladder, answers: Sequence[Answer]) -> Floats:
 def _halving(ladder: Ladder, posterior: Posterior, low: Rungs, high: Rungs) -> list[Question]:
     people = posterior.people
     log_odds = people.utilities.log_odds(*ladder.rungs[[low, (low + high) // 2, high]])
-    odds = np.median(people.mistakes.even_odds(log_odds), axis=1).clip(MIN_ODDS, MAX_ODDS)
+    odds = np.median(people.choice_model.even_odds(log_odds), axis=1).clip(MIN_ODDS, MAX_ODDS)
     percents = (100 * odds).round().astype(int)
     return [ladder.question(*each) for each in np.c_[low, high, percents].tolist()]
-
-
-def _left_after(
-    questionnaire: Questionnaire, posterior: Posterior, splits: Sequence[Question]
-) -> Floats:
-    people, prospects = posterior.people, menu_values(questionnaire)
-    sure = people.chance_of_sure(splits).astype(np.float64)
-    # The axes are the choice, the split and the person.
-    joint = np.array([sure, 1 - sure]) / posterior.chosen.size
-    regrets = joint @ prospects.regrets(prospects.equivalents[posterior.chosen])
-    heights = people.utilities.relative(questionnaire.question_range, _BAND_POINTS).T
-    spreads = joint.sum(axis=2, keepdims=True) * (joint @ heights**2) - (joint @ heights) ** 2
-    band = np.sqrt(spreads.clip(0)).mean(axis=2)
-    return np.asarray((regrets.min(axis=2) + _BAND_WEIGHT * band).sum(axis=0))

@@ -10,22 +10,25 @@ from dataclasses import replace
 
 import numpy as np
 
-from prefolio.elicitation.beliefs import Beliefs, beliefs_after
-from prefolio.elicitation.prior import Utilities
+from prefolio.elicitation.beliefs import Beliefs
+from prefolio.elicitation.human.posterior import human_beliefs
 from prefolio.elicitation.questionnaire import Questionnaire
 from prefolio.elicitation.questions import Answer
+from prefolio.elicitation.utilities import Utilities
 from prefolio.numerics.arrays import Floats
 from prefolio.problems.nominal import GivenUtility, Mixture
 
-# The shares of the posterior left out: on each side of the band, and for their regret.
+# Tuned, by the `questions` benchmark, for a band that holds the truth 9 times in 10: the shares of
+# the posterior that are left out on each side of the band, and for their regret.
 _BAND_TAIL, _REGRET_TAIL = 0.06, 0.08
+# Numerical: the portfolios, and the shares of the question range, at which the edges are found.
 _NEAREST = 12
 _BAND_POINTS = np.array([0.04, 0.12, 0.22, 0.34, 0.48, 0.64, 0.8, 0.94])
 
 
-def credible_utilities(questionnaire: Questionnaire, answers: Sequence[Answer]) -> Utilities:
+def credible_set(questionnaire: Questionnaire, answers: Sequence[Answer]) -> Utilities:
     """At most about two dozen. Limits on the portfolio have no bearing on them."""
-    beliefs = beliefs_after(replace(questionnaire, feasible=None), answers)
+    beliefs = human_beliefs(replace(questionnaire, feasible=None), answers)
     heights = beliefs.utilities.relative(questionnaire.question_range, _BAND_POINTS)
     regrets = beliefs.regrets
     central = np.flatnonzero(_central(beliefs, heights, regrets))

@@ -12,18 +12,19 @@ from functools import cached_property, lru_cache
 
 import numpy as np
 
-from prefolio.elicitation.amounts import usual_range
-from prefolio.elicitation.human.choice_model import Mistakes, Singles, sure_place
-from prefolio.elicitation.prior import Utilities, candidate_utilities
+from prefolio.elicitation.beliefs import Beliefs, menu_values
+from prefolio.elicitation.human.choice_model import ChoiceModel, Singles, sure_place
+from prefolio.elicitation.human.prior import human_prior
 from prefolio.elicitation.questionnaire import Questionnaire
 from prefolio.elicitation.questions import MIN_ANSWERS, Answer, Question
+from prefolio.elicitation.utilities import Utilities
 from prefolio.numerics.arrays import Floats
 
-_WAYS_OF_ERRING = 12
-# The chances of clicking at random from the start, and of taking care after a fresh start.
+# Judged: the chances of clicking at random from the start, and of taking care after a fresh start.
 _CARELESS, _REFORM = 0.1, 0.5
-_SAMPLE = 600
-_MIN_EFFECTIVE = 40
+# Numerical: the ways of erring for each utility, the sample's size, and the fewest utilities, in
+# effect, that it may rest on.
+_WAYS_OF_ERRING, _SAMPLE, _MIN_EFFECTIVE = 12, 600, 40
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,19 +32,19 @@ class People:
     """Utilities, and the ways in which their owners err."""
 
     utilities: Utilities
-    mistakes: Mistakes
+    choice_model: ChoiceModel
 
     def chance_of_sure(self, questions: Sequence[Question]) -> Singles:
         """Shape (questions, people)."""
-        return self.mistakes.with_slips(self.inclination(questions))
+        return self.choice_model.with_slips(self.inclination(questions))
 
     def inclination(self, questions: Sequence[Question]) -> Singles:
         """The chance of meaning to take the sure amount, before any slip."""
         table = np.array([(q.low, q.sure, q.high, q.probability) for q in questions])
         low, sure, high, odds = table.T
-        worth = sure_place(self.utilities, low, high, self.mistakes.felt(odds[:, None]))
+        worth = sure_place(self.utilities, low, high, self.choice_model.felt(odds[:, None]))
         offer = ((sure - low) / (high - low)).astype(np.float32)
-        return self.mistakes.inclination(offer[:, None] - worth)
+        return self.choice_model.inclination(offer[:, None] - worth)
 
     def likelihood(self, answer: Answer) -> Singles:
         """Indifference is likeliest on a close call. It is scaled so that, on a typical split, it
@@ -51,8 +52,8 @@ class People:
         """
         sure = self.inclination([answer.question])
         if answer.choice == "indifferent":
-            return self.mistakes.with_slips(3 * sure * (1 - sure))
-        return self.mistakes.with_slips(sure if answer.choice == "sure" else 1 - sure)
+            return self.choice_model.with_slips(3 * sure * (1 - sure))
+        return self.choice_model.with_slips(sure if answer.choice == "sure" else 1 - sure)
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,36 +66,39 @@ class Posterior:
 
     candidates: Utilities
     chosen: np.ndarray[tuple[int], np.dtype[np.intp]]
-    mistakes: Mistakes
+    choice_model: ChoiceModel
     careless: float
     still_careless: float
 
     def thinned(self, step: int) -> "Posterior":
-        return replace(self, chosen=self.chosen[::step], mistakes=self.mistakes[::step])
+        return replace(self, chosen=self.chosen[::step], choice_model=self.choice_model[::step])
 
     @cached_property
     def people(self) -> People:
-        return People(self.candidates.subset(self.chosen), self.mistakes)
+        return People(self.candidates.subset(self.chosen), self.choice_model)
 
 
 def posterior_after(questionnaire: Questionnaire, answers: Sequence[Answer]) -> Posterior:
     """`answers` are those in force."""
-    utility_class = questionnaire.utility
-    usual = usual_range(questionnaire.scenarios, utility_class.domain)
-    candidates = candidate_utilities(utility_class, usual)
+    candidates = human_prior(questionnaire.utility, questionnaire.usual_range)
     return _posterior(
         candidates, questionnaire.tolerance, tuple(answers), questionnaire.fresh_starts
     )
 
 
+def human_beliefs(questionnaire: Questionnaire, answers: Sequence[Answer]) -> Beliefs:
+    posterior = posterior_after(questionnaire, answers)
+    return Beliefs.sampled(menu_values(questionnaire, posterior.candidates), posterior.chosen)
+
+
 def population(candidates: Utilities, tolerance: float = 0.0) -> People:
     """The prior. Its mistakes have shape (ways of erring, utilities)."""
-    return People(candidates, _mistakes(candidates.levels.shape[1]).wavering_more(tolerance))
+    return People(candidates, _choice_model(candidates.levels.shape[1]).wavering_more(tolerance))
 
 
 @lru_cache(maxsize=1)
-def _mistakes(utilities: int) -> Mistakes:
-    return Mistakes.drawn((_WAYS_OF_ERRING, utilities), np.random.default_rng(1))
+def _choice_model(utilities: int) -> ChoiceModel:
+    return ChoiceModel.drawn((_WAYS_OF_ERRING, utilities), np.random.default_rng(1))
 
 
 # One step asks several times: for the ambiguity set, for settledness, and for the next question.
@@ -105,12 +109,12 @@ def _posterior(
     answers: tuple[Answer, ...],
     fresh_starts: tuple[int, ...],
 ) -> Posterior:
-    mistakes = population(candidates, tolerance).mistakes
+    choice_model = population(candidates, tolerance).choice_model
     starts = sorted({start for start in fresh_starts if 0 < start <= len(answers)})
     still = _CARELESS * (1 - _REFORM) ** np.arange(len(starts) + 1)
     # The prior chance that care began after so many answers. What is left, `still[-1]`, is never.
     priors = {0: 1 - _CARELESS} | dict(zip(starts, _REFORM * still, strict=False))
-    fit, fits = np.zeros_like(mistakes.slip), {}
+    fit, fits = np.zeros_like(choice_model.slip), {}
     for start in range(len(answers), -1, -1):
         if start in priors:
             fits[start] = fit + math.log(priors[start])
@@ -128,7 +132,7 @@ def _posterior(
     if careless > 0.5:
         weights += late
     chosen, ways = _resampled(_flattened(weights))
-    return Posterior(candidates, chosen, mistakes[ways, chosen], careless, never / total)
+    return Posterior(candidates, chosen, choice_model[ways, chosen], careless, never / total)
 
 
 @lru_cache(maxsize=32)

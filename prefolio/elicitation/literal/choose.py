@@ -1,83 +1,53 @@
-"""Of many random splits, the one whose answer is expected to help most.
+"""Choosing the next question for answers taken as given."""
 
-A split's score is what is expected to be left after its answer, the lower the better:
-
-    the regret of the best portfolio for the plausible utilities   (what is still to be learnt)
-    + the regret of the maximin portfolio                          (what the investor would get)
-    + the band's mean width over the question range.
-
-The second term matters because the maximin portfolio follows the boldest utility that the answers
-allow, and only some of the equally informative questions rule that one out.
-"""
-
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
-from prefolio.elicitation.beliefs import MenuValues, beliefs_after, chance_of_sure
+from prefolio.elicitation.literal.checks import due_check
+from prefolio.elicitation.literal.posterior import literal_beliefs
+from prefolio.elicitation.literal.score import best_split
+from prefolio.elicitation.literal.splits import Split, Splitter
 from prefolio.elicitation.questionnaire import Questionnaire
-from prefolio.elicitation.questions import MAX_ODDS, MIN_ODDS, Question
-from prefolio.elicitation.splits import Split, Splitter
-from prefolio.errors import SolverFailure
+from prefolio.elicitation.questions import MAX_ODDS, MIN_ODDS, Answer, Question
+from prefolio.elicitation.reading import Questioner
 from prefolio.numerics.arrays import Floats
 
-_SPLITS, _DRAWS, _FINALISTS = 24, 40, 14
-_FULL_EFFORT_ANSWERS = 20
-_MAXIMIN_WEIGHT, _BAND_WEIGHT = 0.6, 1.0
-# Shares of the question range, closer together where concave utilities differ most.
-_BAND_POINTS = np.array([0.07, 0.18, 0.33, 0.52, 0.76])
-# After so many refusals, in a range that reaches this gain, gambles reach only a few rungs.
+# Numerical: how many splits are scored, the most that are drawn to find them, and the number of
+# answers beyond which both shrink.
+_SPLITS, _DRAWS, _FULL_EFFORT_ANSWERS = 24, 40, 20
+# Tuned, by the `questions` benchmark: the shares of draws that start from the lowest rung, that
+# reuse outcomes, and that explore. Gambles narrower than a share of the range are seldom drawn.
+_LOWEST, _FAMILIAR, _EXPLORING = 0.3, 0.25, 0.45
+_NARROW, _SELDOM = 0.15, 0.02
+# Tuned, by the `backtest` benchmark's investor who never gambles: after so many refusals, in a
+# range that reaches this gain, gambles reach only a few rungs.
 _REFUSALS, _WIDE_TOP, _MAX_SMALL_RUNGS = 4, 1.5, 4
-_MULTIPLIERS = np.array([0, *np.geomspace(0.05, 20, 9)])
 
 
-def guided_question(
-    questionnaire: Questionnaire,
-    splitter: Splitter,
-    skipped: Sequence[Question],
-    random: np.random.Generator,
-) -> Question | None:
-    splits = _near_safe(questionnaire, splitter, skipped) or _draw_splits(splitter, skipped, random)
-    if not splits:
-        return None
-    beliefs = beliefs_after(questionnaire, splitter.answers)
-    sure = chance_of_sure(beliefs.utilities, [split.question for split in splits])
-    # The first axis is the choice, sure and then gamble, and the second is the split.
-    joint = np.array([sure, 1 - sure]) * beliefs.shares
-    regrets = joint @ beliefs.regrets
-    scores = regrets.min(axis=2).sum(axis=0)
-    try:
-        widths = _band_widths(splitter, splits)
-        scores += _BAND_WEIGHT * (joint.sum(axis=2) * widths).sum(axis=0)
-        finalists = np.argsort(scores, kind="stable")[:_FINALISTS]
-        game = _Game(splitter, beliefs.prospects)
-        best = _best_finalist(game, splits, finalists, scores, regrets)
-    except SolverFailure:
-        # Every split is a sound question, so a failed look ahead only costs a better choice.
-        best = int(scores.argmin())
-    return splits[best].question
+@dataclass
+class LiteralQuestioner(Questioner):
+    questionnaire: Questionnaire
+    ladder: Splitter
+    answers: Sequence[Answer]
 
+    def split(self, low: int, high: int) -> Question | None:
+        split = self.ladder.split(low, high)
+        return split.question if split else None
 
-def _best_finalist(
-    game: "_Game",
-    splits: Sequence[Split],
-    finalists: Iterable[int],
-    scores: Floats,
-    regrets: Floats,
-) -> int:
-    """Adds the maximin portfolio's regret to the score, where the split could still win.
+    def barred(self) -> list[Question]:
+        return [answer.question for answer in self.answers if answer.choice == "skip"]
 
-    Only one of the two choices moves that portfolio, and at best to the least regret on the menu.
-    """
-    least, best = np.inf, 0
-    for index in finalists:
-        row = splits[index].row
-        moving = game.moving_choice(row)
-        staying, moved = regrets[1 - moving, index, game.portfolio], regrets[moving, index]
-        if scores[index] + _MAXIMIN_WEIGHT * (staying + moved.min()) < least:
-            score = scores[index] + _MAXIMIN_WEIGHT * (staying + moved[game.portfolio_after(row)])
-            least, best = min((least, best), (score, index), key=lambda pair: pair[0])
-    return int(best)
+    def most_informative(self, random: np.random.Generator) -> Question | None:
+        questionnaire, splitter, skipped = self.questionnaire, self.ladder, self.barred()
+        if check := due_check(questionnaire, splitter, self.answers, random):
+            return check
+        splits = _near_safe(questionnaire, splitter, skipped)
+        if not (splits := splits or _draw_splits(splitter, skipped, random)):
+            return None
+        beliefs = literal_beliefs(questionnaire, splitter.answers)
+        return best_split(splitter, beliefs, splits).question
 
 
 def _near_safe(
@@ -122,68 +92,7 @@ def _chances(splitter: Splitter) -> Floats:
     top = splitter.rungs.size - 1
     questions = [answer.question for answer in splitter.answers]
     asked = [0, top, *splitter.rung([t for q in questions for t in (q.low, q.sure, q.high)])]
-    width = np.where(high - low >= 0.15 * top, 1.0, 0.02)
+    width = np.where(high - low >= _NARROW * top, 1.0, _SELDOM)
     lowest, familiar = width * (low == 0), width * (np.isin(low, asked) & np.isin(high, asked))
-    kinds = ((0.3, lowest), (0.25, familiar), (0.45, width))
+    kinds = ((_LOWEST, lowest), (_FAMILIAR, familiar), (_EXPLORING, width))
     return np.asarray(sum(share * kind / max(kind.sum(), 8) for share, kind in kinds))
-
-
-def _band_widths(splitter: Splitter, splits: Sequence[Split]) -> Floats:
-    """The band's mean width after each choice, estimated without solving for any.
-
-    Over the mixtures of the extreme members v met so far, duality gives the band's top at t as
-    min over lambda >= 0 of max over v of u_v(t) - lambda row(v), and its bottom likewise.
-    """
-    levels, top = splitter.relative.levels, splitter.rungs.size - 1
-    points = (_BAND_POINTS * top).round().astype(int)
-    edges = [
-        splitter.relative.extreme(0, point, top, sign)[1] for sign in (1, -1) for point in points
-    ]
-    members = np.vstack([edges, *(split.extremes for split in splits)])
-    members /= (members @ (levels[top] - levels[0]))[:, None]
-    heights = members @ (levels[points] - levels[0]).T
-    breaches = members @ np.array([split.row for split in splits]).T
-    # Axes: multiplier, choice, split, member. Reducing over the last is the quickest.
-    penalties = np.einsum("vs,m,c->mcsv", breaches, _MULTIPLIERS, [1, -1], order="C")
-    upper = np.stack([(at - penalties).max(axis=3).min(axis=0) for at in heights.T], axis=2)
-    lower = np.stack([(at + penalties).min(axis=3).max(axis=0) for at in heights.T], axis=2)
-    return np.asarray((upper - lower) @ np.gradient([0, *_BAND_POINTS, 1])[1:-1])
-
-
-class _Game:
-    """The maximin problem over mixtures of the menu, as one small warm programme:
-
-        min theta   such that   E u(portfolio) <= theta for each on the menu,   u in the set.
-
-    The rows' duals are the maximin mixture. For other than concave shapes it is only a guide.
-    """
-
-    def __init__(self, splitter: Splitter, prospects: MenuValues) -> None:
-        expected = prospects.masses @ splitter.ambiguity_set.levels_at(prospects.utilities.grid)
-        self._products = prospects.products
-        self._program = program = splitter.ambiguity_set.cone(primal=False)
-        program.set_column_bounds([program.columns - 1], 1.0, 1.0)
-        program.add_columns(1, cost=1.0)
-        count = len(expected)
-        first = program.add_rows(np.c_[expected, np.zeros(count), -np.ones(count)], upper=0.0)
-        self._menu_rows = slice(first, first + count)
-        self.portfolio = self._solve()
-        self._worst = program.values()[:-2]
-
-    def moving_choice(self, row: Floats) -> int:
-        """The one that cuts the worst case off: 0 for "sure", and 1 for "gamble"."""
-        return int(row @ self._worst < 0)
-
-    def portfolio_after(self, row: Floats) -> int:
-        """After the `moving_choice`."""
-        breach = row @ self._worst
-        added = self._program.add_rows(row[None] / np.copysign(np.abs(row).max(), breach), upper=0)
-        moved = self._solve()
-        self._program.delete_rows([added])
-        return moved
-
-    def _solve(self) -> int:
-        """The menu portfolio whose outcomes are nearest to the maximin mixture's."""
-        self._program.solve()
-        mixture = -self._program.duals()[self._menu_rows]
-        return int((self._products.diagonal() - 2 * self._products @ mixture).argmin())

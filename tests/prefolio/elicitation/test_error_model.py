@@ -5,11 +5,12 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from prefolio.elicitation.human.choice_model import Mistakes
+from prefolio.elicitation.human.choice_model import ChoiceModel
 from prefolio.elicitation.human.posterior import People, population, posterior_after
-from prefolio.elicitation.prior import Utilities, candidate_utilities
+from prefolio.elicitation.human.prior import human_prior
 from prefolio.elicitation.questions import Answer, Question
 from prefolio.elicitation.schemes import next_question
+from prefolio.elicitation.utilities import Utilities
 from prefolio.experiments.investors import Investor, power
 from prefolio.experiments.respondents import RESPONDENTS
 from prefolio.preferences.shapes import SHAPES, UtilityClass
@@ -22,8 +23,8 @@ TOSS = Question(-0.2, 0.05, 0.3, 0.75)
 @pytest.mark.parametrize("odds", [0.1, 0.6, 0.8, 0.95])
 def test_the_chance_of_the_sure_amount_follows_the_stated_formula(odds):
     grid, investor = np.linspace(-0.5, 0.5, 401), Investor("crra", power(4))
-    mistakes = Mistakes(*np.float32([[0.7], [np.log(0.9)], [0.06], [0.04]]))
-    person = People(Utilities(grid, investor.utility(grid)[:, None]), mistakes)
+    choice_model = ChoiceModel(*np.float32([[0.7], [np.log(0.9)], [0.06], [0.04]]))
+    person = People(Utilities(grid, investor.utility(grid)[:, None]), choice_model)
     felt = 0.9 * odds**0.7 / (0.9 * odds**0.7 + (1 - odds) ** 0.7)
     worth = investor.certainty_equivalent(np.array([-0.2, 0.3]), np.array([1 - felt, felt]))
     expected = 0.04 + 0.92 / (1 + np.exp(-(0.05 - worth) / (0.06 * 0.5)))
@@ -34,7 +35,7 @@ def test_the_chance_of_the_sure_amount_follows_the_stated_formula(odds):
 @pytest.mark.parametrize("limit", [None, 0.6, 5.0])
 @pytest.mark.parametrize("shape", SHAPES)
 def test_every_candidate_is_in_the_class(shape, limit):
-    found = candidate_utilities(UtilityClass(shape, (-0.40001, 1.5), limit), (-0.4, 0.4))
+    found = human_prior(UtilityClass(shape, (-0.40001, 1.5), limit), (-0.4, 0.4))
     middles = (found.grid[1:] + found.grid[:-1]) / 2
     slopes = np.diff(found.levels, axis=0) / np.diff(found.grid)[:, None] / -found.levels[0]
     assert 0 < slopes.min() <= slopes.max() <= (limit or np.inf)

@@ -143,6 +143,17 @@ def test_a_firm_habit_is_served_and_not_doubted(rule, stocks):
     assert stocks[0] <= state.result.weights["asset 0"] <= stocks[1] + 1e-9
 
 
+def test_any_term_but_those_known_to_have_no_bearing_solves_again():
+    state = crra(4)
+
+    def result_after(**changes):
+        event = Event(Kind.AMEND, terms=state.terms.model_copy(update=changes))
+        return advance(state, event, 30).result
+
+    assert result_after(seed=2) is state.result
+    assert result_after(tolerance=0.2).weights != state.result.weights
+
+
 def test_skips_and_withdrawals_say_nothing():
     skipped = played(lambda _: "skip", questions=5)
     assert skipped.provisional

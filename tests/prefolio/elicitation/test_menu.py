@@ -3,7 +3,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from prefolio.elicitation.beliefs import beliefs_after
+from prefolio.elicitation.literal.posterior import literal_beliefs
 from prefolio.elicitation.menu import menu_outcomes
 from prefolio.experiments.investors import USUAL_FAMILIES, simulated_investors
 from prefolio.solvers.feasible import FeasibleSet, tail_loss
@@ -33,8 +33,8 @@ def test_the_menu_keeps_to_limits_and_reaches_them():
 
 
 def test_limits_lower_the_stakes_and_equal_limits_share_their_preparation():
-    def prospects(feasible):
-        return beliefs_after(questionnaire_of(feasible=feasible), []).prospects
+    def menu(feasible):
+        return literal_beliefs(questionnaire_of(feasible=feasible), []).menu
 
-    assert prospects(CAPPED).stakes < prospects(None).stakes / 2
-    assert prospects(replace(CAPPED, upper=CAPPED.upper.copy())) is prospects(CAPPED)
+    assert menu(CAPPED).information_value < menu(None).information_value / 2
+    assert menu(replace(CAPPED, upper=CAPPED.upper.copy())) is menu(CAPPED)

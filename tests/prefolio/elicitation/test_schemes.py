@@ -62,6 +62,20 @@ def test_odds_halve_the_open_range_and_checks_lie_well_outside_it(scheme):
             assert question.probability > greatest + 0.04
 
 
+@pytest.mark.parametrize("error_model", ["none", "human"])
+def test_a_new_scheme_is_asked_under_either_reading(error_model, monkeypatch):
+    def narrowing(questioner, _random):
+        asked = len(questioner.answers)
+        return questioner.split(asked, questioner.ladder.rungs.size - 1 - asked)
+
+    monkeypatch.setitem(SCHEMES, "narrowing", narrowing)
+    questionnaire = questionnaire_of("narrowing", questions=3, error_model=error_model)
+    low, high = questionnaire.question_range
+    asked = [each.question for each in interview(questionnaire, investor_of("crra"))]
+    assert (asked[0].low, asked[0].high) == (low, high)
+    assert asked[0].low < asked[1].low < asked[2].low
+
+
 def test_guided_asks_two_checks_and_random_none():
     checks = {
         scheme: {i: a.question for i, a in enumerate(finished(scheme)[1]) if a.question.expected}

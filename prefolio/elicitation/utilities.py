@@ -1,0 +1,64 @@
+"""Many piecewise linear utilities on one grid, evaluated together."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from prefolio.numerics.arrays import Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Utilities:
+    """`levels` has shape (grid points, utilities), each utility linear between the points.
+
+    Levels count down from 0 at the top, so the tiny rises of a very cautious utility survive.
+    """
+
+    grid: Floats
+    levels: Floats
+
+    @classmethod
+    def of(cls, grid: Floats, slopes: Floats) -> "Utilities":
+        """From `slopes` of shape (utilities, cells)."""
+        rises = slopes * np.diff(grid)
+        return cls(grid, np.vstack([-rises.T[::-1].cumsum(axis=0)[::-1], np.zeros(len(rises))]))
+
+    def subset(self, chosen: ArrayLike) -> "Utilities":
+        return Utilities(self.grid, self.levels[:, np.asarray(chosen)])
+
+    def at(self, outcomes: Floats) -> Floats:
+        """Shape (outcomes, utilities)."""
+        cells, inside = self._place(outcomes)
+        return (1 - inside[:, None]) * self.levels[cells] + inside[:, None] * self.levels[cells + 1]
+
+    def relative(self, anchors: tuple[float, float], shares: Floats) -> Floats:
+        """Shape (shares, utilities): u at these shares of the way, with 0 and 1 at the anchors."""
+        levels = self.at(anchors[0] + np.r_[0, 1, shares] * (anchors[1] - anchors[0]))
+        return np.asarray((levels[2:] - levels[0]) / (levels[1] - levels[0]))
+
+    def log_odds(self, low: Floats, sure: Floats, high: Floats) -> Floats:
+        """The log-odds of `high` at which each utility is indifferent, one row a question."""
+        middle, tiny = self.at(sure), np.finfo(np.float64).tiny
+        below, above = middle - self.at(low), self.at(high) - middle
+        return np.log(np.maximum(below, tiny)) - np.log(np.maximum(above, tiny))
+
+    def masses(self, outcomes: Floats, probabilities: Floats) -> Floats:
+        """The distribution on the grid that has the same expected utilities."""
+        cells, inside = self._place(outcomes)
+        upper, size = probabilities * inside, self.grid.size
+        return np.add(
+            np.bincount(cells, probabilities - upper, size), np.bincount(cells + 1, upper, size)
+        )
+
+    def certainty_equivalents(self, masses: Floats) -> Floats:
+        """Shape (utilities, distributions), for `masses` of shape (distributions, grid points)."""
+        expected, columns = masses @ self.levels, np.arange(self.levels.shape[1])
+        cells = np.array([(self.levels[1:-1] <= row).sum(axis=0) for row in expected])
+        below, above = self.levels[cells, columns], self.levels[cells + 1, columns]
+        inside = (expected - below) / np.maximum(above - below, np.finfo(np.float64).tiny)
+        return np.asarray(self.grid[cells] + inside.clip(0, 1) * np.diff(self.grid)[cells]).T
+
+    def _place(self, outcomes: Floats) -> tuple[np.ndarray[tuple[int], np.dtype[np.intp]], Floats]:
+        cells = self.grid[1:-1].searchsorted(outcomes, "right")
+        return cells, np.clip((outcomes - self.grid[cells]) / np.diff(self.grid)[cells], 0, 1)
