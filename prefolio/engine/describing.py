@@ -23,6 +23,7 @@ from prefolio.problems.result import Band, Curve, Range, Result
 
 Anchors = tuple[float, float]
 
+# Judged, as enough to draw: the band's cells, and the largest given grid whose points join them.
 _BAND_CELLS = 40
 _MAX_BAND_POINTS = 201
 

@@ -12,7 +12,7 @@ from prefolio.problems.nominal import Bounds, GivenUtility
 from prefolio.problems.problem import Problem
 from prefolio.problems.sizes import MIN_DOMAIN_SHARE, MIN_DOMAIN_WIDTH
 
-# Returns that span less than this share of the domain set the scale of the calculation.
+# Numerical: returns that span less than this share of the domain set the scale of the calculation.
 _NARROW = 1e-3
 
 

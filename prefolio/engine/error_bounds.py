@@ -27,9 +27,10 @@ from prefolio.solvers.error_bounds.grid import (
 )
 from prefolio.solvers.error_bounds.slater import hoffman, of_class, residual, slater
 
-# Keeps rounding in the grid's points from taking the bound past the precision.
+# Numerical: keeps rounding in the grid's points from taking the bound past the precision.
 _SPARE = 1 - 1e-9
-# A margin is measured on a grid of at least so many cells, since a coarse one understates it.
+# Numerical: a margin is measured on a grid of at least so many cells, since a coarse one
+# understates it.
 _MARGIN_CELLS = 50
 
 

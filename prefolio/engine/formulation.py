@@ -30,7 +30,8 @@ from prefolio.solvers.criteria import SecondPayoff
 from prefolio.solvers.feasible import FeasibleSet
 from prefolio.solvers.scenario_matrix import ScenarioMatrix
 
-# The cells that a grid gains when the Problem leaves it open and it affects the result.
+# Judged, between error and speed: the cells that a grid gains when the Problem leaves it open and
+# it affects the result.
 _CONCAVE_CELLS, _OTHER_CELLS = 100, 40
 
 

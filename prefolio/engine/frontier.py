@@ -12,8 +12,10 @@ from prefolio.numerics.arrays import Floats
 from prefolio.problems.limits import Limits
 from prefolio.problems.problem import Problem
 
-# Absolute risk aversion, times the volatility of a risky asset.
+# Judged, to run from nearly all cash to nearly all risk: absolute risk aversion, times the
+# volatility of a risky asset.
 _AVERSIONS = (12.0, 3.0, 1.2, 0.6, 0.35, 0.2, 0.08)
+# Numerical: each utility's cells, how far its slope may range, and the least volatility counted.
 _CELLS, _LOG_SLOPE_RANGE = 80, 5.0
 _MIN_VOLATILITY = 1e-6
 

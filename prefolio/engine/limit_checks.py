@@ -11,7 +11,7 @@ from prefolio.problems.limits import LimitReport, Limits, Shares
 from prefolio.solvers.constraints import Kind, Limit, Side, clashing, hold_together, nearest_value
 from prefolio.solvers.scenario_matrix import ScenarioMatrix
 
-# How many limits of a clash get a nearest value, which takes a solve each.
+# Judged, for speed: how many limits of a clash get a nearest value, which takes a solve each.
 _EXPLAINED = 6
 _SIDES: tuple[Side, Side] = ("min", "max")
 

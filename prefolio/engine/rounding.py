@@ -9,8 +9,10 @@ from prefolio.numerics.arrays import Floats
 from prefolio.solvers.constraints import Limit
 from prefolio.solvers.scenario_matrix import ScenarioMatrix
 
+# Judged, for speed: the most moves that mend a rounded mix, among so many of its largest weights.
 _MAX_MOVES = 10
 _MAX_MOVED_ASSETS = 15
+# Numerical: a weight or a breach below this is none.
 _ROUNDING = 1e-9
 
 

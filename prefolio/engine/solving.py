@@ -16,7 +16,7 @@ from prefolio.problems.problem import Problem
 from prefolio.problems.result import Result
 from prefolio.solvers.scenario_matrix import Regret, Solution
 
-# The search may take this share of the time, so that its portfolio can still be described.
+# Judged: the search may take this share of the time, so that its portfolio can still be described.
 _SEARCH_SHARE = 0.75
 
 _NOTES = {

@@ -20,6 +20,7 @@ from prefolio.problems.result import Range, Result, Truncation
 from prefolio.solvers import local_search
 from prefolio.solvers.local_search.functions import WorstCase
 
+# Judged, as enough to show a trend: the wider intervals reported, and the cells that each adds.
 _WIDENINGS = 3
 _CELLS = 20
 

@@ -8,9 +8,10 @@ from numpy.typing import NDArray
 from prefolio.numerics.arrays import Floats
 
 _NAMED = 3
-# No asset more than sextuples in every scenario, even over decades.
+# Judged: no asset more than sextuples in every scenario, even over decades.
 _SURELY_A_PRICE = 5.0
-# A loss of more than everything may be a far tail of a model, but not in one scenario of twenty.
+# Judged: a loss of more than everything may be a far tail of a model, but not in one scenario of
+# twenty.
 _MAX_RUINS = 0.05
 
 

@@ -9,9 +9,9 @@ from prefolio.problems.problem import Problem
 from prefolio.problems.result import Result
 from prefolio.solvers.error_bounds.solutions import Floor, proven_ranges, searched_ranges
 
-# Each asset takes two solves.
+# Judged, for speed: each asset takes two solves.
 MAX_RANGED_ASSETS = 50
-# Values closer than this differ by the solvers' accuracy only.
+# Numerical: values closer than this differ by the solvers' accuracy only.
 MIN_WITHIN = 1e-8
 
 

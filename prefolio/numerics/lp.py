@@ -11,6 +11,7 @@ from prefolio.errors import SolverFailure
 from prefolio.numerics.arrays import Floats
 from prefolio.numerics.deadline import NEVER, Deadline, OutOfTime
 
+# Numerical: HiGHS's primal and dual feasibility tolerance, on rows scaled to about 1.
 TOLERANCE = 1e-9
 
 _Status = highspy.HighsModelStatus
@@ -18,7 +19,7 @@ _DUAL, _PRIMAL = 1, 4
 _DEVEX = 1
 _MAX_ITERATIONS = 2**31 - 1
 _UNSCALED, _EQUILIBRATED = 0, 2
-# After a numerical failure: the simplex variant, scaling and tolerance of each fresh attempt.
+# Numerical: the simplex variant, scaling and tolerance of each fresh attempt after a failure.
 _RETRIES = (
     (_DUAL, _UNSCALED, TOLERANCE),
     (_PRIMAL, _EQUILIBRATED, TOLERANCE),

@@ -5,7 +5,7 @@ from scipy.optimize import nnls
 
 from prefolio.numerics.arrays import Floats
 
-# Makes the form strictly convex, so that equal columns get equal weights.
+# Numerical: makes the form strictly convex, so that equal columns get equal weights.
 _RIDGE = 1e-9
 
 

@@ -19,13 +19,14 @@ from prefolio.preferences.shapes import SHAPES, ConvexChords, Generators, Utilit
 from prefolio.preferences.statements import Conditions, Preference
 from prefolio.preferences.utility import Distribution, Utility
 
-# The most coefficients (conditions x grid points) that one set may hold.
+# Judged, to bound memory: the most coefficients (conditions x grid points) in one set.
 MAX_COEFFICIENTS = 4_000_000
 # The owner of the rows that limit the slope.
 SLOPE_LIMIT = -1
-# Rises are measured over at most so many intervals, and to 1e-4 more closely in each round.
+# Numerical: rises are measured over at most so many intervals, and to 1e-4 more closely in each
+# round.
 _INTERVALS, _ROUNDS, _CLOSER = 48, 15, 1e-4
-# The fewest cells of a relaxed set; and of one with conditions at every point.
+# Numerical: the fewest cells of a relaxed set; and of one with conditions at every point.
 _CELLS, _FEW_CELLS = 150, 60
 
 
@@ -237,10 +238,10 @@ class AmbiguitySet:
         return levels[:, :-1] / levels[:, -1:]
 
     @cached_property
-    def members(self) -> "Members":
+    def members(self) -> Members:
         return Members(self)
 
-    def scaled(self, low: float, high: float) -> "Members":
+    def scaled(self, low: float, high: float) -> Members:
         """The members that rise between `low` and `high`, each scaled to rise by 1 there."""
         if (low, high) == tuple(self.unit or self.utility_class.domain):
             return self.members

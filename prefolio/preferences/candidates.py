@@ -5,7 +5,8 @@ import numpy as np
 from prefolio.numerics.arrays import Floats
 from prefolio.preferences.shapes import Concave, Generators
 
-# Levels are taken to be good to ten digits, and slopes to seven, when a curve's shape is judged.
+# Numerical: levels are taken to be good to ten digits, and slopes to seven, when a curve's shape is
+# judged.
 _LEVEL_NOISE, _SLOPE_NOISE = 1e-10, 1e-7
 
 

@@ -16,12 +16,13 @@ from prefolio.preferences.members import Members
 from prefolio.preferences.off_grid import Bracket, Side, bracket, has_ball
 from prefolio.preferences.utility import Distribution, Utility, surely
 
-# A search puts so many trial points on the grid, and so many times zooms in between two of them.
+# Judged, for speed: a search puts so many trial points on the grid, and so many times zooms in
+# between two of them. Where each point is costly it takes fewer, with even points that keep relaxed
+# conditions tight. At most so many outcomes join the grid.
 CANDIDATES, ZOOMS = 128, 3
-# The same where each point is costly, and the even points that then keep relaxed conditions tight.
 _FEW_CANDIDATES, _BACKGROUND = 32, 48
 _BENDS, _BENDS_OF_ANY_SHAPE = 200, 500
-# Utilities are scaled to rise by 1 over the outcomes, so this is a share of their range.
+# Numerical: utilities are scaled to rise by 1 over the outcomes, so this is a share of their range.
 _NOISE = 1e-10
 
 Ends = tuple[float, float]

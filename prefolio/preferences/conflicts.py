@@ -21,6 +21,7 @@ from prefolio.preferences.statements import Preference
 
 Groups = Sequence[Sequence[Preference]]
 
+# Numerical: a breach within the solver's tolerance is none, and a price this small is rounding.
 _ROUNDING = 1e-9
 _NOISE = 1e-14
 

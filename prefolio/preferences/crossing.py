@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-# After so many secant steps that do not halve the interval, the next step bisects it.
+# Numerical: after so many secant steps that do not halve the interval, the next step bisects it.
 _PATIENCE = 3
 
 

@@ -1,18 +1,36 @@
 """The least of a linear functional over an ambiguity set: the inner problem (3.9)."""
 
-from typing import TYPE_CHECKING
+from typing import Protocol
 
 import numpy as np
 
 from prefolio.numerics.arrays import Floats
+from prefolio.numerics.deadline import Deadline
 from prefolio.numerics.lp import LinearProgram
+from prefolio.preferences.shapes import Generators
 from prefolio.preferences.utility import Utility
 
-if TYPE_CHECKING:
-    from prefolio.preferences.ambiguity import AmbiguitySet
-
-# Where members rise by less than this, the solver's tolerance of 1e-9 begins to show.
+# Numerical: where members rise by less than this, the solver's tolerance of 1e-9 begins to show.
 FAINT = 1e-5
+
+
+class Polytope(Protocol):
+    """What the inner problem reads of an `AmbiguitySet`, which describes each part."""
+
+    grid: Floats
+    generators: Generators
+    spanning: int | None
+    matrix: Floats
+    bounds: Floats
+    scales: Floats
+    total: Floats
+    caps: Floats
+    deadline: Deadline
+
+    @property
+    def finite(self) -> bool: ...
+
+    def cone(self, *, primal: bool) -> LinearProgram: ...
 
 
 class Members:
@@ -24,7 +42,7 @@ class Members:
     Over a `finite` set the least is at a candidate, so none is built unless `program` is asked for.
     """
 
-    def __init__(self, ambiguity_set: "AmbiguitySet", unit: Floats | None = None) -> None:
+    def __init__(self, ambiguity_set: Polytope, unit: Floats | None = None) -> None:
         self._set, self._unit = ambiguity_set, unit
         self._program: LinearProgram | None = None
         # The programme's columns are the weights over `_columns`, and its cost is over `_size`.

@@ -13,6 +13,7 @@ from prefolio.numerics.deadline import NEVER, Deadline
 from prefolio.numerics.lp import LinearProgram
 from prefolio.preferences.utility import Utility
 
+# Numerical: the even cells of the programme that finds the best test function.
 _TEST_CELLS = 1_000
 
 

@@ -15,8 +15,10 @@ from prefolio.preferences.shapes import RESOLUTION
 from prefolio.preferences.statements import Bulge, Conditions, Moment, Preference, Statement
 from prefolio.preferences.utility import Utility
 
-# A utility counts as reaching a level within this much, which is above the searches' own slack.
+# Numerical: a utility counts as reaching a level within this much, which is above the searches' own
+# slack.
 REACH = 1e-8
+# Judged, for speed: the most outcomes of a second payoff that join the grid.
 _REACHING_BENDS = 200
 
 

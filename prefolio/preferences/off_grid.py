@@ -18,9 +18,11 @@ from prefolio.preferences.utility import Distribution, surely
 # 1 for a bound from below, and -1 for one from above.
 Side = Literal[1, -1]
 
-# The most outcomes put on a grid; fewer where each point also brings conditions, as with a ball.
+# Judged, for speed: the most outcomes put on a grid; fewer where each point also brings conditions,
+# as with a ball.
 MAX_BENDS, MAX_BENDS_IN_A_BALL = 2_000, 200
-# The cells over which conditions that vary between grid points are relaxed, unless u is concave.
+# Judged, for speed: the cells over which conditions that vary between grid points are relaxed,
+# unless u is concave.
 _RELAXED_CELLS, _RELAXED_CELLS_IN_A_BALL = 1_000, 160
 
 

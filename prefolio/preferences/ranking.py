@@ -10,7 +10,8 @@ from prefolio.preferences.off_grid import MAX_BENDS, bend_points, has_ball
 
 Verdict = Literal["first", "second", "equal", "depends"]
 
-# Utilities are scaled to rise by 1 over the outcomes, and differences below this are rounding.
+# Numerical: utilities are scaled to rise by 1 over the outcomes, and differences below this are
+# rounding.
 _TIE = 1e-7
 
 

@@ -17,6 +17,8 @@ from prefolio.numerics.lp import LinearProgram
 from prefolio.preferences.conflicts import ConflictTest, Groups
 from prefolio.preferences.shapes import UtilityClass
 
+# Judged, to bound the work on a large conflict: the most consistency tests, the most covers solved
+# exactly, and the branch-and-bound nodes for each.
 _TESTS = 900
 _EXACT_COVERS, _NODES = 4, 50
 

@@ -16,8 +16,8 @@ from prefolio.preferences.statements import Conditions, Preference
 
 Shape = Literal["concave", "increasing", "s_shaped", "prudent"]
 
-# Points closer than this share of the outcomes' scale count as one. A narrower cell would be lost
-# in the solver's tolerance, and only make its arithmetic unsteady.
+# Numerical: points closer than this share of the outcomes' scale count as one. A narrower cell
+# would be lost in the solver's tolerance, and only make its arithmetic unsteady.
 RESOLUTION = 1e-8
 
 
@@ -143,9 +143,9 @@ class Prudent(Concave):
     """
 
     def admits(self, slopes: Floats, noise: Floats) -> bool:
-        bends, doubt = np.diff(slopes) / self._steps(), noise[..., 1:] + noise[..., :-1]
-        doubt /= self._steps()
-        convex = (np.diff(bends) >= -doubt[..., 1:] - doubt[..., :-1]).all()
+        bends, error = np.diff(slopes) / self._steps(), noise[..., 1:] + noise[..., :-1]
+        error /= self._steps()
+        convex = (np.diff(bends) >= -error[..., 1:] - error[..., :-1]).all()
         return bool(convex) and super().admits(slopes, noise)
 
     def _spread(self, weights: Floats) -> Floats:

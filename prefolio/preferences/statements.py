@@ -12,7 +12,7 @@ import numpy as np
 
 from prefolio.numerics.arrays import Floats
 
-# Probabilities that cancel leave rounding of about this size behind.
+# Numerical: probabilities that cancel leave rounding of about this size behind.
 _ROUNDING = 1e-14
 
 # From a price on the area above each chord and one on the area below it, a psi whose integral is at

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Literal
 
 from pydantic import Field
 
+from prefolio.problems.band import Band as Band
 from prefolio.problems.base import Document
 from prefolio.problems.bounds import ErrorBounds
 from prefolio.problems.bounds import Range as Range
@@ -20,18 +21,6 @@ class Curve(Document):
 
     t: list[float]
     u: list[float]
-
-
-class Band(Document):
-    """The least and greatest u(t) over the set, with u scaled to 0 and 1 at the `anchors`."""
-
-    t: list[float]
-    lower: list[float]
-    upper: list[float]
-    anchors: list[float] = Field(min_length=2, max_length=2)
-    worst_case: list[float] | None = Field(
-        description="The worst-case utility at `t`, on this scale. Null if it is flat throughout."
-    )
 
 
 class Truncation(Document):
@@ -119,4 +108,4 @@ class Result(Document):
         # Matplotlib takes a second to import, which only those who plot should pay.
         from prefolio.problems.result_plot import plot_result
 
-        return plot_result(self, path)
+        return plot_result(self.held(), self.band, path)

@@ -8,20 +8,22 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import PercentFormatter
 
 from prefolio.errors import InvalidInput
-from prefolio.problems.result import Band, Result
+from prefolio.problems.band import Band
 
 _COLOUR = "#1f6f6b"
 _MAX_BARS = 15
 
 
-def plot_result(result: Result, path: str | PathLike[str] | None) -> Figure:
+def plot_result(
+    held: dict[str, float], band: Band | None, path: str | PathLike[str] | None
+) -> Figure:
     """Without a `path` the figure is pyplot's, so that notebooks and `pyplot.show` display it."""
     make = pyplot.figure if path is None else Figure
-    figure = make(figsize=(10 if result.band else 5, 4), layout="constrained")
-    panels = figure.subplots(1, 2 if result.band else 1, squeeze=False)[0]
-    if result.band:
-        _draw_band(panels[0], result.band)
-    _draw_weights(panels[-1], result.held())
+    figure = make(figsize=(10 if band else 5, 4), layout="constrained")
+    panels = figure.subplots(1, 2 if band else 1, squeeze=False)[0]
+    if band:
+        _draw_band(panels[0], band)
+    _draw_weights(panels[-1], held)
     for panel in panels:
         panel.spines[["top", "right"]].set_visible(False)
         panel.xaxis.set_major_formatter(PercentFormatter(1))

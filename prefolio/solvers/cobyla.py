@@ -19,7 +19,9 @@ except ImportError:
 
 Score = Callable[[Floats], float]
 
+# Judged, as enough for a few dozen assets: the most points that one search tries.
 EVALUATIONS = 3000
+# Numerical: the step at which a search stops.
 _LAST_STEP = 1e-7
 
 

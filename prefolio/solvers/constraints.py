@@ -22,7 +22,8 @@ Kind = Literal["asset", "group", "capacity_for_loss"]
 Side = Literal["min", "max"]
 State = Literal["slack", "binding", "broken"]
 
-# A limit binds, and is not yet broken, within this much of a share or of the largest return.
+# Numerical: a limit binds, and is not yet broken, within this much of a share or of the largest
+# return.
 _TOUCHING = 1e-6
 
 

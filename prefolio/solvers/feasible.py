@@ -8,8 +8,10 @@ from prefolio.numerics.arrays import Floats
 from prefolio.numerics.lp import LinearProgram
 from prefolio.solvers.scenario_matrix import ScenarioMatrix
 
+# Judged, as the usual level of expected shortfall: the capacity for loss covers this worst share.
 TAIL = 0.05
-# A limit counts as met within this much: of a share, or of the largest return for a loss.
+# Numerical: a limit counts as met within this much: of a share, or of the largest return for a
+# loss.
 SLACK = 1e-8
 
 

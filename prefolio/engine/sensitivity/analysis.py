@@ -28,9 +28,9 @@ from prefolio.solvers import stability
 from prefolio.solvers.error_bounds.slater import slater
 from prefolio.solvers.scenario_matrix import ScenarioMatrix
 
-# The first search may take this share of the time, so that its value can still be given.
+# Judged: the first search may take this share of the time, so that its value can still be given.
 _SEARCH_SHARE = 0.75
-# What the solvers' tolerances can add to a change in value.
+# Numerical: what the solvers' tolerances can add to a change in value.
 _ACCURACY = 1e-8
 
 

@@ -13,7 +13,7 @@ from prefolio.problems.sensitivity import Moved
 from prefolio.solvers.scenario_matrix import ScenarioMatrix
 from prefolio.solvers.stability import turnover
 
-# Values closer than this differ by the solvers' accuracy only.
+# Numerical: values closer than this differ by the solvers' accuracy only.
 _TIE = 1e-8
 
 

@@ -11,8 +11,9 @@ from prefolio.preferences.nominal import Mixture
 from prefolio.problems.sensitivity import Binding
 from prefolio.solvers.stability import loosened, with_preferences
 
-# The loosening that measures a price, as a share of the condition's size.
+# Numerical: the loosening that measures a price, as a share of the condition's size.
 _NUDGE = 1e-5
+# Numerical: a loss or a turnover below these is the solvers' rounding.
 _NO_LOSS = 1e-10
 _NO_TURNOVER = 1e-4
 

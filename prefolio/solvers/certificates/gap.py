@@ -17,14 +17,18 @@ from prefolio.solvers.certificates.simplices import Simplices
 from prefolio.solvers.feasible import FeasibleSet
 from prefolio.solvers.scenario_matrix import Solution
 
-# The gap, in units of utility, that counts as closed, and the one that the searches aim for.
+# Judged, as too small to matter to a choice: the gap, in units of utility, that counts as closed,
+# and the one that the searches aim for.
 GAP, _AIM = 1e-4, 9e-5
-# Assets for the simplices, and scenarios x grid cells for the programme.
+# Judged, by what a time limit allows: assets for the simplices, and scenarios x grid cells for the
+# programme.
 MAX_ASSETS, MAX_FILLS = 16, 100_000
-# The shares of the time left that go to the first simplices, to narrowing, and to the programme.
+# Judged, for speed alone: the shares of the time left that go to the first simplices, to narrowing,
+# and to the programme.
 _FIRST_SHARE, _NARROWING_SHARE, _PROGRAM_SHARE = 0.25, 0.18, 0.5
-# The programme is passed over if its relaxation leaves so many times the simplices' gap.
-_HOPELESS = 3
+# Judged, for speed alone: the programme is passed over if its relaxation leaves so many times the
+# simplices' gap.
+_MAX_RELAXATION_GAP = 3
 
 _LATE = "The time limit passed before the gap was closed. `gap` is what is left."
 _TOO_LARGE = (
@@ -82,7 +86,7 @@ class _Proof:
         ranges, bound = mixed_integer.narrowed(*setting, narrowing, self._ranges, self.floor, _AIM)
         self._take(bound, None)
         if self._simplices is not None and not self._simplices.full:
-            if bound - self.floor > _HOPELESS * left:
+            if bound - self.floor > _MAX_RELAXATION_GAP * left:
                 return
             deadline = deadline.share(_PROGRAM_SHARE)
         if not self.closed:

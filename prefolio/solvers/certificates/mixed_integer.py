@@ -21,7 +21,8 @@ from prefolio.numerics.lp import LinearProgram, NumericalFailure
 from prefolio.preferences.ambiguity import AmbiguitySet
 from prefolio.solvers.feasible import TAIL, FeasibleSet
 
-# Narrowing stops when a pass leaves this share of the ranges' width.
+# Judged, for speed alone: narrowing stops when a pass leaves this share of the ranges' width, and
+# is not tried on more scenarios than this.
 _WORTHWHILE, _MAX_NARROWED_SCENARIOS = 0.93, 300
 
 

@@ -23,10 +23,12 @@ from prefolio.preferences.ambiguity import AmbiguitySet
 from prefolio.solvers.feasible import SLACK, FeasibleSet
 from prefolio.solvers.scenario_matrix import grid_masses
 
-# Vertices x scenarios in one batch, and vertices x assets in all the simplices that are open.
+# Judged, to bound memory: vertices x scenarios in one batch, vertices x assets in all the simplices
+# that are open, and the utilities and faces of the capacity for loss that are kept.
 _BATCH_OUTCOMES, _MAX_OPEN_WEIGHTS = 300_000, 8_000_000
 _MAX_UTILITIES, _MAX_CAPACITY_FACES = 40, 60
-# After each tangent, how far the next one's point moves towards the highest vertex.
+# Judged, for speed alone: after each tangent, how far the next one's point moves towards the
+# highest vertex; and the shares in which two planes are mixed.
 _STEPS = (0.5, 0.35, 0.3, 0.25, 0.2, 0.2)
 _SHARES = np.array([0, 0.15, 0.35, 0.6, 1])[:, None, None]
 

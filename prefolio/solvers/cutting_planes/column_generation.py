@@ -7,8 +7,9 @@ from prefolio.numerics.arrays import Floats
 from prefolio.numerics.deadline import Deadline
 from prefolio.numerics.lp import TOLERANCE, LinearProgram
 
+# Judged, for speed alone: the fewest columns that may enter at once. A cut goes after so many
+# solves in which it was slack, and they go in batches.
 _ENTERING = 8
-# A cut goes after this many solves in which it was slack, and they go in batches.
 _IDLE_SOLVES, _BATCH = 10, 20
 
 

@@ -37,7 +37,8 @@ from prefolio.solvers.cutting_planes.worst_member import (
 from prefolio.solvers.feasible import FeasibleSet
 from prefolio.solvers.scenario_matrix import ScenarioMatrix, Solution, Status
 
-# How often the unit of a steep maximin may be renewed, and the most that one round can gain in it.
+# Numerical: how often the unit of a steep maximin may be renewed, and the most that one round can
+# gain in it.
 _MAX_RESCALINGS, _MAX_GAIN = 20, 100
 
 
@@ -120,7 +121,7 @@ def certainty_equivalent(
             middle = (holds + fails) // 2
             try:
                 master = master_for(candidates[middle])
-                finished = master.run(enough=-ACCURACY, hopeless=-ACCURACY)
+                finished = master.run(enough=-ACCURACY, cutoff=-ACCURACY)
             except OutOfTime:
                 finished = False
             if not finished:

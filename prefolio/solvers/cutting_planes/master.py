@@ -20,13 +20,15 @@ from prefolio.solvers.cutting_planes.column_generation import ColumnGeneration
 from prefolio.solvers.cutting_planes.tangent_planes import ConcaveFunction, SpareCapacity
 from prefolio.solvers.feasible import FeasibleSet
 
-# A plane counts as broken only beyond what the simplex solver itself tolerates.
+# Numerical: a plane counts as broken only beyond what the simplex solver itself tolerates.
 ACCURACY = 1.5 * TOLERANCE
-# Among a handful of assets the master's points jump less, and can be followed further.
+# Judged, for speed alone: the share of the way to the master's point at which planes are taken.
+# Among a handful of assets its points jump less, and can be followed further.
 _STEP, _LONG_STEP, _HANDFUL = 0.3, 0.5, 10
-# With no more columns of a kind than this, generating them costs more than it saves.
+# Judged, for speed alone: with no more columns of a kind than this, generating them costs more than
+# it saves.
 _FEW = 30
-# Every function is scaled to stay below this.
+# Numerical: every function is scaled to stay below this.
 _TOP = 1e3
 
 
@@ -72,8 +74,8 @@ class MasterProblem:
         multipliers = {function: self._centre[part] for function, part in self._slices.items()}
         return Point(self._feasible.tidy(self._centre[: self._assets]), multipliers)
 
-    def run(self, *, enough: float = np.inf, hopeless: float = -np.inf) -> bool:
-        """Until the optimum, a score of `enough`, or a ceiling below `hopeless`.
+    def run(self, *, enough: float = np.inf, cutoff: float = -np.inf) -> bool:
+        """Until the optimum, a score of `enough`, or a ceiling below `cutoff`.
 
         Returns False if the time ran out first.
         """
@@ -82,7 +84,7 @@ class MasterProblem:
             while self.floor < enough:
                 cost, outer = self._program.solve()
                 self.ceiling = -cost
-                if self.ceiling < hopeless or np.array_equal(outer, previous):
+                if self.ceiling < cutoff or np.array_equal(outer, previous):
                     break
                 inner = self._centre + step * (outer - self._centre)
                 if not self._visit(inner, outer) and not self._visit(outer, outer):
@@ -154,7 +156,7 @@ def feasible_start(
     met: list[ConcaveFunction] = []
     for function in (*capacity(feasible), *requirements):
         master = MasterProblem(feasible, function, met, point, deadline)
-        if not master.run(enough=0.0, hopeless=-ACCURACY):
+        if not master.run(enough=0.0, cutoff=-ACCURACY):
             raise OutOfTime
         if master.floor < -3 * ACCURACY:
             raise Infeasible

@@ -25,15 +25,18 @@ from prefolio.solvers.cutting_planes.master import ACCURACY
 from prefolio.solvers.feasible import FeasibleSet
 from prefolio.solvers.scenario_matrix import Solution
 
-# The sizes at which this is faster than the master problem.
+# Judged, for speed alone, since the master problem takes over where these fail: the sizes at which
+# this is the faster.
 _MIN_ASSETS, _MAX_ASSETS, _MIN_SCENARIOS, _MAX_SCENARIOS = 3, 40, 300, 3_000
 _MAX_GENERATORS, _MAX_CONDITIONS = 130, 45
-# As shares of the outcomes' standard deviation: a step short enough to stop at, and how far a
-# kink is spread out to make a curvature.
+# Judged likewise, as shares of the outcomes' standard deviation: a step short enough to stop at,
+# and how far a kink is spread out to make a curvature.
 _CLOSE, _SMOOTHING = 0.15, 0.35
+# Judged likewise: the most Newton steps, and rounds of the finishing programme.
 _MAX_STEPS, _MAX_ROUNDS = 8, 20
-# What keeps a step finite where nothing curves: in the weights, and in lambda.
+# Numerical: what keeps a step finite where nothing curves: in the weights, and in lambda.
 _RIDGE, _MULTIPLIER_RIDGE = 1e-3, 1e-4
+# Judged likewise: the outcomes near a kink that the programme holds at first, and gains a round.
 _FIRST_CROSSINGS, _MORE_CROSSINGS = 44, 25
 
 

@@ -12,8 +12,9 @@ from prefolio.preferences.ambiguity import AmbiguitySet
 from prefolio.solvers.feasible import tail_losses
 from prefolio.solvers.scenario_matrix import ScenarioMatrix
 
+# Judged, for speed alone: the most planes added in a round, and the multiplications up to which a
+# dense product is done before a sparse one is set up.
 _PLANES_A_ROUND = 12
-# Up to so many multiplications, a dense product is done before a sparse one is set up.
 _DENSE_WORK = 1_000_000
 
 

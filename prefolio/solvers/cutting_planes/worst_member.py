@@ -13,13 +13,14 @@ from prefolio.preferences.utility import Distribution, surely
 from prefolio.solvers.cutting_planes.tangent_planes import LinearFunction, Planes
 from prefolio.solvers.scenario_matrix import ScenarioMatrix, Solution
 
-# The inner programme's cost is multiplied by this, which leaves it exact to about 1e-13.
+# Numerical: the inner programme's cost is multiplied by this, which leaves it exact to about 1e-13.
 _MAGNIFY = 1e4
-# The least rise over the returns, as a share of the shortfall from u(b), that is then still seen.
+# Numerical: the least rise over the returns, as a share of the shortfall from u(b), that is then
+# still seen.
 _MIN_RISE = 1e-9
-# The same as a share of u(b) - u(a), for the solvers that work in that unit.
+# Numerical: the same as a share of u(b) - u(a), for the solvers that work in that unit.
 MIN_PLAIN_RISE = 3e-5
-# Utilities are scaled from this share of the returns' spread below the worst outcome.
+# Numerical: utilities are scaled from this share of the returns' spread below the worst outcome.
 _CUSHION = 1e-3
 
 INEXACT = (

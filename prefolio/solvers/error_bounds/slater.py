@@ -22,7 +22,7 @@ from prefolio.preferences.utility import Utility
 
 Rows = NDArray[np.intp]
 
-# Below this share of a condition's size, a margin or a breach is the solver's rounding.
+# Numerical: below this share of a condition's size, a margin or a breach is the solver's rounding.
 _ROUNDING = 1e-9
 
 

@@ -18,7 +18,7 @@ from prefolio.solvers.feasible import FeasibleSet
 from prefolio.solvers.local_search.functions import LeastOf, WorstCase
 from prefolio.solvers.scenario_matrix import ScenarioMatrix
 
-# A market, and a functional that the expected utility on it must reach for every utility.
+# Scenarios, and a functional that the expected utility on them must reach for every utility.
 Floor = tuple[ScenarioMatrix, Floats | float]
 
 

@@ -20,10 +20,14 @@ from prefolio.solvers.local_search.functions import CertaintyEquivalent, Functio
 from prefolio.solvers.local_search.region import Region
 from prefolio.solvers.scenario_matrix import Solution
 
+# Judged, for speed: the points of the first fine grid, the peaks polished on it, and the turnover
+# within which two are one.
 _FINE_POINTS = 150
 _PEAKS, _SAME_PEAK = 3, 0.05
-# Each finer grid has points at these steps from some outcomes, and a step a third of the last.
+# Numerical: each finer grid has points at these steps from some outcomes, and a step a third of the
+# last.
 _ZOOMS, _OFFSETS = 7, np.array([-3, -2, -1, 0, 1, 2, 3])
+# Judged, for speed: the most outcomes around which the grid is made finer.
 _BENDS, _BENDS_IN_A_BALL = 60, 12
 
 

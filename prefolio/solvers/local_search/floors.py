@@ -23,9 +23,12 @@ from prefolio.preferences.utility import Distribution, surely
 from prefolio.solvers.local_search.functions import MET, WorstCase, through
 from prefolio.solvers.scenario_matrix import ScenarioMatrix
 
+# Judged, for speed: the even points, and the benchmark's outcomes, on the grid that screens.
 _EVEN_POINTS, _MAX_BENCHMARK_BENDS = 100, 200
-# Without a slope limit a utility may jump. A cell of this share of the domain stands for that.
+# Numerical: without a slope limit a utility may jump. A cell of this share of the domain stands for
+# that.
 _JUMP = 1e-6
+# Numerical: the steps of a bisection.
 _HALVINGS = 30
 
 

@@ -15,11 +15,12 @@ from prefolio.preferences.nominal import REACH
 from prefolio.preferences.utility import surely
 from prefolio.solvers.scenario_matrix import ScenarioMatrix, grid_masses
 
-# A constraint holds from this value up.
+# Numerical: a constraint holds from this value up.
 MET = -2e-9
+# Judged, for speed: the worst-case utilities and multipliers that are kept to screen portfolios.
 _MAX_UTILITIES = 256
 _MAX_PRICES = 12
-# Expected utilities that differ by less than this count as equal.
+# Numerical: expected utilities that differ by less than this count as equal.
 _NOISE = 1e-10
 
 

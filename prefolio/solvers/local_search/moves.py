@@ -11,8 +11,10 @@ from prefolio.numerics.lp import LinearProgram
 from prefolio.solvers.feasible import FeasibleSet
 from prefolio.solvers.local_search.region import Region
 
+# Judged, for speed: the most corners sought within limits, each of which takes a programme.
 _MAX_LIMITED_CORNERS = 24
-# How many corners a start mixes. The best portfolios seldom hold many assets.
+# Judged, since the best portfolios seldom hold many assets: how many corners a start mixes, and the
+# share of moves that blend two portfolios.
 _MIXED = (2, 2, 3, 3, 4, 8)
 _BLENDED_SHARE = 0.3
 
@@ -69,9 +71,9 @@ def _trade(
     spare, room = portfolios - feasible.lower, feasible.upper - portfolios
     held = spare > 1e-9
     sold = (random.random(held.shape) * held).argmax(axis=1)
-    appeal = random.random(held.shape) * (room > 1e-9) * (1 + 0.3 * held)
-    appeal[rows, sold] = -1
-    bought = appeal.argmax(axis=1)
+    priority = random.random(held.shape) * (room > 1e-9) * (1 + 0.3 * held)
+    priority[rows, sold] = -1
+    bought = priority.argmax(axis=1)
     most = np.minimum(spare[rows, sold], room[rows, bought])
     amounts = np.minimum(turnover * random.exponential(size=rows.size), np.maximum(most, 0))
     portfolios[rows, sold] -= amounts

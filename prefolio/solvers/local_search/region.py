@@ -10,8 +10,10 @@ from prefolio.solvers.cutting_planes.master import MasterProblem, feasible_start
 from prefolio.solvers.feasible import FeasibleSet
 from prefolio.solvers.local_search.functions import MET, Function
 
-# The capacity that the interior point should leave unused, as a share of the largest return.
+# Numerical: the capacity that the interior point should leave unused, as a share of the largest
+# return.
 _ROOM = 0.02
+# Numerical: the most steps back towards the interior point.
 _RETREATS = 30
 
 

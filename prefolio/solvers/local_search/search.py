@@ -33,6 +33,8 @@ class _Round(NamedTuple):
     turnover: float
 
 
+# Judged: these schedules and sizes trade time against the chance of missing the highest peak.
+# `benchmarks/suites/local_search.py` measures both.
 _ROUNDS = (
     _Round(32, 0.08, 0, 0.3),
     _Round(24, 0.08, 0, 0.2),

@@ -9,13 +9,17 @@ from prefolio.solvers.local_search.functions import MET
 from prefolio.solvers.local_search.region import Region
 from prefolio.solvers.local_search.task import Task
 
+# Numerical: the first and least radius, and the predicted gain at which a climb stops.
 _FIRST_RADIUS, _MIN_RADIUS = 0.02, 1e-7
 _ACCURACY = 2e-7
+# Judged, for speed: the planes taken at the centre, and the steps that a climb may take.
 _TANGENTS = 8
 _STEPS, _STEPS_AN_ASSET, _MAX_STEPS = 50, 4, 250
-# A climb is given up when so many times the next step's promise would not reach the best value.
-_HOPE, _PATIENT_HOPE = 5, 30
-# After a breach, the next step aims this share of it inside, or the steps might never cross back.
+# Judged, for speed: a climb is given up when so many times the next step's predicted gain would not
+# reach the best value.
+_GAIN_FACTOR, _PATIENT_GAIN_FACTOR = 5, 30
+# Numerical: after a breach, the next step aims this share of it inside, or the steps might never
+# cross back.
 _INSIDE = 0.2
 
 
@@ -52,10 +56,10 @@ class TrustRegion:
                 meeting = task.meeting(task.broken[0], centre)
                 centre = TrustRegion(meeting, self._region, self._deadline).climb(centre, radius)
                 value = task.value(centre)
-        hope = _PATIENT_HOPE if patient else _HOPE
-        return centre if value == -np.inf else self._ascend(centre, value, radius, hope)
+        factor = _PATIENT_GAIN_FACTOR if patient else _GAIN_FACTOR
+        return centre if value == -np.inf else self._ascend(centre, value, radius, factor)
 
-    def _ascend(self, centre: Floats, value: float, radius: float, hope: float) -> Floats:
+    def _ascend(self, centre: Floats, value: float, radius: float, factor: float) -> Floats:
         task, objective = self._task, self._task.objective
         planes, faces = _Memory(centre.size), _Memory(centre.size)
         for _ in range(min(_STEPS + _STEPS_AN_ASSET * centre.size, _MAX_STEPS)):
@@ -65,10 +69,10 @@ class TrustRegion:
             model = np.vstack([objective.tangents(centre, _TANGENTS)[1], recent]) - value
             walls = [each.tangents(centre, _TANGENTS)[1] for each in task.constraints]
             trial = self._step(model, [*walls, faces.lifted(centre, radius, 0.0)], centre, radius)
-            promise = float((model @ trial).min())
+            predicted = float((model @ trial).min())
             # The last sliver of a breach must be closed, however small.
             accuracy = min(_ACCURACY, (task.enough - value) / 2)
-            if promise < accuracy or value + hope * promise < task.best_value:
+            if predicted < accuracy or value + factor * predicted < task.best_value:
                 if faces.forget() and radius > _MIN_RADIUS:
                     # A face from further off may be all that blocks the way.
                     radius /= 4
@@ -84,7 +88,7 @@ class TrustRegion:
                 radius = length / 2 if room < MET or breach <= 0 else radius
                 continue
             if reached > value:
-                if reached - value > promise / 2:
+                if reached - value > predicted / 2:
                     radius = max(radius, 2 * length)
                 trial, plane, centre, value = centre, model[0] + value, trial, reached
             elif plane @ centre < value - _ACCURACY or plane @ trial > reached + _ACCURACY:

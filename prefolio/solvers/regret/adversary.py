@@ -27,15 +27,18 @@ from prefolio.solvers.regret.rivals import Rivals, Witness
 from prefolio.solvers.regret.table import UtilityTable
 from prefolio.solvers.scenario_matrix import grid_masses
 
-# How many returns t are tried, in the whole range and then ever closer to the worst.
+# Judged, for speed: how many returns t are tried, in the whole range and then ever closer to the
+# worst.
 _POINTS = (14, 6, 6, 5)
-# The outcomes that join the grid: of all the portfolios together, and of any one.
+# Judged likewise: the outcomes that join the grid, of all the portfolios together and of any one.
 _ALL_BENDS, _ALL_BENDS_IN_A_BALL, _BENDS, _EVEN_POINTS = 400, 100, 60, 30
+# Judged likewise: the rivals and utilities that are tried, and the steps for each rival.
 _MAX_FAVOURITES, _SCATTERED, _LEADERS = 5, 6, 7
 _MAX_RATIO_STEPS = 8
-# Keeps E u(x) clear of u(t) by more than the solver's tolerance: u may be flat after t.
+# Numerical: keeps E u(x) clear of u(t) by more than the solver's tolerance: u may be flat after t.
 _CLEARANCE = 1e-7
-# Each utility found is mixed with this much of one that rises everywhere, so it has an inverse.
+# Numerical: each utility found is mixed with this much of one that rises everywhere, so it has an
+# inverse.
 _STRICTNESS = 1e-8
 
 

@@ -23,25 +23,28 @@ from prefolio.numerics.least_distance import least_distance, trade_basis
 from prefolio.solvers.local_search.region import Region
 from prefolio.solvers.regret.table import UtilityTable
 
+# Judged, for speed: the most steps for concave utilities, and for others.
 _MAX_STEPS, _MAX_LOCAL_STEPS = 400, 40
-# A step moves the assets that are held, and so many of the most promising others.
+# Judged likewise: a step moves the assets that are held, and so many of the most promising others.
 _ENTERING = 20
-# Curvature is measured across this share of the returns' range, either side of an outcome.
+# Numerical: curvature is measured across this share of the returns' range, either side of an
+# outcome.
 _SMOOTHING = 0.015
-# What H has on its diagonal where the utilities are straight, and the least multiple of H in use.
+# Numerical: what H has on its diagonal where the utilities are straight, and the least multiple of
+# H in use.
 _RIDGE, _MIN_DAMPING = 1e-3, 1e-5
-# H is measured again once the weights have moved this far, in all.
+# Judged, for speed alone: H is measured again once the weights have moved this far, in all.
 _STALE = 0.3
 
 
 @dataclass(frozen=True)
 class Peak:
-    """`weights` reach `score`. A better score is not expected above `hope`, nor possible above
-    `ceiling`, which is infinite unless a proof was asked for and the utilities are concave."""
+    """`weights` reach `score`. A better score is not expected above `upper_estimate`, nor possible
+    above `ceiling`, which is finite only if a proof was asked for, of concave utilities."""
 
     weights: Floats
     score: float
-    hope: float
+    upper_estimate: float
     ceiling: float
 
 
@@ -85,8 +88,9 @@ class Bundle:
         centre = self._trial(table, targets, start)
         planes, owners = centre.planes, np.arange(count)
         origins = start[None].repeat(count, axis=0)
-        shares, damping, ceiling, hope = np.full(count, 1 / count), 1.0, np.inf, np.inf
-        appeal, moved, measured, free = centre.planes.sum(axis=0), True, -start, np.arange(0)
+        shares, damping, ceiling, estimate = np.full(count, 1 / count), 1.0, np.inf, np.inf
+        gradient = centre.planes.sum(axis=0)
+        moved, measured, free = True, -start, np.arange(0)
         for _ in range(_MAX_STEPS if self.concave else _MAX_LOCAL_STEPS):
             self.deadline.check()
             x = centre.weights
@@ -94,24 +98,25 @@ class Bundle:
                 levels, slopes = _levels_and_slopes(table, targets + centre.score)
                 scales = slopes * unit
             if np.abs(x - measured).sum() > _STALE or free.size < x.size:
-                measured, free = x, self._free(x, appeal)
+                measured, free = x, self._free(x, gradient)
                 basis = self._basis((shares / slopes) @ curvatures, centre.cells, free)
             cuts = (planes - levels[owners, None]) / scales[owners, None]
             if not self.concave:
                 cuts = _lifted(cuts, ((centre.planes @ x - levels) / scales)[owners], origins, x)
             rows = np.concatenate([cuts, faces])
             step, prices = _step(rows, len(cuts), x, basis / np.sqrt(damping))
-            appeal, promise = prices @ rows, max(float((cuts @ (x + step)).min()), 0.0) * unit
+            gradient = prices @ rows
+            predicted = max(float((cuts @ (x + step)).min()), 0.0) * unit
             shares = np.bincount(owners, prices[: len(cuts)], count).astype(np.float64)
             if prove:
-                reach = table.equivalents(levels + scales * appeal.max())
+                reach = table.equivalents(levels + scales * gradient.max())
                 ceiling = min(ceiling, float((reach - targets)[shares > 0].max()))
-            hope = min(centre.score + 2 * promise, ceiling)
-            if (ceiling if prove else hope) < max(centre.score + accuracy, needed):
+            estimate = min(centre.score + 2 * predicted, ceiling)
+            if (ceiling if prove else estimate) < max(centre.score + accuracy, needed):
                 break
-            if promise < accuracy / 2:
+            if predicted < accuracy / 2:
                 # Only longer steps can find the planes that close the gap.
-                if damping <= _MIN_DAMPING and promise < accuracy / 1000:
+                if damping <= _MIN_DAMPING and predicted < accuracy / 1000:
                     break
                 damping = max(damping / 5, _MIN_DAMPING)
             weights, met = self.region.retreat_past(self.region.shares.tidy(x + step))
@@ -124,11 +129,11 @@ class Bundle:
             gain = trial.score - centre.score
             if moved := gain > 0:
                 centre = trial
-            if promise > accuracy or gain > 0:
-                damping = _damped(damping, gain / (promise or accuracy), self.concave)
+            if predicted > accuracy or gain > 0:
+                damping = _damped(damping, gain / (predicted or accuracy), self.concave)
         if self.region.convex:
             self._faces = faces
-        return Peak(centre.weights, centre.score, max(hope, centre.score), ceiling)
+        return Peak(centre.weights, centre.score, max(estimate, centre.score), ceiling)
 
     def _trial(self, table: UtilityTable, targets: Floats, weights: Floats) -> _Trial:
         market = self.market
@@ -157,11 +162,11 @@ class Bundle:
         basis[free] = trade_basis(metric)
         return basis
 
-    def _free(self, weights: Floats, appeal: Floats) -> Indices:
+    def _free(self, weights: Floats, gradient: Floats) -> Indices:
         if weights.size <= _ENTERING:
             return np.arange(weights.size)
         held = weights > self.region.shares.lower
-        held[np.argsort(np.where(held, np.inf, -appeal), kind="stable")[:_ENTERING]] = True
+        held[np.argsort(np.where(held, np.inf, -gradient), kind="stable")[:_ENTERING]] = True
         return np.flatnonzero(held)
 
 
@@ -175,7 +180,7 @@ def _levels_and_slopes(table: UtilityTable, points: Floats) -> tuple[Floats, Flo
 
 
 def _damped(damping: float, success: float, concave: bool) -> float:
-    """The next multiple of H, after a step that gained this share of its promise."""
+    """The next multiple of H, after a step that gained this share of its predicted gain."""
     if success > 0.8:
         return max(damping / 3, _MIN_DAMPING)
     return min(damping * 2, 1e3) if success < (-1 if concave else 0) else damping

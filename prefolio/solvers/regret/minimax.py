@@ -24,12 +24,15 @@ from prefolio.solvers.regret.rivals import Rivals, Witness
 from prefolio.solvers.regret.table import UtilityTable
 from prefolio.solvers.scenario_matrix import Regret, Solution, Status
 
-# As shares of the largest return: the accuracy of a regret that is proven, and of an estimate.
+# Numerical: as shares of the largest return: the accuracy of a regret that is proven, and of an
+# estimate.
 _PROVEN_ACCURACY, _ESTIMATED_ACCURACY = 5e-8, 5e-6
-# An estimate is settled once a round raises it by less than this share of itself.
+# Judged, for speed: an estimate is settled once a round raises it by less than this share of
+# itself, or after so many rounds.
 _SETTLED = 1e-3
 _MAX_ROUNDS, _MAX_PROOF_ROUNDS, _MAX_REVIEWS = 12, 40, 3
-# Without `certify`, a proof is tried up to these sizes, and may solve for so many mixtures.
+# Judged, for speed: without `certify`, a proof is tried up to these sizes, and may solve for so
+# many mixtures.
 _MAX_PROVEN_CANDIDATES, _MAX_PROVEN_SCENARIOS, _MAX_PROOF_SOLVES = 8, 500, 300
 
 

@@ -19,9 +19,12 @@ from prefolio.solvers.regret.rivals import Rivals, Witness
 from prefolio.solvers.regret.table import ROUNDING, UtilityTable
 from prefolio.solvers.scenario_matrix import grid_masses
 
+# Judged, for speed: the returns t tried in each of so many zooms, and the most turns between a
+# mixture and its rival. `benchmarks/suites/solver_regret.py` holds the estimate against a proof.
 _POINTS, _ZOOMS = 24, 3
 _MAX_ALTERNATIONS = 6
-# From so many scenarios on, a candidate is passed over if it shows less than this of the regret.
+# Judged likewise: from so many scenarios on, a candidate is passed over if it shows less than this
+# of the regret.
 _SMOOTH_SCENARIOS, _SUSPECT = 500, 0.5
 
 
@@ -32,7 +35,7 @@ class MixtureAdversary:
         self._table, self._rivals, self._market = candidates, rivals, rivals.market
         self._known: dict[int, Witness] = {}
         # What each candidate's best portfolio might be worth, as far as it has been sought.
-        self._hopes = np.full(len(candidates), np.inf)
+        self._upper_estimates = np.full(len(candidates), np.inf)
 
     def first(self, weights: Floats) -> list[Witness]:
         """The boldest and the most cautious candidate, judged by what they think of `weights`."""
@@ -46,7 +49,7 @@ class MixtureAdversary:
         worth, found = table.equivalents(expected), []
         for index in self._suspects(weights, worth, known):
             needed = worth[index] + known + accuracy
-            if self._hopes[index] > needed:
+            if self._upper_estimates[index] > needed:
                 witness = self._best_for(index, needed)
                 if witness.peak.score > needed:
                     found.append(witness)
@@ -110,9 +113,10 @@ class MixtureAdversary:
         if index in self._known:
             return self._known[index]
         witness = self._rivals.best_for(self._table[index], needed=needed)
-        self._hopes[index] = witness.peak.hope
-        if witness.peak.hope < witness.peak.score + self._rivals.accuracy:
-            self._known[index], self._hopes[index] = witness, witness.peak.score
+        self._upper_estimates[index] = witness.peak.upper_estimate
+        if witness.peak.upper_estimate < witness.peak.score + self._rivals.accuracy:
+            self._known[index] = witness
+            self._upper_estimates[index] = witness.peak.score
         return witness
 
     def _worst_pair(self, expected: Floats, worth: Floats, regret: float) -> tuple[Utility, float]:

@@ -11,7 +11,7 @@ from prefolio.solvers.regret.bundle import Bundle, Peak
 from prefolio.solvers.regret.table import UtilityTable
 from prefolio.solvers.scenario_matrix import grid_masses
 
-# Scattered portfolios to start from, where a utility may have several peaks.
+# Judged, for speed: the scattered portfolios to start from, where a utility may have several peaks.
 _SCATTERED_OUTCOMES, _MIN_SCATTERED, _MAX_SCATTERED = 60_000, 40, 1_000
 
 

@@ -12,7 +12,7 @@ from prefolio.numerics.arrays import Floats, Indices
 from prefolio.preferences.utility import Utility
 from prefolio.solvers.scenario_matrix import grid_masses
 
-# The rounding in an expected utility, as a share of its size.
+# Numerical: the rounding in an expected utility, as a share of its size.
 ROUNDING = 1e-14
 
 
