@@ -1,4 +1,4 @@
-from .assets import stock_assets as stock_assets
+from .assets import Asset as Asset
 from .assumptions import Assumptions as Assumptions
 from .assumptions import Fee as Fee
 from .assumptions import Outlook as Outlook
@@ -11,6 +11,8 @@ from .fetching.market import fetch_market as fetch_market
 from .fetching.recipes import RECIPES as RECIPES
 from .history import Frequency as Frequency
 from .history import History as History
+from .kinds import assets_of_kind as assets_of_kind
+from .kinds import stock_assets as stock_assets
 from .outlook import assumptions_for as assumptions_for
 from .outlook import outlook_refusal as outlook_refusal
 from .plans import LIKELY_TO_LAST as LIKELY_TO_LAST

@@ -1,11 +1,35 @@
-"""The assets of the bundled and fetched markets: what fund each stands for, and which are stocks.
+"""What is known of an asset, and the records of those in the bundled and fetched markets.
 
 Stored markets hold these names, so they never change.
 """
 
-from collections.abc import Iterable
+from datetime import date
+from typing import Annotated, Literal
 
-from prefolio.markets.history import History
+from pydantic import Field
+
+from prefolio.problems.base import Document
+
+AssetKind = Literal["stocks", "bonds", "cash", "other"]
+# JSON has no dates, so text must do.
+Day = Annotated[date, Field(strict=False)]
+
+
+class DatedYield(Document):
+    rate: float
+    as_of: Day
+
+
+class Asset(Document):
+    """One asset of a market. What is not known is `null`."""
+
+    name: str
+    kind: AssetKind | None = None
+    description: str | None = Field(None, description="What kind of fund it stands for.")
+    latest_yield: DatedYield | None = Field(
+        None, description="A bond's yield, a stock market's dividend yield, or what cash pays."
+    )
+
 
 US_STOCKS = "US stocks"
 DEVELOPED_STOCKS = "Other developed stocks"
@@ -37,30 +61,25 @@ _STOCKS = {
     EMERGING_STOCKS: "An index fund of stocks in countries such as China, India, Taiwan and "
     "Brazil, without currency hedging.",
 } | {name: f"A sector fund of US {firms}." for name, firms in _INDUSTRIES.items()}
-_DESCRIPTIONS = _STOCKS | {
+_BONDS = {
     INTERMEDIATE_TREASURIES: "A fund of US government bonds that are repaid in about five years. "
     "Its price falls somewhat when interest rates rise.",
     TEN_YEAR_TREASURIES: "A fund of US government bonds that are repaid in about ten years. "
     "Its price falls further when interest rates rise.",
-    BILLS: "Cash: a government money market fund, or a savings account that pays as much.",
     GERMAN_BONDS: "A fund of the euro area's safest government bonds, repaid in about ten years. "
     "Its price falls when interest rates rise.",
-    EURO_CASH: "Cash: a euro money market fund, or a savings account that pays as much.",
     "Aaa corporate bonds (modelled)": "A fund of long-term bonds of the soundest US companies.",
     "Baa corporate bonds (modelled)": "A fund of long-term US company bonds of medium quality. "
     "A real one also loses money to defaults and downgrades.",
 }
+_CASH = {
+    BILLS: "Cash: a government money market fund, or a savings account that pays as much.",
+    EURO_CASH: "Cash: a euro money market fund, or a savings account that pays as much.",
+}
+_BY_KIND: dict[AssetKind, dict[str, str]] = {"stocks": _STOCKS, "bonds": _BONDS, "cash": _CASH}
 
-
-def descriptions_of(assets: Iterable[str]) -> tuple[str, ...]:
-    return tuple(_DESCRIPTIONS[name] for name in assets)
-
-
-def stock_assets(history: History) -> tuple[str, ...] | None:
-    """Which of a market's assets are stocks; None where that is not known.
-
-    Only bundled and fetched markets describe their assets. An upload's "Energy" may be oil.
-    """
-    if history.descriptions is None:
-        return None
-    return tuple(name for name in history.assets if name in _STOCKS)
+KNOWN_ASSETS = {
+    name: Asset(name=name, kind=kind, description=description)
+    for kind, described in _BY_KIND.items()
+    for name, description in described.items()
+}

@@ -3,18 +3,16 @@
 Rates are yearly decimals.
 """
 
-from datetime import date
 from typing import Annotated
 
 from pydantic import Field
 
+from prefolio.markets.assets import Day
 from prefolio.problems.base import Document, Input, Name
 from prefolio.problems.sizes import MAX_ASSETS
 
 Rate = Annotated[float, Field(ge=-0.5, le=1)]
 Fee = Annotated[float, Field(ge=0, le=0.2)]
-# JSON has no dates, so text must do.
-Day = Annotated[date, Field(strict=False)]
 
 
 class Outlook(Input):

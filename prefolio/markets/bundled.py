@@ -8,7 +8,7 @@ from importlib.resources import files
 import numpy as np
 
 from prefolio.errors import InvalidInput
-from prefolio.markets.assets import descriptions_of
+from prefolio.markets.assets import KNOWN_ASSETS
 from prefolio.markets.history import History
 
 DEFAULT_MARKET = "us-stocks-bonds-bills"
@@ -83,5 +83,5 @@ def bundled_market(market_id: str) -> History:
         notes=(period, *sources, _NOMINAL),
         currency="USD",
         inflation=inflation if header[-1] == INFLATION_COLUMN else None,
-        descriptions=descriptions_of(assets),
+        details=tuple(KNOWN_ASSETS[asset] for asset in assets),
     )

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from datetime import date
 from typing import Literal
 
+from prefolio.markets.assets import Asset
 from prefolio.numerics.arrays import Floats
 
 Frequency = Literal["daily", "weekly", "monthly", "quarterly", "yearly"]
@@ -18,8 +19,9 @@ class History:
     Each date lies in the period that its row ends. Without dates and frequency the rows are plain
     scenarios, used as given, with equal `probabilities` unless stated.
 
-    Where known: `currency` is the returns' ISO 4217 code, `inflation` the rise of consumer prices
-    in each period, and `descriptions` say in a line what kind of fund each asset stands for.
+    Where known, `currency` is the returns' ISO 4217 code, and `inflation` the rise of consumer
+    prices in each period. `details` has a record for each of `assets`: those given are matched by
+    name, and the rest are blank. `descriptions` repeats the records' descriptions, if all have one.
     """
 
     name: str
@@ -32,6 +34,18 @@ class History:
     currency: str | None = None
     inflation: Floats | None = None
     descriptions: tuple[str, ...] | None = None
+    details: tuple[Asset, ...] = ()
+
+    def __post_init__(self) -> None:
+        given = {asset.name: asset for asset in self.details}
+        described = {} if given else dict(zip(self.assets, self.descriptions or (), strict=False))
+        details = tuple(
+            given.get(name) or Asset(name=name, description=described.get(name))
+            for name in self.assets
+        )
+        lines = tuple(asset.description for asset in details if asset.description is not None)
+        object.__setattr__(self, "details", details)
+        object.__setattr__(self, "descriptions", lines if len(lines) == len(details) else None)
 
     @property
     def periods_a_year(self) -> float | None:

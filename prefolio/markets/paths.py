@@ -14,14 +14,15 @@ from scipy.special import logsumexp, ndtri
 
 from prefolio.markets.assumptions import Assumptions
 from prefolio.markets.history import History
-from prefolio.markets.outlook import doubt, mean_growth
-from prefolio.markets.residuals import DRAWS, Rows, summed, swings_of
+from prefolio.markets.outlook import mean_growth, variance_of_mean
+from prefolio.markets.residuals import DRAWS, Rows, residuals_of, summed
 from prefolio.markets.summary import shares_of
 from prefolio.numerics.arrays import Floats
 
+# Numerical: a chance then has a standard error of under 1 in 100.
 PATHS = 3 * DRAWS
 _SEED = 1
-# Of a year's log growth. Fifty such years still fit in a float.
+# Numerical: of a year's log growth. Fifty such years still fit in a float.
 _MAX_LOG_GROWTH = 8.0
 
 
@@ -67,12 +68,12 @@ def simulate_paths(
     """Without `assumptions`, each asset grows at its history's own compound rate."""
     shares = shares_of(history, weights)
     held = shares > 0
-    swings = swings_of(history, undated_months)
-    rows, table = swings.draw(12)
-    table, drifts = table[:, held], swings.means[held]
+    residuals = residuals_of(history, undated_months)
+    rows, table = residuals.draw(12)
+    table, drifts = table[:, held], residuals.means[held]
     if assumptions is not None:
-        from_swings = logsumexp(summed(rows, table), axis=0, b=1 / DRAWS)
-        drifts = np.log(mean_growth(history, assumptions)[held]) - from_swings
+        from_residuals = logsumexp(summed(rows, table), axis=0, b=1 / DRAWS)
+        drifts = np.log(mean_growth(history, assumptions)[held]) - from_residuals
 
     steps = rows.shape[1]
     logs, levels = np.zeros((DRAWS, held.sum())), np.zeros((DRAWS, steps + 1))
@@ -88,7 +89,7 @@ def simulate_paths(
     errors = ndtri(random.permutation(np.arange(PATHS) + 0.5) / PATHS)
     # In each year, every one of the pool's years is used equally often.
     picks = np.array([random.permutation(PATHS) % DRAWS for _ in range(years)])
-    return Paths(pool, picks, errors * spread * math.sqrt(doubt(swings)))
+    return Paths(pool, picks, errors * spread * math.sqrt(variance_of_mean(residuals)))
 
 
 def _monthly(levels: Floats, spread: float, random: np.random.Generator) -> Floats:

@@ -6,7 +6,7 @@ from prefolio.problems.base import Document, Input
 from prefolio.problems.numbers import Number
 
 MAX_YEARS = 50
-# The chances at which a target counts as likely, and money as likely to last.
+# Judged: the chances at which a target counts as likely, and money as likely to last.
 LIKELY_TO_REACH, LIKELY_TO_LAST = 0.75, 0.9
 
 

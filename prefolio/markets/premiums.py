@@ -11,18 +11,19 @@ import numpy as np
 from prefolio.numerics.arrays import Floats
 from prefolio.numerics.simplex import minimise_on_simplex
 
-# The prior counts as this many years of history, so a Sharpe ratio is in doubt by 0.1.
+# Judged: the prior counts as this many years of history, so a Sharpe ratio's standard error is 0.1.
 PRIOR_YEARS = 100
-# Of a broad stock market over the long run.
+# Cited: a broad stock market's premium of about 6% (Dimson, Marsh and Staunton 2006), at this risk.
 _STOCK_SHARPE, _STOCK_VOLATILITY = 1 / 3, 0.18
-# The most that mixing assets may give.
+# Judged: the most that mixing assets may give.
 _MAX_MIX_SHARPE = 0.5
-# Two assets are alike by exp(-(1 - correlation) / _LIKENESS).
+# Tuned: by the backtest benchmark. Two assets are alike by exp(-(1 - correlation) / _LIKENESS).
 _LIKENESS = 0.1
+# Judged: below this, one asset is a bet against the other.
 _MIRROR_CORRELATION = -0.8
-# Keeps the reference mix's programme well scaled.
+# Numerical: keeps the reference mix's programme well scaled.
 _MIN_BUDGET = 0.01
-# In standard errors. A record that is further from the prior counts as if it were this far.
+# Judged: a record more standard errors than this from the prior counts as if it were this far.
 _MAX_SURPRISE = 2.0
 
 

@@ -18,8 +18,9 @@ from prefolio.markets.plans import LIKELY_TO_LAST, LIKELY_TO_REACH, Plan, Projec
 from prefolio.numerics.arrays import Floats
 
 _SEED = 2
-# Of US bills' yearly return over inflation, 1959 to 2023: autocorrelation and standard deviation.
+# Tuned: the autocorrelation and standard deviation of US bills' real return, 1959 to 2023.
 _RATE_PERSISTENCE, _RATE_SPREAD = 0.7, 0.024
+# Numerical: sums this close are equal.
 _ROUNDING = 1e-9
 
 

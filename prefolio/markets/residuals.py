@@ -1,8 +1,8 @@
-"""The risk model: how a history's assets swing about their means, and resampling of those swings.
+"""The risk model: a history's residuals, and their resampling.
 
-Swings are log returns over cash, less their mean. A stationary bootstrap (Politis and Romano 1994)
-joins them in blocks, which keeps fat tails, common crashes and long bear markets. A linear map then
-gives the sample exactly the covariance that it should have, so sampling noise favours no asset.
+Residuals are log returns over cash, less their mean. A stationary bootstrap (Politis and Romano
+1994) joins them in blocks, which keeps fat tails, common crashes and long bear markets. A linear
+map then gives the sample exactly the right covariance, so sampling noise favours no asset.
 """
 
 import math
@@ -15,27 +15,28 @@ from scipy.sparse import csr_array
 from prefolio.markets.history import History
 from prefolio.numerics.arrays import Floats
 
+# Numerical: 15 scenarios lie beyond "1 in 100", and a solve still takes milliseconds.
 DRAWS = 1500
 _SEED = 0
+# Judged: the mean block is about as long as a bear market.
 _BLOCK_MONTHS = 12
-# A total loss has no logarithm.
-_MIN_GROWTH = 0.01
-_MIN_VOLATILITY = 1e-6
-
-# Cash changes its rate slowly, and loses no more than a negative rate and rounding explain.
+# Numerical: a total loss has no logarithm, and less volatility than this is rounding.
+_MIN_GROWTH, _MIN_VOLATILITY = 0.01, 1e-6
+# Judged: cash changes its rate slowly, and loses no more than a negative rate and rounding explain.
 _MAX_CASH_NOISE, _MIN_CASH_RATE, _CASH_ROUNDING = 0.02, -0.01, 0.0015
+# Judged: one month's rate is too coarsely rounded, and a year's is out of date.
 _LATEST_MONTHS = 3
 
 Rows = NDArray[np.intp]
 
 
 @dataclass(frozen=True, eq=False)
-class Swings:
+class Residuals:
     """A history, ready to be resampled. Rates and covariances are yearly, and of log returns.
 
-    `steps`, shape (rows, assets), is the swing over `step_months` from each row on, going round
+    `steps`, shape (rows, assets), is the residual over `step_months` from each row on, going round
     from the history's end to its start. The next step starts `stride` rows later, unless a new
-    block starts, which has the chance `restart`. Assets that behave like cash do not swing.
+    block starts, which has the chance `restart`. Assets that behave like cash have none.
     """
 
     steps: Floats
@@ -85,7 +86,7 @@ def summed(rows: Rows, table: Floats) -> Floats:
     return np.asarray(counts @ table)
 
 
-def swings_of(history: History, undated_months: int = 12) -> Swings:
+def residuals_of(history: History, undated_months: int = 12) -> Residuals:
     """Plain scenarios are taken as independent returns over `undated_months`."""
     logs = np.log(np.maximum(1 + history.returns, _MIN_GROWTH))
     dated = history.periods_a_year is not None
@@ -120,7 +121,7 @@ def swings_of(history: History, undated_months: int = 12) -> Swings:
         measured = covariance.diagonal()
     widening = np.sqrt(np.maximum(floor / np.where(measured > 0, measured, 1), 1))
     block = min(_BLOCK_MONTHS / step_months, size / stride / 6) if dated else 1
-    return Swings(
+    return Residuals(
         steps=_running_sums(logs, stride),
         step_months=step_months if dated else undated_months,
         stride=stride,

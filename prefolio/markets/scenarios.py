@@ -14,6 +14,7 @@ from prefolio.markets.history import History
 from prefolio.markets.outlook import assumptions_for, outlook_returns
 from prefolio.numerics.arrays import Floats
 
+# Numerical: more would slow every solve, and overlap almost wholly.
 MAX_WINDOWS = 3000
 
 

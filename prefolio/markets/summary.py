@@ -13,9 +13,9 @@ from prefolio.markets.history import History
 from prefolio.numerics.arrays import Floats
 from prefolio.problems.weights import weights_fault
 
-# With fewer stretches of the horizon's length, one of them decides the portfolio.
+# Judged: with fewer stretches of the horizon's length, one of them decides the portfolio.
 ENOUGH_STRETCHES = 10
-# A total loss has no logarithm, and counts as a fall to a millionth.
+# Numerical: a total loss has no logarithm, and counts as a fall to a millionth.
 _TOTAL_LOSS = 1e-6
 
 

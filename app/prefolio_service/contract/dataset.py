@@ -7,7 +7,7 @@ import numpy as np
 from pydantic import ConfigDict, Field
 
 from prefolio.elicitation import Currency
-from prefolio.markets import Frequency, History
+from prefolio.markets import Asset, Frequency, History
 from prefolio.problems import EXAMPLE, Document, Name, ReturnsTable, normalised
 
 
@@ -52,6 +52,7 @@ class Dataset(Document):
     currency: str | None = Field(description="The ISO 4217 code of the returns, if it is known.")
     inflation: list[float] | None = Field(description="The rise of consumer prices in each period.")
     descriptions: list[str] | None = Field(description="What kind of fund each asset stands for.")
+    details: list[Asset] = Field(description="What is known of each asset.")
     version: int = 1
     previous: str | None = Field(default=None, description="The data set that this one updates.")
 
@@ -76,6 +77,7 @@ class Dataset(Document):
             currency=history.currency,
             inflation=None if history.inflation is None else history.inflation.tolist(),
             descriptions=None if history.descriptions is None else list(history.descriptions),
+            details=list(history.details),
             version=version,
             previous=previous,
         )

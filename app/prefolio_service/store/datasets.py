@@ -6,7 +6,7 @@ from sqlalchemy import ForeignKey
 from sqlalchemy.orm import Mapped, mapped_column
 
 from prefolio_service.store.accounts import advisor_key
-from prefolio_service.store.base import Base, new_id, now
+from prefolio_service.store.base import Base, Json, new_id, now
 
 
 class StoredDataset(Base):
@@ -30,7 +30,10 @@ class StoredDataset(Base):
     recipe: Mapped[str | None]
     currency: Mapped[str | None]
     inflation: Mapped[list[float] | None]
+    # Written by earlier releases only. `details` holds them now.
     descriptions: Mapped[list[str] | None]
+    # The library's `Asset` records. Uploads from before there were any have `None`.
+    details: Mapped[list[Json] | None]
     created_at: Mapped[datetime] = mapped_column(default=now)
 
     @property

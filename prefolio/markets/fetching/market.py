@@ -8,7 +8,7 @@ from datetime import date
 import numpy as np
 
 from prefolio.errors import PrefolioError
-from prefolio.markets.assets import descriptions_of
+from prefolio.markets.assets import KNOWN_ASSETS
 from prefolio.markets.fetching.download import UnusableReply, download
 from prefolio.markets.fetching.recipes import Recipe
 from prefolio.markets.fetching.sources import Month, Source, month_end, month_of
@@ -67,7 +67,7 @@ def fetch_market(recipe: Recipe, today: date) -> History:
         notes=(period, *notes, *recipe.notes),
         currency=recipe.currency,
         inflation=prices[1:] / prices[:-1] - 1,
-        descriptions=descriptions_of(returns),
+        details=tuple(KNOWN_ASSETS[asset] for asset in returns),
     )
 
 

@@ -52,7 +52,7 @@ def test_the_preview_sets_the_currency_and_offers_the_last_versions(owner):
 
 
 def test_markets_stored_without_a_currency_or_descriptions_get_them(owner, db):
-    db.execute(update(StoredDataset).values(currency=None, descriptions=None))
+    db.execute(update(StoredDataset).values(currency=None, details=None))
     load_bundled_markets(db)
     assert ok(owner.get(f"{API}/datasets/{DEFAULT_MARKET}"))["currency"] == "USD"
     assert "A sector fund of US oil" in owner.get("/advisor/datasets/us-industries").text

@@ -6,8 +6,8 @@ from itertools import pairwise
 import numpy as np
 import pytest
 
-from prefolio.markets.assets import stock_assets
 from prefolio.markets.bundled import BROWSER_MARKET, DEFAULT_MARKET, bundled_markets
+from prefolio.markets.kinds import stock_assets
 
 MARKETS = bundled_markets()
 BROAD = MARKETS[DEFAULT_MARKET]
@@ -64,7 +64,7 @@ def test_stocks_are_known_only_in_markets_that_describe_their_assets():
     industries = MARKETS["us-industries"]
     assert stock_assets(TREASURIES) == stock_assets(BROAD) == ("US stocks",)
     assert set(industries.assets) - set(stock_assets(industries)) == {"US Treasury bills"}
-    assert stock_assets(replace(industries, descriptions=None)) is None
+    assert stock_assets(replace(industries, details=())) is None
 
 
 def test_the_figures_behind_an_id_never_change():

@@ -6,11 +6,11 @@ from threading import Event
 import numpy as np
 import pytest
 
-from prefolio.markets.assets import stock_assets
 from prefolio.markets.fetching import market
 from prefolio.markets.fetching.download import MAX_FILE_BYTES
 from prefolio.markets.fetching.market import SourceFailure, fetch_market
 from prefolio.markets.fetching.recipes import RECIPES
+from prefolio.markets.kinds import stock_assets
 from tests.support.sources import (
     DEVELOPED,
     EMERGING,

@@ -1,7 +1,6 @@
 """From a broker's positions to a portfolio of the market's assets."""
 
 import math
-import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Literal
@@ -10,6 +9,7 @@ from sqlalchemy import delete
 
 from prefolio.errors import InvalidInput
 from prefolio.importing import Holdings, Position, listed, quoted
+from prefolio.markets import History, assets_of_kind
 from prefolio.problems import checked
 from prefolio_service.contract.portfolios import Fund, NewPortfolio
 from prefolio_service.services.holdings.symbols import (
@@ -31,7 +31,6 @@ from prefolio_service.store.sessions import StoredSession
 # How many positions can be matched one by one. The others share one choice.
 MAX_LISTED = 200
 _MAX_NAMED = 25
-_LIKE_CASH = re.compile(r"\b(cash|bills?|money market)\b", re.IGNORECASE)
 
 Basis = Literal["name", "memory", "fund", "cash"]
 
@@ -48,13 +47,13 @@ class Match:
 
 def propose(
     holdings: Holdings,
-    assets: Sequence[str],
+    history: History,
     memory: Mapping[str, str | None],
     funds: Mapping[str, Fund],
 ) -> tuple[list[Match], list[Match]]:
     """The positions to list, in the file's order, and those that are too many to list."""
+    assets, cash = history.assets, assets_of_kind(history, "cash")
     named = _by_name(assets)
-    cash = [asset for asset in assets if _LIKE_CASH.search(asset)]
 
     def match(number: int, position: Position) -> Match:
         key = symbol_key(position.symbol)

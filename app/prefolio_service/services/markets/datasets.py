@@ -12,6 +12,7 @@ from sqlalchemy import ColumnElement, case, func, or_, select
 
 from prefolio.markets import (
     BROWSER_MARKET,
+    Asset,
     Frequency,
     History,
     Outlook,
@@ -35,7 +36,7 @@ def load_bundled_markets(db: Db) -> None:
     """Add the missing ones. Those that are stored keep their figures, and get today's labels."""
     for market_id, history in bundled_markets().items():
         columns = _columns(history)
-        labels = {name: columns[name] for name in ("currency", "descriptions")}
+        labels = {name: columns[name] for name in ("currency", "details")}
         insert = upsert(db, StoredDataset).values(id=market_id, created_at=_BUNDLED_AT, **columns)
         db.execute(insert.on_conflict_do_update(index_elements=[StoredDataset.id], set_=labels))
     db.commit()
@@ -149,8 +150,12 @@ def history_of(db: Db, dataset: StoredDataset) -> History:
         notes=tuple(dataset.notes),
         currency=dataset.currency,
         inflation=None if dataset.inflation is None else np.array(dataset.inflation),
-        descriptions=None if dataset.descriptions is None else tuple(dataset.descriptions),
+        details=details_of(dataset),
     )
+
+
+def details_of(dataset: StoredDataset) -> tuple[Asset, ...]:
+    return tuple(map(Asset.model_validate, dataset.details or ()))
 
 
 def scenarios_of(
@@ -193,5 +198,5 @@ def _columns(history: History) -> dict[str, object]:
         "notes": list(history.notes),
         "currency": history.currency,
         "inflation": None if history.inflation is None else history.inflation.tolist(),
-        "descriptions": None if history.descriptions is None else list(history.descriptions),
+        "details": [asset.model_dump(mode="json") for asset in history.details],
     }

@@ -19,7 +19,7 @@ from prefolio.importing import (
 )
 from prefolio.markets import History
 from prefolio_service.errors import NotFound
-from prefolio_service.services.markets.datasets import find_dataset, save_dataset
+from prefolio_service.services.markets.datasets import details_of, find_dataset, save_dataset
 from prefolio_service.store.accounts import Advisor
 from prefolio_service.store.base import now
 from prefolio_service.store.database import Db
@@ -145,14 +145,12 @@ def _read(
     history = replace(read_history(files, options, offer), currency=currency)
     if previous is None:
         return history
-    described = dict(zip(previous.assets, previous.descriptions or (), strict=False))
-    all_described = described.keys() >= set(history.assets)
     return replace(
         history,
         name=options.name or previous.name,
         notes=(*changes_since(previous, history), *history.notes),
         currency=currency or previous.currency,
-        descriptions=tuple(described[name] for name in history.assets) if all_described else None,
+        details=details_of(previous),
     )
 
 
