@@ -13,7 +13,7 @@ from markupsafe import Markup, escape
 from prefolio import __version__
 from prefolio.elicitation import Terms
 from prefolio_service.paths import STATIC, TEMPLATES
-from prefolio_service.reports.common import answers, formats
+from prefolio_service.reports.common import answers, formats, notices
 from prefolio_service.reports.common.allocation import share_in_words
 from prefolio_service.reports.common.limits import limit_in_words
 from prefolio_service.reports.comparison.portfolios import trade_in_words
@@ -58,7 +58,13 @@ templates = Environment(
     lstrip_blocks=True,
     auto_reload=False,
 )
-templates.globals.update(static=static_url, version=__version__, choice_names=answers.CHOICE_NAMES)
+templates.globals.update(
+    static=static_url,
+    version=__version__,
+    choice_names=answers.CHOICE_NAMES,
+    notices=notices,
+    headings=notices.Heading,
+)
 templates.filters.update(
     money=formats.money,
     rough=formats.rough_money,

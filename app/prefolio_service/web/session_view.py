@@ -3,7 +3,6 @@
 from fastapi import Request
 
 from prefolio_service.http.links import investor_url
-from prefolio_service.reports.common.allocation import holdings
 from prefolio_service.reports.common.band import band_caption, band_chart
 from prefolio_service.services.sessions.state import State, previous_result
 from prefolio_service.store.database import Db
@@ -19,7 +18,6 @@ def session_view(request: Request, db: Db, state: State) -> dict[str, object]:
         return view
     band, previous = state.result.band, previous_result(db, state)
     return view | {
-        "holdings": holdings(state.result.weights, state.terms.amount),
         "band": band and band_chart(band, state.terms, previous.band if previous else None),
         "band_caption": band_caption(state.terms),
     }

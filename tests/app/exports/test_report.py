@@ -114,7 +114,7 @@ def test_what_limits_the_result_is_said(owner):
     assert text.count("Set aside") == 1
     assert "Sell" not in text
     assert "The recommended portfolio" not in text
-    assert "There is no mix to show yet" in text
+    assert "A few more choices first" in text
     assert not any(page.images for page in PdfReader(io.BytesIO(content)).pages)
 
 
@@ -128,7 +128,7 @@ def test_without_a_result_the_answers_are_still_reported(owner, monkeypatch):
     add(owner, session, weights={BILLS: 1})
     text = report_text(owner, review(session))
 
-    assert "There is no portfolio to show Every answer is saved. It stalled." in text
+    assert "Every answer is saved, but the calculation failed It stalled." in text
     assert "No advisor has signed this off." in text
     assert text.count("in 100, otherwise") == 1
 

@@ -85,7 +85,7 @@ def test_a_portfolio_is_judged_even_without_a_recommendation(owner, monkeypatch)
     page = words(type_in(owner, review(session), ["100", "", "", ""]))
     (judged,) = listing(owner, session)
 
-    assert "until there is a recommendation to act on" in page
+    assert "until there is a mix to act on" in page
     assert "Calculate again" in page
     assert judged["result"]["weights"][STOCKS] == pytest.approx(1)
     assert (judged["preferred"], judged["trades"]) == (None, None)

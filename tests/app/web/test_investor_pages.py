@@ -133,7 +133,7 @@ def test_a_clash_is_shown_and_can_be_changed_or_kept(owner, nobody):
     assert not any(each["set_aside"] for each in fetch(owner, session)["answers"])
 
     post(nobody, session, "change", question=check["id"], choice=OTHER[right])
-    assert "1 answer is set aside" in post(nobody, session, "proceed").text
+    assert "1 answer was set aside" in post(nobody, session, "proceed").text
     assert "Set aside</span>" in nobody.get(f"{link(session)}/result").text
 
 

@@ -9,6 +9,7 @@ from prefolio.markets import History
 from prefolio_service.reports.common.answers import CHOICE_NAMES
 from prefolio_service.reports.common.formats import count, day, percent
 from prefolio_service.reports.common.limits import limit_in_words
+from prefolio_service.reports.common.notices import COULD_MOVE, reading_words
 from prefolio_service.reports.comparison.portfolios import SideBySide
 from prefolio_service.reports.result.recommendation import Recommendation, warnings_for
 from prefolio_service.services.sessions.attitudes import Change
@@ -34,7 +35,7 @@ def points_to_decide(
     comparison: SideBySide,
     change: Change | None,
 ) -> list[Point]:
-    """`change` is in the client's attitude, since the session that this one reviews."""
+    """`change` is in the client's attitude, since the session before this yearly review."""
     points = [
         *_standing(state),
         *_change(change),
@@ -65,7 +66,7 @@ def _standing(state: State) -> Iterator[Point]:
             f"The client is shown no mix until {MIN_ANSWERS} answers count, and {used} do.",
         )
     elif state.provisional:
-        yield Point("warning", "Not finished", "The remaining questions could still move the mix.")
+        yield Point("warning", "Not finished", COULD_MOVE)
 
 
 def _change(change: Change | None) -> Iterator[Point]:
@@ -81,10 +82,9 @@ def _answers(state: State) -> Iterator[Point]:
         words = "The mix ignores what contradicts the other answers. Ask which the client meant."
         yield Point("warning", f"{count(aside, 'answer')} set aside", words)
     if (failed := found.checks_asked - found.checks_passed) and not state.progress.doubtful:
-        human = state.terms.error_model == "human"
-        words = "The mix allows for slips like this." if human else "Ask which the client meant."
         lead = f"{failed} of {count(found.checks_asked, 'check')} failed"
-        yield Point("plain" if human else "warning", lead, words)
+        tone: Tone = "warning" if state.reading.as_given else "plain"
+        yield Point(tone, lead, reading_words(state.terms).failed_check)
     if 3 * found.very_fast > found.answered:
         words = f"{found.very_fast} of {found.answered} took under {VERY_FAST_SECONDS:g} seconds."
         yield Point("warning", "Answered very fast", f"{words} Ask whether they were read.")

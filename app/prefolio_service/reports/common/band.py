@@ -4,6 +4,7 @@ from prefolio.elicitation import Terms
 from prefolio.engine import Shape
 from prefolio.problems import Band
 from prefolio_service.reports.common.charts import Axis, Chart, Layer
+from prefolio_service.reports.common.notices import reading_words
 
 SHAPE_NAMES: dict[Shape, str] = {
     "concave": "Dislikes risk",
@@ -31,7 +32,7 @@ def band_chart(band: Band, terms: Terms, previous: Band | None = None) -> Chart:
             "previous", "One step earlier", gains(previous), previous.lower, previous.upper
         )
         layers.insert(0, before)
-    if band.worst_case is not None and terms.error_model == "none":
+    if band.worst_case is not None and terms.reading.as_given:
         layers.append(Layer("line", "worst", "Hardest to please", x, band.worst_case))
     return Chart(
         "What each gain or loss could be worth, from 0 to 100. The band that fits the answers is "
@@ -48,12 +49,9 @@ def band_width(band: Band) -> float:
 
 def band_caption(terms: Terms) -> str:
     """How to read the band, and what it takes for granted, said to the investor."""
-    if terms.error_model == "human":
-        reading = "It allows for wavering, slips and misjudged odds."
-    elif terms.tolerance:
+    reading = reading_words(terms).band
+    if terms.reading.as_given and terms.tolerance:
         reading = "It lets each answer be a little wrong, which keeps it wide."
-    else:
-        reading = "It takes each answer as exactly right, so after a slip you may lie outside it."
     assumed = _ASSUMED[terms.shape]
     if terms.lipschitz is not None:
         assumed += ", with no sudden jump in what money is worth to you"

@@ -32,12 +32,6 @@ _DAYS_A_MONTH = 30.4
 _NEGLIGIBLE = 0.00005
 _MAX_NAMED = 4
 
-RANKING_CAPTION = (
-    "Each figure is our best estimate, from the answers, of how much more or less that mix is "
-    "worth each year, once its risk is weighed against its return. It is not a forecast of gains."
-)
-TRADES_CAPTION = "Taxes are not counted."
-
 
 @dataclass(frozen=True)
 class Verdict:

@@ -4,15 +4,10 @@ from collections.abc import Sequence
 
 from prefolio.elicitation import Terms
 from prefolio_service.contract.portfolios import Trade
+from prefolio_service.reports.common import notices
 from prefolio_service.reports.common.allocation import share_in_words
 from prefolio_service.reports.common.formats import count, money, rough_money
-from prefolio_service.reports.comparison.portfolios import (
-    RANKING_CAPTION,
-    TRADES_CAPTION,
-    Row,
-    SideBySide,
-    trade_in_words,
-)
+from prefolio_service.reports.comparison.portfolios import Row, SideBySide, trade_in_words
 from prefolio_service.reports.pdf import typography as ink
 from prefolio_service.reports.pdf.document import Cell, Document
 from prefolio_service.reports.pdf.recommendation import add_limit_table
@@ -24,7 +19,7 @@ _MAX_ROWS = 30
 
 
 def add_comparison(document: Document, comparison: SideBySide, terms: Terms) -> None:
-    document.heading("Portfolios compared", 70 + 30 * min(len(comparison.rows), 6))
+    document.heading(notices.Heading.COMPARED, 70 + 30 * min(len(comparison.rows), 6))
     if comparison.best_model:
         document.say(comparison.best_model)
     ranked = comparison.rows[0].rank is not None
@@ -33,16 +28,15 @@ def add_comparison(document: Document, comparison: SideBySide, terms: Terms) -> 
     rows = [_ranked(document, comparison, row) for row in comparison.rows]
     document.table(head, rows, (18, None, 125), (2,))
     if ranked:
-        document.say(RANKING_CAPTION, ink.SMALL)
+        document.say(notices.RANKING, ink.SMALL)
     if comparison.ranking.target is None:
-        document.say("No trades are given until there is a mix to act on.", ink.SMALL)
+        document.say(notices.NO_TRADES, ink.SMALL)
     for row in comparison.held:
         _add_details(document, row, comparison.ranking.trading_cost, terms)
     for start in range(0, len(comparison.columns), _ACROSS):
         _add_side_by_side(document, comparison, slice(start, start + _ACROSS), terms)
     if comparison.outcomes:
-        amount = money(terms.amount, terms.currency)
-        document.say(f"Gains and losses are on {amount}. The future can be worse.", ink.SMALL)
+        document.say(notices.gains_on(terms), ink.SMALL)
 
 
 def _ranked(document: Document, comparison: SideBySide, row: Row) -> list[Cell]:
@@ -68,8 +62,7 @@ def _add_details(document: Document, row: Row, trading_cost: float, terms: Terms
         rows = _trade_rows(document, trades, terms)
         document.table(("Trade", "Amount"), rows, (None, 120), (1,))
     if verdict and verdict.trades:
-        cost = f"Trading is taken to cost {100 * trading_cost:g}% of each sum bought or sold."
-        notes.append(f"{cost} {TRADES_CAPTION}" if trades else cost)
+        notes.append(notices.trading_cost(trading_cost, bool(trades)))
     add_limit_table(document, broken, terms)
     for note in notes:
         document.say(note, ink.SMALL)

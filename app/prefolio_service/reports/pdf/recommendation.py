@@ -10,6 +10,7 @@ from prefolio.problems import LimitReport
 from prefolio_service.reports.common import panels
 from prefolio_service.reports.common.formats import money
 from prefolio_service.reports.common.limits import limit_in_words
+from prefolio_service.reports.common.notices import Heading
 from prefolio_service.reports.pdf import typography as ink
 from prefolio_service.reports.pdf.document import WIDTH, Cell, Document
 from prefolio_service.reports.pdf.drawings import allocation_bar, chart_drawing, swatch
@@ -28,11 +29,11 @@ def add_recommendation(document: Document, mix: Recommendation, terms: Terms, ti
     for panel in (mix.prospects.plan, mix.prospects.past):
         if panel:
             _add_panel(document, panel)
-    document.heading("What you can afford to lose" + ", and other limits" * bool(terms.limits))
+    document.heading(Heading.CAPACITY + ", and other limits" * bool(terms.limits))
     document.say(mix.capacity)
     if terms.limits or mix.broken:
         add_limit_table(document, mix.limits, terms)
-    document.heading("What to do next")
+    document.heading(Heading.NEXT)
     document.add(*(document.text(each, ink.POINT, "•") for each in mix.next_steps))
     if mix.assumptions:
         _add_table(document, mix.assumptions)
@@ -65,7 +66,7 @@ def _add_mix(document: Document, mix: Recommendation, terms: Terms, title: str) 
 
 
 def _add_reasons(document: Document, reasons: Reasons) -> None:
-    document.heading("Why this one", 120)
+    document.heading(Heading.WHY, 120)
     document.say(reasons.lead)
     document.add(*(document.text(each, ink.POINT, "•") for each in reasons.answers))
     if closing := " ".join(filter(None, (reasons.leeway, reasons.doubt))):

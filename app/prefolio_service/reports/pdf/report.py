@@ -7,9 +7,11 @@ from reportlab.platypus import Flowable, Spacer
 from prefolio import __version__
 from prefolio.elicitation import Answered, Kind
 from prefolio.markets import History
+from prefolio_service.reports.common import notices
 from prefolio_service.reports.common.answers import CHOICE_NAMES, gain, gamble_in_words
 from prefolio_service.reports.common.band import SHAPE_NAMES, band_caption, band_chart
 from prefolio_service.reports.common.formats import count, day, moment, money, span
+from prefolio_service.reports.common.notices import Heading
 from prefolio_service.reports.comparison.portfolios import SideBySide, own_name
 from prefolio_service.reports.pdf import typography as ink
 from prefolio_service.reports.pdf.comparison import add_comparison
@@ -31,14 +33,6 @@ from prefolio_service.store.base import now
 from prefolio_service.store.sign_offs import SignedReport
 
 _TITLE = "Portfolio report"
-_HONEST = "Nobody can foresee markets, and this is not a full suitability assessment."
-_CHOOSING = {
-    "human": "The answers point to a range of attitudes to risk, allowing for wavering, slips and "
-    "misjudged odds. The recommended mix is the one that leaves none of those attitudes far from "
-    "its own best mix.",
-    "none": "Each answer is taken as given, and rules out some attitudes to risk. The recommended "
-    "mix is the one that does best for the remaining attitude that likes it least.",
-}
 _SOURCES = (
     "The questions say nothing of your income, debts or taxes. The model is Guo and Xu’s utility "
     "preference robust optimisation (2021), with questions after Armbruster and Delage (2015)."
@@ -67,16 +61,16 @@ def write_report(contents: Contents) -> bytes:
     document, state, signed = Document(), contents.state, contents.signed
     title, mix = _mix(contents)
     _add_opening(document, state, contents.label)
-    _add_sign_off(document, contents, mix)
-    _add_warnings(document, contents)
+    _add_sign_off(document, contents)
+    _add_warnings(document, contents, mix)
     if mix is not None:
         add_recommendation(document, mix, state.terms, title)
-    document.say(_HONEST, ink.HONEST)
+    document.say(notices.HONEST, ink.HONEST)
     if not contents.comparison.is_empty:
         add_comparison(document, contents.comparison, state.terms)
     _add_answers(document, state)
     if state.result and state.result.band and has_mix(state):
-        document.heading("What gains and losses are worth to you", 260)
+        document.heading(Heading.BAND, 260)
         document.add(chart_drawing(band_chart(state.result.band, state.terms), WIDTH, 170))
         document.say(band_caption(state.terms), ink.SMALL)
     _add_closing(document, state, contents.firm)
@@ -91,7 +85,7 @@ def write_report(contents: Contents) -> bytes:
 def _mix(contents: Contents) -> tuple[str, Recommendation | None]:
     """The mix that the report is about, with its heading. A signed one is always shown."""
     state, signed, weights = contents.state, contents.signed, None
-    title = "The provisional mix" if state.provisional else "The recommended portfolio"
+    title = Heading.PROVISIONAL if state.provisional else "The recommended portfolio"
     if signed and (name := own_name(signed, state)):
         title, weights = name, signed.weights
     funds = contents.comparison.funds
@@ -117,65 +111,36 @@ def _add_opening(document: Document, state: State, label: str | None) -> None:
     document.panel(facts, (0.2, 0.29, 0.18, 0.33))
 
 
-def _add_sign_off(document: Document, contents: Contents, mix: Recommendation | None) -> None:
+def _add_sign_off(document: Document, contents: Contents) -> None:
     sign_off, signed = contents.sign_off, contents.signed
     if sign_off is None:
         document.say("No advisor has signed this off.", ink.SMALL)
         return
     if sign_off.step != contents.state.step:
-        document.notice(
-            "The sign-off is out of date",
-            f"An earlier result was signed off by {sign_off.by} on {day(sign_off.at)}. Something "
-            "has changed since, and nobody has signed what is shown here.",
-        )
+        document.notice(*notices.outdated(sign_off))
         return
     words = f"Your answers and the mix below were reviewed by {sign_off.by}."
     if signed and signed.portfolio_name:
         words += f" They chose “{signed.portfolio_name}”, not the mix calculated from your answers."
     if signed and not contents.for_signing:
         words += " This is a working copy. The report that was signed is kept as it was."
-    document.notice(f"Signed off on {day(sign_off.at)}", words, warning=False)
+    document.notice(notices.signed_on(sign_off), words, warning=False)
     if signed and signed.rationale:
         document.heading("Your advisor’s reasons", 50, ink.SUBHEADING)
         document.quote(signed.rationale)
-    if mix and mix.broken:
-        document.notice(
-            f"This mix breaks {count(mix.broken, 'limit')}",
-            "The table under “What you can afford to lose” shows by how much.",
-        )
 
 
-def _add_warnings(document: Document, contents: Contents) -> None:
+def _add_warnings(document: Document, contents: Contents, mix: Recommendation | None) -> None:
     state = contents.state
-    if state.result is None:
-        cause = state.failure or ""
-        document.notice("There is no portfolio to show", f"Every answer is saved. {cause}")
-    elif state.provisional:
-        document.notice(*_provisional(state, signed=contents.signed is not None))
-    if state.result is not None and state.result.status == "time_limit":
-        document.notice(
-            "The calculation ran out of time",
-            "This is the best portfolio found so far, and there may be a better one.",
-        )
-    if aside := len(state.progress.set_aside):
-        document.notice(
-            f"{count(aside, 'answer was', 'answers were')} set aside",
-            "The mix follows the answers that agree with each other. The list of answers shows "
-            "which were left out.",
-        )
-    for lead, words in warnings_for(state, contents.history):
-        document.notice(lead, words)
-
-
-def _provisional(state: State, signed: bool) -> tuple[str, str]:
-    why = "There are too few answers so far to know what suits you."
-    if state.progress.doubtful:
-        why = "Your answers do not yet give a clear picture, so we may not have understood you."
-    if signed:
-        return "This rests on your advisor’s judgement", why
-    if has_mix(state):
-        return "Provisional: do not act on this yet", "The remaining questions could still move it."
-    return "There is no mix to show yet", f"{why} A few more questions should settle it."
+    found = (
+        notices.calculation(state),
+        notices.provisional(state, signed=contents.signed is not None),
+        notices.set_aside(state),
+        notices.broken_limits(mix.broken if mix else 0),
+        *warnings_for(state, contents.history),
+    )
+    for notice in filter(None, found):
+        document.notice(*notice)
 
 
 def _add_answers(document: Document, state: State) -> None:
@@ -187,7 +152,7 @@ def _add_answers(document: Document, state: State) -> None:
         return [str(number), sure, gamble, choice]
 
     terms, answers = state.terms, state.answers
-    document.heading("Your answers", 90 + 19 * min(len(answers), 6))
+    document.heading(Heading.ANSWERS, 90 + 19 * min(len(answers), 6))
     document.say(tally(state))
     if not answers:
         return
@@ -211,9 +176,13 @@ def _add_closing(document: Document, state: State, firm: Firm) -> None:
         document.heading(f"From {firm.name}" if firm.name else "Disclosure", 70)
         document.quote(firm.disclosure, ink.SMALL)
     document.heading("Method and data", 110)
-    method = [_CHOOSING[terms.error_model], _SOURCES, f"Shape assumed: {SHAPE_NAMES[terms.shape]}."]
+    method = [
+        notices.reading_words(terms).choosing,
+        _SOURCES,
+        f"Shape assumed: {SHAPE_NAMES[terms.shape]}.",
+    ]
     if state.result and state.result.status == "local":
-        method.append("The mix is the best that the search found, and is not proven best.")
+        method.append(notices.UNPROVEN)
     document.say(" ".join(method), ink.SMALL)
     document.say(" ".join([f"Market data: {state.dataset.name}.", *state.dataset.notes]), ink.SMALL)
     if document.spelled_out:

@@ -9,6 +9,7 @@ from prefolio_service.contract.portfolios import Fund
 from prefolio_service.reports.common.allocation import Holding, round_holdings
 from prefolio_service.reports.common.assumptions import assumptions_table
 from prefolio_service.reports.common.formats import percent
+from prefolio_service.reports.common.notices import Notice
 from prefolio_service.reports.common.panels import FigureTable
 from prefolio_service.reports.result.plan import needed_soon, shortfall
 from prefolio_service.reports.result.prospects import AheadAndPast, capacity_in_words, prospects_of
@@ -76,8 +77,8 @@ def _fund_lines(funds: Mapping[str, Fund]) -> dict[str, str]:
     }
 
 
-def warnings_for(state: State, history: History) -> list[tuple[str, str]]:
-    """What holds whatever the mix, each as a heading and a sentence or two."""
+def warnings_for(state: State, history: History) -> list[Notice]:
+    """What holds whatever the mix."""
     terms = state.terms
     found = {
         "You need this money soon": needed_soon(terms),
@@ -88,7 +89,7 @@ def warnings_for(state: State, history: History) -> list[tuple[str, str]]:
             None if terms.assumptions else shortness_warning(history, terms.horizon_months)
         ),
     }
-    return [(lead, words) for lead, words in found.items() if words]
+    return [Notice(lead, words) for lead, words in found.items() if words]
 
 
 def _lack_of_cash(scenarios: Scenarios) -> str | None:

@@ -43,7 +43,7 @@ def sensitivity(
     state = load_state(db, record, step)
     release(db)
     deadline, asked = Deadline(settings.solve_seconds), sensitivity_request(state)
-    if state.terms.error_model == "human":
+    if not state.reading.as_given:
         # One set of utilities stands for all the answers, and has no bounds to shift.
         asked.preference_shifts = []
         found = analyse(asked, time_limit=deadline.remaining / 2)

@@ -15,6 +15,7 @@ from prefolio_service.errors import NotFound, Stale
 from prefolio_service.http.dependencies import Config, Database
 from prefolio_service.reports.advisor.decisions import points_to_decide
 from prefolio_service.reports.advisor.log import log_lines, settings_in_words
+from prefolio_service.reports.common.allocation import holdings
 from prefolio_service.reports.common.band import SHAPE_NAMES, band_width
 from prefolio_service.reports.comparison.portfolios import comparison_of, mix_in_words
 from prefolio_service.reports.comparison.weights import side_by_side
@@ -148,6 +149,7 @@ def _session_page(
         "here": session_path(record),
         "record": record,
         "latest": latest,
+        "holdings": state.result and holdings(state.result.weights, state.terms.amount),
         "replaying": step is not None,
         "versions": step_versions(db, record),
         "lines": log_lines(latest),
@@ -194,7 +196,7 @@ def _decisions(db: Db, state: State) -> dict[str, object]:
 
 def _literal(state: State) -> State | None:
     """The paper's reading of answers that were allowed to be wrong, if it can be had."""
-    if state.terms.error_model == "none" or not state.result or not state.answers_in_force:
+    if state.reading.as_given or not state.result or not state.answers_in_force:
         return None
     try:
         with solve_lock():

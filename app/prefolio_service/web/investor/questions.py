@@ -4,11 +4,12 @@ from typing import Annotated
 
 from fastapi import APIRouter, Form, Request, Response
 
-from prefolio.elicitation import Answered, Choice, Kind
+from prefolio.elicitation import MIN_ANSWERS, Answered, Choice, Kind
 from prefolio_service.errors import Stale
 from prefolio_service.http.dependencies import Config, Database
+from prefolio_service.reports.common.allocation import round_holdings
 from prefolio_service.services.sessions import actions, answering
-from prefolio_service.services.sessions.derived import s_shape_would_fit
+from prefolio_service.services.sessions.derived import has_mix, s_shape_would_fit, shown_weights
 from prefolio_service.services.sessions.log import append
 from prefolio_service.services.sessions.state import State, load_state
 from prefolio_service.store.accounts import Advisor
@@ -113,6 +114,8 @@ def _screen(
 ) -> Response:
     context = {
         **investor_view(request, db, state),
+        "holdings": has_mix(state) and round_holdings(shown_weights(state), state.terms.amount),
+        "choices_needed": max(MIN_ANSWERS - len(state.answers_in_force), 0),
         "stale": stale,
         "earlier": earlier,
         "total": state.questionnaire.questions,

@@ -9,11 +9,7 @@ from prefolio.errors import InvalidInput
 from prefolio.problems import checked
 from prefolio_service.contract.portfolios import MAX_PORTFOLIOS, NewPortfolio
 from prefolio_service.http.dependencies import Database
-from prefolio_service.reports.comparison.portfolios import (
-    RANKING_CAPTION,
-    TRADES_CAPTION,
-    comparison_of,
-)
+from prefolio_service.reports.comparison.portfolios import comparison_of
 from prefolio_service.services.holdings import symbols
 from prefolio_service.services.portfolios import storage
 from prefolio_service.services.portfolios.trading_costs import set_trading_cost
@@ -124,8 +120,6 @@ def _comparison_page(
         "state": state,
         "terms": state.terms,
         "comparison": comparison,
-        "ranking_caption": RANKING_CAPTION,
-        "trades_caption": TRADES_CAPTION,
         "cost": as_percent(comparison.ranking.trading_cost),
         "typed": typed,
         "error": error,
