@@ -14,9 +14,9 @@ from prefolio.importing import sizes
 from prefolio.importing.formats.decoding import decode
 from prefolio.importing.formats.delimited import read_delimited
 from prefolio.importing.formats.markup import read_markup
-from prefolio.importing.formats.sheets import Sheet, Source, spread
 from prefolio.importing.formats.workbooks import read_workbook
 from prefolio.importing.notes import Notes, tidy
+from prefolio.importing.sheets import Sheet, Source, spread
 from prefolio.importing.sizes import at_most, at_most_bytes
 
 File = tuple[str, bytes]

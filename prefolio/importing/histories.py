@@ -7,20 +7,20 @@ import numpy as np
 
 from prefolio.errors import InvalidInput
 from prefolio.importing.cells.dates import iso
+from prefolio.importing.cells.fields import same_heading
 from prefolio.importing.files import File, file_name, open_files
-from prefolio.importing.formats.sheets import Source
-from prefolio.importing.layout.columns import same_heading
 from prefolio.importing.layout.extraction import Extraction
 from prefolio.importing.layout.table_choice import choose_tables, offer_tables
 from prefolio.importing.notes import Notes, listed, quoted, tidy, undecided
 from prefolio.importing.options import Options
+from prefolio.importing.overruling import for_dates, for_numbers
 from prefolio.importing.returns.cleaning import in_order, without_faults
 from prefolio.importing.returns.joining import join
 from prefolio.importing.returns.kinds import settle_kinds
-from prefolio.importing.returns.overruling import for_dates, for_numbers
 from prefolio.importing.returns.periods import frequency_of, is_regular, usual_step
 from prefolio.importing.returns.selection import Selection, one_of_each_name, renamed
 from prefolio.importing.returns.series import Series
+from prefolio.importing.sheets import Source
 from prefolio.importing.sizes import MAX_ASSETS, at_most
 from prefolio.markets.history import History
 

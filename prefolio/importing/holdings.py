@@ -8,7 +8,6 @@ from prefolio.errors import InvalidInput
 from prefolio.importing.cells.dates import parse_date
 from prefolio.importing.cells.numbers import parse_number
 from prefolio.importing.files import file_name, open_files
-from prefolio.importing.formats.sheets import Sheet, Source
 from prefolio.importing.notes import Notes, listed, quoted, rows_named, tidy
 from prefolio.importing.options import HoldingsOptions
 from prefolio.importing.positions.currencies import common_currency
@@ -18,9 +17,11 @@ from prefolio.importing.positions.pasted import read_pasted
 from prefolio.importing.positions.tables import PositionTable, find_position_tables
 from prefolio.importing.positions.totals import find_repeats
 from prefolio.importing.positions.values import read_lines
+from prefolio.importing.sheets import Sheet, Source
 from prefolio.importing.sizes import MAX_HOLDINGS_BYTES, MAX_POSITIONS, at_most, at_most_bytes
 
 _UNVALUED = "they give no value, so the others' shares may be too large"
+# Judged: how far percentages that were rounded by hand may miss 100.
 _ROUNDING = 0.005
 
 

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Sequence
 
 from prefolio.errors import InvalidInput
 
+# Judged, by what a person will read.
 MAX_LISTED = 6
 MAX_NOTES = 200
 

@@ -8,9 +8,9 @@ import numpy as np
 
 from prefolio.errors import InvalidInput
 from prefolio.importing.cells.dates import Span, is_midnight_further_east, iso, parse_key
-from prefolio.importing.formats.sheets import Integers, Source, encoded
 from prefolio.importing.notes import Notes, quoted, undecided
 from prefolio.importing.options import DateOrder
+from prefolio.importing.sheets import Integers, Source, encoded
 
 _ORDERS: tuple[DateOrder, ...] = get_args(DateOrder)
 _DAY_FIRST, _MONTH_FIRST, _YEAR_FIRST = range(3)

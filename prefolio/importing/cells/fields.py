@@ -127,6 +127,10 @@ def heading_key(text: str) -> str:
     return "".join(words)
 
 
+def same_heading(one: str, other: str) -> bool:
+    return "".join(one.casefold().split()) == "".join(other.casefold().split())
+
+
 def field_of(text: str) -> Field | None:
     return _FIELDS.get(_word(text)) if len(text) < 200 else None
 

@@ -8,9 +8,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from prefolio.importing.cells.numbers import MISSING_SPELLINGS, Number, is_missing, parse_number
-from prefolio.importing.formats.sheets import Flags, Integers, Sheet, encoded
 from prefolio.importing.notes import Notes, quoted, undecided
 from prefolio.importing.options import DecimalMark
+from prefolio.importing.sheets import Flags, Integers, Sheet, encoded
 from prefolio.numerics.arrays import Floats
 
 

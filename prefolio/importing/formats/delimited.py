@@ -8,12 +8,13 @@ from collections.abc import Iterator
 from prefolio.errors import InvalidInput
 from prefolio.importing.cells.dates import parse_date, parse_key
 from prefolio.importing.cells.numbers import is_missing, parse_number
-from prefolio.importing.formats.sheets import Sheet, Source, build_sheet
+from prefolio.importing.sheets import Sheet, Source, build_sheet
 
 SPACES = " "
 # In order of trust: a comma may be part of a number, and a tab never is.
 _DELIMITERS = "\t;|,"
 _DECLARED = re.compile(r'"?sep=(.)"?[,;]*\n', re.IGNORECASE)
+# Numerical: it bounds memory, and changes no result.
 _LETTERS_A_CHUNK = 1 << 16
 _KEPT_AS_TEXT = re.compile(r'(?<![^,;\t\n])=(?="[^"\n]*")')
 _COMMA_BETWEEN_CELLS = re.compile(r"(?<!\d),|,(?!\d)")

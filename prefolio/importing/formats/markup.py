@@ -3,8 +3,8 @@
 from html.parser import HTMLParser
 
 from prefolio.importing.cells.numbers import parse_number
-from prefolio.importing.formats.sheets import Sheet, Source, build_sheet
 from prefolio.importing.notes import tidy
+from prefolio.importing.sheets import Sheet, Source, build_sheet
 from prefolio.importing.sizes import MAX_CELLS, MAX_COLUMNS, MAX_TABLES, at_most
 
 

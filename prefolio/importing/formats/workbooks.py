@@ -15,8 +15,8 @@ from tempfile import TemporaryFile
 from prefolio.errors import InvalidInput, TooLarge
 from prefolio.importing import sizes
 from prefolio.importing.formats import workbook_process
-from prefolio.importing.formats.sheets import Sheet, Source, build_sheet
 from prefolio.importing.notes import tidy
+from prefolio.importing.sheets import Sheet, Source, build_sheet
 
 
 def read_workbook(data: bytes, file: str) -> Iterator[Sheet]:

@@ -13,13 +13,14 @@ from prefolio.importing.cells.fields import (
     heading_key,
     is_value,
     preference,
+    same_heading,
     split_heading,
 )
-from prefolio.importing.formats.sheets import spread
 from prefolio.importing.layout.headers import Header, Heading
 from prefolio.importing.layout.tables import SheetTable
 from prefolio.importing.notes import Notes, column_letters, listed, quoted, undecided
 from prefolio.importing.options import ALL
+from prefolio.importing.sheets import spread
 
 _COUNTERS = {"", "id", "no", "nr", "n", "row", "index", "obs", "level0"}
 _VOL = re.compile(r"(?<!low.)(?<!min.)(?<!high.)(?<![a-z])vol\.?$", re.IGNORECASE)
@@ -57,10 +58,6 @@ def choose_columns(
     assets.sort(key=lambda heading: heading.column)
     _explain(table, header, assets, notes)
     return Layout(assets, list(choices))
-
-
-def same_heading(one: str, other: str) -> bool:
-    return "".join(one.casefold().split()) == "".join(other.casefold().split())
 
 
 def _label(heading: Heading) -> str:

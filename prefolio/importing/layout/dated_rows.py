@@ -9,11 +9,11 @@ from prefolio.errors import InvalidInput
 from prefolio.importing.cells.date_columns import read_dates
 from prefolio.importing.cells.dates import Span, parse_key
 from prefolio.importing.cells.fields import heading_key
-from prefolio.importing.formats.sheets import Integers
 from prefolio.importing.layout.headers import Header
 from prefolio.importing.layout.tables import SheetTable
 from prefolio.importing.notes import Notes, quoted, rows_named, undecided
 from prefolio.importing.options import DateOrder, Options
+from prefolio.importing.sheets import Integers
 
 _QUARTER_WORDS = {"quarter", "qtr", "quartal", "trimestre"}
 _MONTH_WORDS = {"month", "period", "monat", "mois", "mes", "mese", "maand"}

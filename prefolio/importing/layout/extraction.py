@@ -15,12 +15,11 @@ from prefolio.importing.cells.currencies import (
     currency_of_amount,
 )
 from prefolio.importing.cells.dates import parse_key
-from prefolio.importing.cells.fields import Field, names_an_interest_rate
+from prefolio.importing.cells.fields import Field, names_an_interest_rate, same_heading
 from prefolio.importing.cells.months import folded, month_number
 from prefolio.importing.cells.number_columns import read_numbers, shown_mark
 from prefolio.importing.cells.numbers import parse_number
-from prefolio.importing.formats.sheets import Integers, spread
-from prefolio.importing.layout.columns import choose_columns, same_heading
+from prefolio.importing.layout.columns import choose_columns
 from prefolio.importing.layout.dated_rows import dated_rows, is_by_year
 from prefolio.importing.layout.headers import Header, Heading, read_header
 from prefolio.importing.layout.long_form import label_column, rows_by_asset
@@ -30,6 +29,7 @@ from prefolio.importing.notes import Notes, listed, quoted, rows_named
 from prefolio.importing.options import ALL, DecimalMark, Options
 from prefolio.importing.positions.tables import roles_of
 from prefolio.importing.returns.series import Series
+from prefolio.importing.sheets import Integers, spread
 from prefolio.importing.sizes import MAX_ASSETS, MAX_PERIODS, at_most
 
 _ABOUT_THE_NUMBERS = re.compile(

@@ -7,9 +7,9 @@ from prefolio.importing.cells.dates import parse_date
 from prefolio.importing.cells.fields import Field, field_of, heading_key, is_value
 from prefolio.importing.cells.numbers import is_currency, is_missing, parse_number
 from prefolio.importing.formats.delimited import SPACES
-from prefolio.importing.formats.sheets import spread
 from prefolio.importing.layout.tables import SheetTable
 from prefolio.importing.notes import tidy
+from prefolio.importing.sheets import spread
 
 _UNNAMED = re.compile(r"unnamed: ?\d+(_level_\d)?", re.IGNORECASE)
 # Numbers with an unknown unit are to be refused, not passed over as text.

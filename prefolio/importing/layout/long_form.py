@@ -4,11 +4,12 @@ import numpy as np
 
 from prefolio.errors import InvalidInput
 from prefolio.importing.cells.fields import Field, field_of, heading_key, is_value
-from prefolio.importing.formats.sheets import Integers, Sheet, encoded
 from prefolio.importing.layout.headers import Header, Heading
 from prefolio.importing.notes import quoted, tidy
+from prefolio.importing.sheets import Integers, Sheet, encoded
 from prefolio.importing.sizes import MAX_ASSETS, MAX_PERIODS, at_most
 
+# Judged, for speed alone: the columns that are tried as the assets' names.
 _MAX_TRIED = 12
 
 

@@ -12,12 +12,13 @@ import numpy as np
 from prefolio.importing.cells.fields import Field, field_of, is_value, split_heading
 from prefolio.importing.cells.number_columns import shown_mark
 from prefolio.importing.cells.numbers import parse_number
-from prefolio.importing.formats.sheets import Flags, Integers, Sheet
 from prefolio.importing.layout.columns import is_one_quote
 from prefolio.importing.layout.headers import Header, Heading
+from prefolio.importing.sheets import Flags, Integers, Sheet
 from prefolio.numerics.arrays import Floats
 
 _CLOSES = (Field.ADJUSTED, Field.CLOSE)
+# Judged: no quote has more columns, and fewer rows show no pattern. More rows only take time.
 _MAX_COLUMNS = 14
 _MIN_ROWS, _MAX_ROWS = 8, 120
 

@@ -9,12 +9,12 @@ from prefolio.errors import InvalidInput
 from prefolio.importing.cells.dates import parse_date
 from prefolio.importing.cells.fields import is_value
 from prefolio.importing.cells.numbers import parse_number
-from prefolio.importing.formats.sheets import Sheet, spread
 from prefolio.importing.layout.columns import is_one_quote
 from prefolio.importing.layout.headers import read_header
 from prefolio.importing.layout.tables import SheetTable, find_tables
 from prefolio.importing.notes import Notes, listed, quoted, undecided
 from prefolio.importing.options import ALL
+from prefolio.importing.sheets import Sheet, spread
 from prefolio.importing.sizes import MAX_TABLES, at_most
 
 

@@ -10,11 +10,12 @@ import numpy as np
 from prefolio.importing.cells.dates import parse_date, parse_key
 from prefolio.importing.cells.fields import Field, field_of, heading_key
 from prefolio.importing.cells.numbers import is_missing, parse_number
-from prefolio.importing.formats.sheets import Integers, Sheet, encoded, spread
 from prefolio.importing.notes import tidy
 from prefolio.importing.returns.periods import STEPS
+from prefolio.importing.sheets import Integers, Sheet, encoded, spread
 from prefolio.importing.sizes import MAX_TABLES, at_most
 
+# Judged, to cover a statistical office's rows of particulars.
 _MAX_HEADER_ROWS = 40
 _LIKE_A_DATE = re.compile(r"\d{1,4}([-/. ]+\w{1,9}){1,2}\b.{0,12}|\d{4,}|\w{3,9}\.? \d\d?,? \d{4}")
 _SUMMARY = re.compile(r"total|sum|average|mean|gesamt|mittel|moyenne|ytd|^\d{4} ?[-–] ?\d{4}$")

@@ -16,7 +16,7 @@ from prefolio.importing.notes import Notes, listed, rows_named
 from prefolio.importing.positions.lines import Line
 from prefolio.importing.positions.tables import PositionTable
 
-# A stale price or accrued interest can part a value from quantity times price by this much.
+# Judged: a stale price or accrued interest parts a value from quantity times price by this much.
 _DRIFT = 0.03
 
 # Each line's quantity times its price.

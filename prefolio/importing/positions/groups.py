@@ -33,8 +33,9 @@ _MENTIONS_TOTAL = re.compile(
 _LOT = re.compile(r"(tax )?lot\W*\d*", re.IGNORECASE)
 _DATE_WITHIN = re.compile(r"\d{1,4}[-/.]\w{1,3}[-/.]\d{2,4}")
 
+# Judged: one sign is often chance, and two seldom are.
 SURE = 2
-# People choose round shares, such as 3 parts in 5 or 17 in 50.
+# Judged: people choose round shares, such as 3 parts in 5 or 17 in 50.
 _ROUND_DENOMINATORS = np.arange(1, 51)[:, None]
 
 

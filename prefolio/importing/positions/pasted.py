@@ -5,8 +5,8 @@ import re
 from prefolio.importing.amounts import parse_amount
 from prefolio.importing.cells.numbers import parse_number
 from prefolio.importing.formats.delimited import SPACES, delimiter_of, read_delimited
-from prefolio.importing.formats.sheets import Sheet, Source, build_sheet
 from prefolio.importing.positions.tables import roles_of
+from prefolio.importing.sheets import Sheet, Source, build_sheet
 from prefolio.importing.sizes import MAX_POSITIONS, at_most
 
 _BULLET = re.compile(r"^([-*•·]|\d\d?[.)]) +")

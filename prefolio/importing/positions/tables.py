@@ -15,7 +15,7 @@ from prefolio.importing.cells.dates import parse_date
 from prefolio.importing.cells.fields import heading_key
 from prefolio.importing.cells.months import folded
 from prefolio.importing.cells.numbers import is_currency, is_missing, parse_number
-from prefolio.importing.formats.sheets import Sheet
+from prefolio.importing.sheets import Sheet
 
 # For each role, the best heading comes first.
 _HEADINGS = {
@@ -62,6 +62,7 @@ _DEAL = re.compile(
     r"|kupno|sprzedaż|nákup|prodej|покупка|продажа|[買売]付?|[买卖買賣][入出]|매[수도]",
     re.IGNORECASE,
 )
+# Judged: the rows over which a printed heading may be wrapped.
 _MAX_HEADER_ROWS = 4
 
 

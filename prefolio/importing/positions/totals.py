@@ -25,8 +25,9 @@ _STATED = "they are totals"
 _SUMS = "they are totals of the rows beside them"
 _LOTS = "they are lots of a position"
 
+# Judged: no statement has more levels of subtotals.
 _MAX_NESTING = 8
-# The share by which a stated total may miss, as prices move while a statement is drawn up.
+# Judged: the share by which a stated total may miss, as prices move while a statement is drawn up.
 _SLACK = 0.005
 
 

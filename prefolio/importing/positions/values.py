@@ -6,10 +6,9 @@ import re
 from prefolio.errors import InvalidInput
 from prefolio.importing.cells.currencies import currency_named
 from prefolio.importing.cells.dates import parse_date
-from prefolio.importing.cells.fields import heading_key
+from prefolio.importing.cells.fields import heading_key, same_heading
 from prefolio.importing.cells.number_columns import shown_mark
 from prefolio.importing.cells.numbers import Number, is_missing, parse_number
-from prefolio.importing.layout.columns import same_heading
 from prefolio.importing.notes import Notes, column_letters, quoted, rows_named, undecided
 from prefolio.importing.options import DecimalMark, HoldingsOptions
 from prefolio.importing.positions.currencies import with_currencies

@@ -4,14 +4,15 @@ import numpy as np
 
 from prefolio.errors import InvalidInput
 from prefolio.importing.cells.dates import iso
-from prefolio.importing.formats.sheets import Flags, Integers
 from prefolio.importing.notes import Notes, counted, listed, quoted, undecided
 from prefolio.importing.options import Options
 from prefolio.importing.returns.periods import LONGEST_HOLIDAY, NOUNS, period_of
 from prefolio.importing.returns.resampling import long_steps
 from prefolio.importing.returns.series import Series
+from prefolio.importing.sheets import Flags, Integers
 from prefolio.markets.history import Frequency
 
+# Judged: the share of a history that gaps may cost before the user is asked.
 _MAX_LOST = 0.25
 _SIDES = (("starts late", "earlier", "first", -1), ("ends early", "later", "last", 1))
 

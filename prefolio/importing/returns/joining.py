@@ -8,7 +8,6 @@ import numpy as np
 from prefolio.errors import InvalidInput
 from prefolio.importing.cells.currencies import sole_code
 from prefolio.importing.cells.dates import iso
-from prefolio.importing.formats.sheets import Integers
 from prefolio.importing.notes import Notes, listed, quoted, undecided
 from prefolio.importing.options import Options
 from prefolio.importing.returns.cleaning import within_period, without_faults
@@ -18,10 +17,12 @@ from prefolio.importing.returns.periods import NOUNS, PERIODS_A_YEAR
 from prefolio.importing.returns.resampling import Returns, resample
 from prefolio.importing.returns.series import Series
 from prefolio.importing.returns.trading_days import daily_returns
+from prefolio.importing.sheets import Integers
 from prefolio.importing.sizes import MAX_CELLS, MAX_PERIODS, at_most
 from prefolio.markets.history import Frequency, History
 
 _FREQUENCIES = list(PERIODS_A_YEAR)
+# Judged: nothing grows by more in one period.
 _LARGEST_RETURN = 1e6
 
 

@@ -22,9 +22,9 @@ from prefolio.numerics.arrays import Floats
 _RETURN = re.compile(r"return|rendite|rendement|rendimiento|\bret\b", re.IGNORECASE)
 _LOG = re.compile(r"(?<![a-z])(log|ln)[ _.-]?(ret|rend)", re.IGNORECASE)
 _CUMULATIVE = re.compile(r"[ck]umul|(?<![a-z])cum[ _.-]?ret", re.IGNORECASE)
-# No riskless asset in a usable market has paid more than this in a year.
+# Judged: no riskless asset in a usable market has paid more than this in a year.
 _HIGHEST_RATE = 0.3
-# Quoted in percent, yields stay below this.
+# Judged: quoted in percent, yields stay below this.
 _HIGHEST_YIELD = 25
 
 

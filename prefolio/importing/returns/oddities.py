@@ -17,10 +17,11 @@ _STATISTIC = re.compile(
     r"|^cpi(aucsl)?$|consumer price|real (dividend|earnings)$",
     re.IGNORECASE,
 )
-# Growth by this factor in one period, or a fall by it, is suspect in any market.
+# Judged: growth by this factor in one period, or a fall by it, is suspect in any market.
 _SUSPECT_RATIO = {"daily": 1.45, "weekly": 1.8, "monthly": 1.9, "quarterly": 3, "yearly": 5}
-# Splits of three for two and of one for two, each in a period that moved the other way.
+# Judged: splits of three for two and of one for two, each in a period that moved the other way.
 _SPLIT_FALL, _SPLIT_RISE = 0.74, 1.6
+# Judged: no traded price stays the same for so many rows.
 _SUSPECT_STANDSTILL = {"daily": 20, "weekly": 8}
 
 

@@ -4,7 +4,7 @@ from datetime import date
 
 import numpy as np
 
-from prefolio.importing.formats.sheets import Integers
+from prefolio.importing.sheets import Integers
 from prefolio.markets.history import Frequency
 
 # From the finest to the coarsest. Days are those on which markets trade.
@@ -22,7 +22,7 @@ NOUNS: dict[Frequency, str] = {
     "quarterly": "quarter",
     "yearly": "year",
 }
-# The usual number of days from one value to the next.
+# Judged, to allow for weekends and holidays: the usual number of days from one value to the next.
 STEPS: dict[Frequency, range] = {
     "daily": range(1, 5),
     "weekly": range(5, 11),
@@ -30,7 +30,7 @@ STEPS: dict[Frequency, range] = {
     "quarterly": range(84, 99),
     "yearly": range(355, 377),
 }
-# Exchanges close for as long as this at the Chinese New Year.
+# Judged: exchanges close for as long as this at the Chinese New Year.
 LONGEST_HOLIDAY = 11
 
 _MONTHS: dict[Frequency, int] = {"monthly": 1, "quarterly": 3, "yearly": 12}

@@ -7,7 +7,6 @@ import numpy as np
 
 from prefolio.errors import InvalidInput
 from prefolio.importing.cells.dates import iso
-from prefolio.importing.formats.sheets import Flags, Integers
 from prefolio.importing.notes import Notes, quoted, rows_named
 from prefolio.importing.options import Options
 from prefolio.importing.returns.periods import (
@@ -20,6 +19,7 @@ from prefolio.importing.returns.periods import (
     weekdays_between,
 )
 from prefolio.importing.returns.series import Series
+from prefolio.importing.sheets import Flags, Integers
 from prefolio.markets.history import Frequency
 from prefolio.numerics.arrays import Floats
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from prefolio.importing.cells.currencies import Currency
-from prefolio.importing.formats.sheets import Flags, Integers, Source
+from prefolio.importing.sheets import Flags, Integers, Source
 from prefolio.markets.history import Frequency
 from prefolio.numerics.arrays import Floats
 

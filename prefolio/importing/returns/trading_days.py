@@ -3,12 +3,12 @@
 import numpy as np
 
 from prefolio.importing.cells.dates import iso
-from prefolio.importing.formats.sheets import Integers
 from prefolio.importing.notes import Notes, counted, listed, quoted
 from prefolio.importing.options import Options
 from prefolio.importing.returns.periods import LONGEST_HOLIDAY
 from prefolio.importing.returns.resampling import Returns, compounded
 from prefolio.importing.returns.series import Series
+from prefolio.importing.sheets import Integers
 
 
 def daily_returns(assets: list[Series], options: Options, notes: Notes) -> list[Returns]:

@@ -18,6 +18,7 @@ from prefolio.importing.returns.series import Series
 from prefolio.numerics.arrays import Floats
 
 PERCENT = re.compile(r"percent(?!.?change)|prozent|pourcent|(?<![\d ]) ?%", re.IGNORECASE)
+# Judged, as above: the yearly swings, as written, between which the unit is in doubt.
 _SURELY_DECIMAL = 1.0
 _SURELY_PERCENT = 2.5
 

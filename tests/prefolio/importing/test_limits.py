@@ -85,6 +85,6 @@ def test_a_column_longer_than_a_batch_reads_the_same(monkeypatch):
         for day, row in zip(weekdays(30), prices, strict=True)
         for name, price in zip("AB", row, strict=True)
     ]
-    monkeypatch.setattr("prefolio.importing.formats.sheets._CELLS_A_BATCH", 7)
+    monkeypatch.setattr("prefolio.importing.sheets._CELLS_A_BATCH", 7)
     history = read("\n".join(["Title", "Date,Ticker,Close", *lines]))
     np.testing.assert_allclose(history.returns, returns_of(prices))

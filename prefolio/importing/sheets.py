@@ -20,6 +20,7 @@ Flags = NDArray[np.bool_]
 # Of StringDType: sixteen bytes a cell, where a list of Python strings takes about seventy.
 Texts = NDArray[Any]
 
+# Numerical: it bounds memory, and changes no result.
 _CELLS_A_BATCH = 50_000
 
 
