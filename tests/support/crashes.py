@@ -3,7 +3,7 @@
 import random
 import time
 from collections import Counter
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import dataclass, field
 
 import httpx2
@@ -12,11 +12,10 @@ from sqlalchemy import select
 from prefolio_service.services.operations.installation import prepared_db
 from prefolio_service.settings import Settings
 from prefolio_service.store.sessions import Entry, Step, StoredSession
-from tests.support.servers import Server
+from tests.support.servers import Server, wait_until
 from tests.support.sessions import answer, start, truthful
 
 _INVESTORS = 4
-_MAX_SECONDS = 60
 
 
 @dataclass
@@ -28,8 +27,7 @@ class Investor:
     cut_off: int = 0
 
     def answer_until_cut_off(self, client):
-        deadline = time.monotonic() + _MAX_SECONDS
-        while time.monotonic() < deadline:
+        while True:
             question = self.session and self.session["question"]
             try:
                 self.session = answer(client, self.session) if question else start(client)
@@ -50,24 +48,31 @@ class Damage:
 
 
 def crash_repeatedly(database_url, kills, seed=0):
+    """Goes on past `kills` only while every kill has fallen between requests."""
     chance, investors = random.Random(seed), [Investor() for _ in range(_INVESTORS)]
     server = Server(database_url, heavy_processes=0)
     key, _ = server.credentials()
-    for _ in range(kills):
-        server.launch()
-        with server.client(key) as client, ThreadPoolExecutor(_INVESTORS) as threads:
-            try:
-                server.wait_until_ready()
-                before = _count(investors)
-                running = [threads.submit(each.answer_until_cut_off, client) for each in investors]
-                while _count(investors) < before + _INVESTORS and not running[0].done():
-                    time.sleep(0.01)
-                time.sleep(chance.uniform(0, 0.15))
-            finally:
-                server.kill()
-            for each in running:
-                each.result()
+    for done in range(1, 5 * kills):
+        _crash(server, key, investors, delay=chance.uniform(0, 0.15))
+        if done >= kills and any(each.cut_off for each in investors):
+            break
     return _damage(database_url, investors)
+
+
+def _crash(server, key, investors, delay):
+    """Waits for some answers. The `delay` after them only varies where the kill falls."""
+    server.launch()
+    with server.client(key) as client, ThreadPoolExecutor(_INVESTORS) as threads:
+        try:
+            server.wait_until_ready()
+            enough = _count(investors) + _INVESTORS
+            running = [threads.submit(each.answer_until_cut_off, client) for each in investors]
+            wait_until(lambda: _count(investors) >= enough or any(map(Future.done, running)), 180)
+            time.sleep(delay)
+        finally:
+            server.kill()
+        for each in running:
+            each.result()
 
 
 def _count(investors):

@@ -1,7 +1,8 @@
 """The processes that serve heavy requests, under a cap on each one's memory."""
 
 import json
-import time
+import sys
+import threading
 from concurrent.futures import ThreadPoolExecutor, as_completed
 from contextlib import contextmanager
 
@@ -13,16 +14,19 @@ import pytest
 from prefolio.importing.sizes import MEGABYTE
 from prefolio.problems.problem import EXAMPLE
 from prefolio_service.contract.dataset import Dataset
-from prefolio_service.server import route_limits
 from prefolio_service.server.pool import dispatch
+from prefolio_service.server.route_limits import ROUTE_LIMITS, RouteLimit
 from prefolio_service.web.auth import LOGIN_COOKIE
+from tests.support.clients import configure
 from tests.support.databases import prepare
 from tests.support.operations import client_on
-from tests.support.servers import PROGRAM, Server, is_gone, spawned_by, wait_until
+from tests.support.patient_server import HANDED_OVER
+from tests.support.servers import Server, is_gone, spawned_by, wait_until
 from tests.support.sessions import API, answer, ok, review, start
 
 CAP_KILOBYTES = 600 * 1024
-CAPPED = ("sh", "-c", f'ulimit -d {CAP_KILOBYTES}; exec "$@"', "sh", *PROGRAM)
+PATIENT = (sys.executable, "-m", "tests.support.patient_server")
+CAPPED = ("sh", "-c", f'ulimit -d {CAP_KILOBYTES}; exec "$@"', "sh", *PATIENT)
 JSON = {"Content-Type": "application/json"}
 
 
@@ -47,15 +51,27 @@ def solve(client):
 
 
 @contextmanager
-def frozen(server):
+def frozen(server=None):
     """Stands for a solve that takes as long as the test likes."""
-    (process,) = spawned_by(server.process.pid)
+    (process,) = spawned_by(server and server.process.pid)
     process.suspend()
     try:
         yield process
     finally:
         if not is_gone(process):
             process.resume()
+
+
+def wait_until_at_rest(*processes):
+    """Until all are asleep, and have used no processor time over several looks."""
+    looks = []
+
+    def at_rest():
+        asleep = all(each.status() == psutil.STATUS_SLEEPING for each in processes)
+        looks.append(asleep and [each.cpu_times() for each in processes])
+        return asleep and looks[-5:] == [looks[-1]] * 5
+
+    wait_until(at_rest)
 
 
 def test_it_answers_as_the_web_process_would(capped, client, sqlite_url):
@@ -130,9 +146,10 @@ def test_a_full_queue_refuses_more_and_stalls_nobody_else(capped, client):
 def test_a_process_that_dies_is_replaced(capped, client):
     session = answer(client, start(client))
     with ThreadPoolExecutor(1) as threads, frozen(capped) as process:
+        before = capped.output().count(HANDED_OVER)
         reply = threads.submit(solve, client)
+        wait_until(lambda: capped.output().count(HANDED_OVER) > before)
         # Pages have a lane of their own, and so get another process meanwhile.
-        time.sleep(1)
         assert client.get(f"{review(session)}/sensitivity").status_code == 200
         process.kill()
         assert reply.result().status_code == 503
@@ -141,22 +158,31 @@ def test_a_process_that_dies_is_replaced(capped, client):
 
 
 def test_time_limits_and_idle_deaths(sqlite_url, monkeypatch):
-    with client_on(sqlite_url, pooled=True, heavy_processes=1, solve_seconds=1) as client:
+    handed_over, submit = threading.Event(), dispatch._Process.submit
+    monkeypatch.setattr(
+        dispatch._Process, "submit", lambda *given: handed_over.set() or submit(*given)
+    )
+    monkeypatch.setattr(dispatch, "MAX_WAITING_SECONDS", 0.05)
+    with client_on(sqlite_url, pooled=True, heavy_processes=1) as client:
         (idle,) = spawned_by()
         idle.kill()
         wait_until(lambda: is_gone(idle))
         ok(solve(client))
-        (stuck,) = spawned_by()
-        stuck.suspend()
-        monkeypatch.setattr(dispatch, "MAX_WAITING_SECONDS", 0.05)
-        monkeypatch.setitem(
-            route_limits.ALLOWANCES, f"POST {API}/solve", route_limits.Allowance(grace=1)
-        )
-        with ThreadPoolExecutor(2) as threads:
-            replies = {each.status_code: each.text for each in threads.map(solve, [client] * 2)}
-        assert "stopped after 2 seconds" in replies[422]
-        assert "Too many" in replies[503]
-        wait_until(lambda: is_gone(stuck))
+
+        handed_over.clear()
+        with ThreadPoolExecutor(1) as threads, frozen() as process:
+            first = threads.submit(solve, client)
+            wait_until(handed_over.is_set)
+            refused = solve(client)
+        assert (refused.status_code, "Too many" in refused.text) == (503, True)
+        ok(first.result())
+
+        configure(client.app, solve_seconds=0.25)
+        monkeypatch.setitem(ROUTE_LIMITS, f"POST {API}/solve", RouteLimit(grace=0.25))
+        with frozen():
+            stopped = solve(client)
+            wait_until(lambda: is_gone(process))
+        assert (stopped.status_code, "stopped after 0.5 seconds" in stopped.text) == (422, True)
 
 
 def test_a_long_reply_takes_no_memory_even_if_it_is_not_read(capped, client):
@@ -168,7 +194,7 @@ def test_a_long_reply_takes_no_memory_even_if_it_is_not_read(capped, client):
     before, path = web.memory_info().rss, f"{API}/datasets/{stored['id']}"
     with client.stream("GET", path) as unread:
         assert unread.status_code == 200
-        time.sleep(0.3)
+        wait_until_at_rest(web, *spawned_by(web.pid))
         assert web.memory_info().rss - before < 10 * MEGABYTE
     assert ok(client.get(path)) == stored
 

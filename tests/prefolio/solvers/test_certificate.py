@@ -1,5 +1,7 @@
 """Proven gaps for shapes that are not concave, against exhaustive search."""
 
+from itertools import count
+
 import numpy as np
 import pytest
 
@@ -56,11 +58,14 @@ def test_a_result_carries_the_gap(shape):
     assert result.value >= plain.value - 1e-12
 
 
-@pytest.mark.parametrize("seconds", [0, 0.01])
-def test_the_gap_that_is_left_at_the_deadline_still_holds(seconds):
+@pytest.mark.parametrize("looks", [0, 40])
+def test_the_gap_that_is_left_at_the_deadline_still_holds(looks, monkeypatch):
     formulation = formulate(Problem(**simulated(1, "increasing", 37, 8, count=20)), NEVER)
     setting, start = (formulation.ambiguity_set, formulation.feasible), np.full(8, 1 / 8)
-    left = gap.certify(*setting, Deadline(seconds), start)
+    with monkeypatch.context() as patch:
+        # A clock that moves only when it is looked at.
+        patch.setattr("prefolio.numerics.deadline.monotonic", count(step=0.01).__next__)
+        left = gap.certify(*setting, Deadline(looks / 100), start)
     assert (left.status, left.caveat) == ("time_limit", gap._LATE)
     assert solve(simulated(1, "increasing", 37, 8, count=20, include=[])).value <= left.ceiling <= 1
 
