@@ -4,13 +4,16 @@ UV ?= $(or $(shell command -v uv 2>/dev/null),.tools/bin/uv)
 TOOLS := $(filter .tools/bin/uv,$(UV))
 RUN := $(UV) run --locked
 
-.PHONY: run test lint bench check-wheel
+.PHONY: run test test-quick lint bench check-wheel
 
 run: $(TOOLS)
 	$(RUN) --no-dev prefolio serve
 
 test: $(TOOLS)
 	$(RUN) pytest -n auto --maxprocesses 4
+
+test-quick: $(TOOLS)
+	$(RUN) pytest -n auto --maxprocesses 4 -m quick
 
 lint: $(TOOLS)
 	$(RUN) ruff check .

@@ -8,4 +8,6 @@ os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 for name in [name for name in os.environ if name.startswith("PREFOLIO_")]:
     del os.environ[name]
 
-pytest_plugins = ["tests.support.databases", "tests.support.clients", "tests.support.browser"]
+pytest_plugins = [
+    f"tests.support.{name}" for name in ("databases", "clients", "browser", "selection")
+]
