@@ -13,7 +13,7 @@ from prefolio_service.contract.portfolios import Fund, Funds, NewModel
 from prefolio_service.http.dependencies import Database
 from prefolio_service.services.markets import funds
 from prefolio_service.services.markets.datasets import find_dataset, list_datasets
-from prefolio_service.services.portfolios import models
+from prefolio_service.services.portfolios import models, trading_costs
 from prefolio_service.store.accounts import Advisor
 from prefolio_service.store.database import Db
 from prefolio_service.store.datasets import StoredDataset
@@ -125,7 +125,7 @@ def _funds_page(
         "keeper": funds.keeper_for(db, advisor, market),
         "the_firm": funds.FIRM,
         "fields": fields,
-        "usual_cost": as_percent(funds.DEFAULT_TRADING_COST),
+        "usual_cost": as_percent(trading_costs.DEFAULT_TRADING_COST),
         "models": models.models_for(db, advisor.id, market),
         "missing_assets": models.missing_assets,
         **dict.fromkeys(("name", "sizes", "funds_error", "model_error", "saved"), ""),
