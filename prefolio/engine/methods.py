@@ -19,11 +19,16 @@ from prefolio.solvers.cutting_planes.worst_member import INEXACT, flagged, inexa
 from prefolio.solvers.scenario_matrix import Regret, Solution
 
 
-def best_portfolio(formulation: Formulation, deadline: Deadline) -> Solution:
+def best_portfolio(
+    formulation: Formulation, deadline: Deadline, *, prove_regret: bool = False
+) -> Solution:
     problem, ambiguity_set = formulation.problem, formulation.ambiguity_set
     auto, second = problem.method == "auto", problem.second_payoff
     with _explained(formulation, deadline):
-        solution = (_by_criterion if auto else _by_paper)(formulation, deadline)
+        if auto:
+            solution = _by_criterion(formulation, deadline, prove_regret)
+        else:
+            solution = _by_paper(formulation, deadline)
     extended = problem.utility.unbounded or (second and second.restricts == "utilities")
     if problem.criterion == "regret" or (auto and ambiguity_set.concave and not extended):
         # These solvers work at the scale of the outcomes. The others work in u(b) - u(a).
@@ -65,7 +70,7 @@ def _explained(formulation: Formulation, deadline: Deadline) -> Iterator[None]:
         raise
 
 
-def _by_criterion(formulation: Formulation, deadline: Deadline) -> Solution:
+def _by_criterion(formulation: Formulation, deadline: Deadline, prove_regret: bool) -> Solution:
     problem, second = formulation.problem, formulation.second_payoff
     setting = formulation.ambiguity_set, formulation.feasible, deadline
     if second and problem.second_payoff and problem.second_payoff.restricts == "utilities":
@@ -78,7 +83,8 @@ def _by_criterion(formulation: Formulation, deadline: Deadline) -> Solution:
     if problem.criterion == "certainty_equivalent":
         return optimiser.certainty_equivalent()
     if problem.criterion == "regret":
-        return optimiser.regret(problem.certify).solve()
+        search = optimiser.regret(problem.certify)
+        return search.proven(search.solve()) if prove_regret else search.solve()
     return optimiser.maximin(problem.certify)
 
 

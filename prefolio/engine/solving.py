@@ -36,14 +36,17 @@ def solve(
     anchors: Anchors | None = None,
     time_limit: float = 30.0,
     reconciled: bool = False,
+    prove_regret: bool = False,
 ) -> Result:
     """`anchors`, inside the domain, are where the band begins and ends. They affect only it.
 
-    `reconciled` preferences are known to hold together, and are not tested again.
+    `reconciled` preferences are known to hold together, and are not tested again. `prove_regret`
+    keeps the weights and proves their regret over a mixture of concave candidates, less closely
+    and far sooner than `certify`. It has no effect on other Problems.
     """
     deadline = Deadline(time_limit)
     formulation = formulate(problem, deadline, reconciled=reconciled)
-    solution = best_portfolio(formulation, deadline.share(_SEARCH_SHARE))
+    solution = best_portfolio(formulation, deadline.share(_SEARCH_SHARE), prove_regret=prove_regret)
     result = describe(formulation, solution.weights, anchors)
     result.status, result.gap = solution.status, _gap(formulation, solution, result)
     if solution.regret is not None:

@@ -12,17 +12,20 @@ from prefolio.problems.base import Input
 from prefolio.problems.faults import fault
 from prefolio.problems.numbers import NonNegative, Number, Numbers, Share, check_ascending
 from prefolio.problems.preferences import Outcomes, Psi
-from prefolio.problems.sizes import MAX_CURVES, MAX_OUTCOMES
+from prefolio.problems.sizes import MAX_CURVES, MAX_OUTCOMES, MAX_UTILITY
 
 Domain = tuple[float, float]
 Levels = Annotated[list[Share | None], Field(max_length=MAX_OUTCOMES, fail_fast=True)]
+
+Util = Annotated[float, Field(ge=-MAX_UTILITY, le=MAX_UTILITY)]
+Utils = Annotated[list[Util], Field(min_length=1, max_length=MAX_OUTCOMES, fail_fast=True)]
 
 
 class GivenUtility(Input):
     """A utility on any scale, linear between its points, which must span the domain."""
 
     t: Numbers = Field(description="Ascending returns.")
-    u: Numbers = Field(description="The utility at each. It is rescaled to 0 and 1 on the domain.")
+    u: Utils = Field(description="The utility at each. It is rescaled to 0 and 1 on the domain.")
 
     @model_validator(mode="after")
     def _check(self) -> Self:

@@ -22,6 +22,8 @@ MAX_LP_GRID_POINTS = 1_000
 MAX_COBYLA_ASSETS = 50
 # The absolute value of any number.
 MAX_MAGNITUDE = 1e12
+# The same for the levels of a given utility, which a steep one in its natural form needs.
+MAX_UTILITY = 1e250
 # The narrowest domain: absolutely, and as a share of its ends' size.
 MIN_DOMAIN_WIDTH = 1e-12
 MIN_DOMAIN_SHARE = 1e-7

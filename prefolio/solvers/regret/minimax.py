@@ -10,11 +10,13 @@ The list is part of U, so its least regret is a lower bound on the true one.
 """
 
 from contextlib import suppress
+from dataclasses import replace
 
 import numpy as np
 
 from prefolio.numerics.arrays import Floats
 from prefolio.numerics.deadline import Deadline, OutOfTime
+from prefolio.numerics.lp import NumericalFailure
 from prefolio.preferences.ambiguity import AmbiguitySet
 from prefolio.solvers.local_search.region import Region
 from prefolio.solvers.regret.adversary import SetAdversary
@@ -22,11 +24,14 @@ from prefolio.solvers.regret.bundle import Bundle
 from prefolio.solvers.regret.mixtures import MixtureAdversary
 from prefolio.solvers.regret.rivals import Rivals, Witness
 from prefolio.solvers.regret.table import UtilityTable
-from prefolio.solvers.scenario_matrix import Regret, Solution, Status
+from prefolio.solvers.scenario_matrix import Regret, ScenarioMatrix, Solution, Status
 
 # Numerical: as shares of the largest return: the accuracy of a regret that is proven, and of an
 # estimate.
 _PROVEN_ACCURACY, _ESTIMATED_ACCURACY = 5e-8, 5e-6
+# Judged, as too small to matter to a choice: the gap, in the same unit, within which weights whose
+# regret is proven afterwards count as optimal.
+_NEAR_BEST = 1e-4
 # Judged, for speed: an estimate is settled once a round raises it by less than this share of
 # itself, or after so many rounds.
 _SETTLED = 1e-3
@@ -34,6 +39,9 @@ _MAX_ROUNDS, _MAX_PROOF_ROUNDS, _MAX_REVIEWS = 12, 40, 3
 # Judged, for speed: without `certify`, a proof is tried up to these sizes, and may solve for so
 # many mixtures.
 _MAX_PROVEN_CANDIDATES, _MAX_PROVEN_SCENARIOS, _MAX_PROOF_SOLVES = 8, 500, 300
+# Numerical: a slope that falls to this share of itself makes a candidate steep. The second keeps its
+# steepest slope finite when it is scaled up.
+_STEEP, _FAINTEST = 1e-3, 1e-280
 
 
 class MinimaxRegret:
@@ -43,13 +51,14 @@ class MinimaxRegret:
         self, ambiguity_set: AmbiguitySet, region: Region, deadline: Deadline, certify: bool = False
     ) -> None:
         self._market, concave = region.feasible.market, ambiguity_set.concave
-        candidates = _candidates(ambiguity_set, float(self._market.means.mean()))
+        candidates = _candidates(ambiguity_set, self._market)
         few = len(self._market.returns) <= _MAX_PROVEN_SCENARIOS
         self._provable = (
             candidates is not None
             and concave
             and (certify or (few and len(candidates) <= _MAX_PROVEN_CANDIDATES))
         )
+        self._admits_proof = candidates is not None and concave
         self._rounds = _MAX_PROOF_ROUNDS if self._provable else _MAX_ROUNDS
         self._max_solves = np.inf if certify else _MAX_PROOF_SOLVES
         accuracy = _PROVEN_ACCURACY if self._provable else _ESTIMATED_ACCURACY
@@ -90,6 +99,25 @@ class MinimaxRegret:
             status = "time_limit"
         weights = min(judged, key=self._regret)
         return Solution(weights, status, None, Regret(self._regret(weights), proven=False))
+
+    def proven(self, solution: Solution) -> Solution:
+        """What `solve` gave, with its regret proven to the accuracy of an estimate, if it can be.
+
+        The weights stay, and the ceiling says how much less regret any others can have.
+        """
+        if not self._admits_proof or solution.status != "local":
+            return solution
+        self._provable, weights = True, solution.weights
+        with suppress(OutOfTime, NumericalFailure):
+            for _ in range(_MAX_PROOF_ROUNDS):
+                before = len(self._witnesses)
+                if (regret := self._prove(weights)) is not None:
+                    ceiling = min(self._best_for_witnesses()[1], 0.0)
+                    near = ceiling + regret.value <= _NEAR_BEST * self._market.largest
+                    return Solution(weights, "optimal" if near else "local", ceiling, regret)
+                if len(self._witnesses) == before:
+                    break
+        return replace(solution, regret=Regret(self._regret(weights), proven=False))
 
     def evaluate(self, weights: Floats) -> Regret:
         """The weights need not be feasible, but their rivals are."""
@@ -133,7 +161,9 @@ class MinimaxRegret:
 
     def _best_for_witnesses(self) -> tuple[Floats, float]:
         """The weights, and a ceiling on minus the regret of any portfolio."""
-        table, targets = self._table()
+        exact, targets = self._table()
+        if (table := exact.thinned()) is not exact:
+            targets = table.equivalents(self._rivals.expected(table).max(axis=1))
         rows = zip(self._rivals.expected(table), table.levels, strict=True)
         worth = np.array([np.interp(expected, levels, table.grid) for expected, levels in rows])
         order = np.argsort((targets[:, None] - worth).max(axis=0), kind="stable").tolist()
@@ -168,10 +198,16 @@ class MinimaxRegret:
         return self._tabled[1:]
 
 
-def _candidates(ambiguity_set: AmbiguitySet, origin: float) -> UtilityTable | None:
+def _candidates(ambiguity_set: AmbiguitySet, market: ScenarioMatrix) -> UtilityTable | None:
     """The candidates, if the set is all their mixtures and nothing else restricts it."""
     if not ambiguity_set.finite:
         return None
-    generators = ambiguity_set.generators
-    slopes = generators.slopes(np.eye(generators.count))
-    return UtilityTable.from_slopes(ambiguity_set.grid, slopes, origin)
+    generators, means = ambiguity_set.generators, market.means
+    slopes, origins = generators.slopes(np.eye(generators.count)), [means.mean(), means.max()]
+    middle, top = slopes[:, ambiguity_set.cells(np.array(origins))].T
+    # Levels lose their digits where a utility is far flatter than at the origin.
+    steep = bool(((top > 0) & (top < _STEEP * middle)).any())
+    # Regret ignores each candidate's scale, and a power of two changes no digit.
+    sizes = np.maximum(top if steep else middle, _FAINTEST * slopes.max(axis=1))
+    slopes = np.ldexp(slopes, np.where(sizes < _STEEP**2, -np.frexp(sizes)[1], 0)[:, None])
+    return UtilityTable.from_slopes(ambiguity_set.grid, slopes, float(origins[steep]))

@@ -14,6 +14,9 @@ from prefolio.solvers.scenario_matrix import grid_masses
 
 # Numerical: the rounding in an expected utility, as a share of its size.
 ROUNDING = 1e-14
+# Numerical: in a cell below this share of the grid's width, a slope is mostly rounding.
+_NARROW = 1e-10
+_TINY = float(np.finfo(float).smallest_subnormal)
 
 
 @dataclass(frozen=True)
@@ -25,8 +28,10 @@ class UtilityTable:
 
     @classmethod
     def of(cls, utilities: Sequence[Utility]) -> Self:
+        grid = utilities[0].t
+        if all(each.t is grid for each in utilities):
+            return cls(grid, np.array([each.u for each in utilities]))
         grid = np.unique(np.concatenate([each.t for each in utilities]))
-        grid = grid[np.diff(grid, prepend=-np.inf) > 1e-10 * np.ptp(grid)]
         return cls(grid, np.array([each(grid) for each in utilities]))
 
     @classmethod
@@ -36,6 +41,12 @@ class UtilityTable:
         below = -rises[:, :split][:, ::-1].cumsum(axis=1)[:, ::-1]
         above = rises[:, split:].cumsum(axis=1)
         return cls(grid, np.column_stack([below, np.zeros(len(slopes)), above]))
+
+    def thinned(self) -> "UtilityTable":
+        """Without cells too narrow to have a slope. That can move a sharp kink, and so change a
+        certainty equivalent by any amount: it serves to seek portfolios, and not to judge them."""
+        kept = np.diff(self.grid, prepend=-np.inf) > _NARROW * np.ptp(self.grid)
+        return self if kept.all() else UtilityTable(self.grid[kept], self.levels[:, kept])
 
     def __len__(self) -> int:
         return len(self.levels)
@@ -64,14 +75,11 @@ class UtilityTable:
 
     def equivalents(self, expected: Floats) -> Floats:
         """For each utility, the least sure outcome that reaches its `expected` utility."""
-        rows = np.arange(len(self))
-        cells = (self.levels[:, 1:-1] < (expected - ROUNDING * np.abs(expected))[:, None]).sum(
-            axis=1
-        )
-        beyond = (expected - self.levels[rows, cells]) / np.maximum(self.slopes[rows, cells], 1e-99)
-        return np.asarray(
-            np.minimum(self.grid[cells] + np.maximum(beyond, 0), self.grid[cells + 1])
-        )
+        rows, reached = np.arange(len(self)), expected - ROUNDING * np.abs(expected)
+        cells = (self.levels[:, 1:-1] < reached[:, None]).sum(axis=1)
+        short, slopes = np.maximum(expected - self.levels[rows, cells], 0), self.slopes[rows, cells]
+        beyond = short / np.maximum(slopes, 1e-99 * short + _TINY)
+        return np.asarray(np.minimum(self.grid[cells] + beyond, self.grid[cells + 1]))
 
     def worth(self, outcomes: Floats, probabilities: Floats) -> Floats:
         """Each utility's certainty equivalent of a distribution."""

@@ -7,7 +7,9 @@ import pytest
 from scipy.optimize import linprog
 
 from benchmarks import synthetic
-from tests.support.engine import SHAPES, evaluate, named, refusal, simulated, solve
+from prefolio.preferences.utility import Utility
+from prefolio.solvers.regret.table import UtilityTable
+from tests.support.engine import SHAPES, evaluate, fault, named, refusal, simulated, solve
 from tests.support.reference import Reference, outcomes_of, simplex_points, tail_loss
 
 T = np.linspace(-0.5, 0.5, 41)
@@ -209,3 +211,71 @@ def test_a_second_payoff_binds_the_portfolio_and_its_rivals():
     assert ours <= result.regret < least + 5e-4
     problem["second_payoff"]["at_least"] = 0.9
     assert refusal(problem).detail.startswith("second_payoff.at_least")
+
+
+def test_a_regret_is_proven_afterwards_without_moving_the_weights():
+    curves = [averse(aversion) for aversion in np.geomspace(0.5, 20, 10)]
+    problem = mixture_problem(3, curves, scenarios=100, assets=2)
+    estimate, proven = solve(problem), solve(problem, prove_regret=True)
+    ours, least = exhaustive(problem, mixtures(curves)[::5], proven.weights)
+    assert (estimate.regret_proven, proven.regret_proven) == (False, True)
+    assert (proven.weights, proven.status, proven.notes) == (estimate.weights, "optimal", [])
+    assert ours <= proven.regret < estimate.regret + 2e-5
+    assert proven.regret - proven.gap <= solve(problem | {"certify": True}).regret < least + 1e-4
+
+
+def test_a_regret_that_cannot_be_proven_stays_an_estimate():
+    problem = mixture_problem(0, [s_shaped(2.25, 0.88), s_shaped(1, 0.5)], "s_shaped")
+    assert solve(problem, prove_regret=True) == solve(problem)
+
+
+def test_a_utility_that_all_but_jumps_keeps_its_regret():
+    """Next to a corner, the worst utility rises in a cell that is far narrower than the others."""
+    problem = fault("regret_increasing")
+    result = solve(problem)
+    assert result.weights["A"] < 0.5
+    assert result.regret == pytest.approx(evaluate(problem, result.weights).regret, rel=0.02)
+    assert 0.15 < result.regret < 0.17
+
+
+def test_a_kink_is_kept_however_near_another_utilitys_it_is():
+    jump = Utility(np.array([0, 0.5, 0.5 + 1e-9, 1]), np.array([0, 1e-9, 1, 1.0]))
+    other = Utility(np.array([0, 0.5 - 1e-11, 1]), np.array([0, 0.5, 1]))
+    worth = UtilityTable.of([jump, other]).worth(np.array([0, 0.5]), np.full(2, 0.5))
+    assert worth == pytest.approx([0.25, 0.25])
+
+
+def test_a_very_steep_utility_is_proven_only_at_its_own_best():
+    problem = fault("regret_proven_crra80")
+    result, best = solve(problem), solve(problem | {"criterion": "maximin"})
+    assert result.regret_proven
+    assert result.weights == pytest.approx(best.weights, abs=1e-4)
+    other, curve = {"S": 0.04, "B": 0.96}, problem["preferences"][0]["candidates"][0]
+    t, u = curve["t"], curve["u"]
+    most, less = (
+        np.interp(np.interp(outcomes_of(problem, each), t, u).mean(), u, t)
+        for each in (best.weights, other)
+    )
+    assert evaluate(problem, other).regret == pytest.approx(most - less, abs=1e-7)
+
+
+@pytest.mark.parametrize("aversions", [[80], [120, 15], [50, 80, 5]])
+@pytest.mark.parametrize("mean", [0.08, -0.5])
+@pytest.mark.parametrize("natural", [True, False])
+def test_no_steep_candidate_regrets_more_than_is_proven(aversions, mean, natural):
+    t = np.concatenate([[-0.99], np.linspace(-0.9, 0.6, 151)])
+    curves = [-((1 + t) ** (1.0 - aversion)) for aversion in aversions]
+    risky = mean + np.array([0.22, 0.04, -0.03, -0.3, 0.12])
+    candidates = [{"t": t.tolist(), "u": (u / (1 if natural else -u[0])).tolist()} for u in curves]
+    problem = mixture_problem(0, [], assets=2) | {
+        "returns": [[each, 0.02] for each in risky.tolist()],
+        "utility": {},
+        "preferences": [{"kind": "mixture", "candidates": candidates}],
+    }
+    for result in (solve(problem), evaluate(problem, {"a0": 0.05, "a1": 0.95})):
+        assert result.regret_proven
+        assert exhaustive(problem, curves, result.weights, t=t)[0] <= result.regret
+
+
+def test_a_steep_curve_is_taken_in_its_natural_form():
+    assert solve(fault("steep_natural_form")).weights["S"] == pytest.approx(0.02 / 0.24)
