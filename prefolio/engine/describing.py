@@ -28,7 +28,10 @@ _BAND_CELLS = 40
 _MAX_BAND_POINTS = 201
 
 
-def describe(formulation: Formulation, weights: Floats, anchors: Anchors | None) -> Result:
+def describe(
+    formulation: Formulation, weights: Floats, anchors: Anchors | None, *, of_returns: bool = True
+) -> Result:
+    """Outcomes `of_returns` get a note if they look like prices or percentages."""
     problem, market = formulation.problem, formulation.market
     whole, formulation = formulation, narrowed(formulation, weights)
     ambiguity_set, outcomes = formulation.ambiguity_set, market.outcomes(weights)
@@ -47,7 +50,9 @@ def describe(formulation: Formulation, weights: Floats, anchors: Anchors | None)
         dropped=formulation.dropped,
     )
     domain_given = problem.utility.domain is not None
-    if note := unit_note(problem.assets, market.returns, domain_given=domain_given):
+    if of_returns and (
+        note := unit_note(problem.assets, market.returns, domain_given=domain_given)
+    ):
         result.notes.append(note)
     with optional("The second payoff's range", result):
         result.second_payoff = _second_payoff(whole, weights)

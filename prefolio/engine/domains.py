@@ -20,14 +20,11 @@ def utility_class_of(problem: Problem, tables: dict[str, Floats]) -> UtilityClas
     """`tables` are the Problem's returns as arrays, by their place in it."""
     utility, stated = problem.utility, dict(_stated_outcomes(problem))
     curves = dict(_curves(problem))
-    if utility.domain is not None:
-        low, high = utility.domain
-        remedy = "Widen utility.domain, or leave it out to have it fitted."
-    elif curves:
-        low, high = max(c.t[0] for c in curves.values()), min(c.t[-1] for c in curves.values())
+    if domain := stated_domain(problem):
+        low, high = domain
         remedy = "That is the span of the utilities given in the preferences. Extend them."
-        if high - low < max(MIN_DOMAIN_WIDTH, MIN_DOMAIN_SHARE * abs(high)):
-            raise InvalidInput("preferences: the utilities given share no interval. Extend them.")
+        if utility.domain is not None:
+            remedy = "Widen utility.domain, or leave it out to have it fitted."
     else:
         ends = [float(end) for table in tables.values() for end in (table.min(), table.max())]
         low, high = fitted_domain(ends, (x for each in stated.values() for x in np.ravel(each)))
@@ -56,6 +53,18 @@ def utility_class_of(problem: Problem, tables: dict[str, Floats]) -> UtilityClas
     return UtilityClass(
         utility.shape, (low, high), utility.lipschitz, utility.reference, scale if narrow else None
     )
+
+
+def stated_domain(problem: Problem) -> tuple[float, float] | None:
+    """The one given, or else the span of the curves in the preferences. None if it is fitted."""
+    if problem.utility.domain is not None:
+        return problem.utility.domain[0], problem.utility.domain[1]
+    if not (curves := [curve for _, curve in _curves(problem)]):
+        return None
+    low, high = max(each.t[0] for each in curves), min(each.t[-1] for each in curves)
+    if high - low < max(MIN_DOMAIN_WIDTH, MIN_DOMAIN_SHARE * abs(high)):
+        raise InvalidInput("preferences: the utilities given share no interval. Extend them.")
+    return low, high
 
 
 def _stated_outcomes(problem: Problem) -> Iterator[tuple[str, list[float] | float]]:

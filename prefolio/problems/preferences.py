@@ -1,11 +1,12 @@
 """The preferences of a Problem that are stated outright. `stated()` gives the engine's form."""
 
-from typing import Annotated, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
 
 from prefolio.preferences import statements
 from prefolio.problems.base import Input
+from prefolio.problems.discretising import is_distribution, lottery_of, psi_of
 from prefolio.problems.faults import fault
 from prefolio.problems.numbers import (
     Number,
@@ -15,7 +16,7 @@ from prefolio.problems.numbers import (
     check_probabilities,
     normalised,
 )
-from prefolio.problems.sizes import MAX_OUTCOMES
+from prefolio.problems.sizes import MAX_MAGNITUDE, MAX_OUTCOMES
 
 # The outcomes that must lie in the domain, by their place in the preference.
 Outcomes = dict[str, list[float] | float]
@@ -28,6 +29,12 @@ class Lottery(Input):
     probabilities: Annotated[list[Share], Field(max_length=MAX_OUTCOMES)] | None = Field(
         None, description="One for each outcome, summing to 1. Equal if left out."
     )
+
+    @model_validator(mode="before")
+    @classmethod
+    def _from_distribution(cls, given: Any) -> Any:
+        """In Python, a SciPy distribution will do."""
+        return lottery_of(given) if is_distribution(given) else given
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -103,6 +110,20 @@ class Psi(Input):
     )
     t: Numbers = Field(description="Ascending returns.")
     psi: Numbers = Field(description="A value for each interval (`step`) or point (`linear`).")
+
+    @model_validator(mode="before")
+    @classmethod
+    def _from_function(cls, given: Any) -> Any:
+        """In Python, `psi` may be a function. It then decides the interpolation."""
+        if not isinstance(given, dict) or not callable(given.get("psi")):
+            return given
+        t = given.get("t")
+        if not isinstance(t, list) or not all(
+            isinstance(each, int | float) and abs(each) <= MAX_MAGNITUDE for each in t
+        ):
+            raise fault("t", "must be the interval where the function holds, such as the domain")
+        check_ascending(t, "t")
+        return given | psi_of(given["psi"], t)
 
     @model_validator(mode="after")
     def _check_psi(self) -> Self:

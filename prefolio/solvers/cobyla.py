@@ -1,7 +1,7 @@
 """The paper's solver for any shape: COBYLA on the weights, an LP at each point (section 3.3)."""
 
-from collections.abc import Callable, Sequence
-from contextlib import suppress
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -18,6 +18,7 @@ except ImportError:
     nlopt = None
 
 Score = Callable[[Floats], float]
+Excess = Callable[[Floats], Floats]
 
 # Judged, as enough for a few dozen assets: the most points that one search tries.
 EVALUATIONS = 3000
@@ -56,8 +57,8 @@ def maximise(
         return Solution(start, "local")
     try:
         search.loss(start[:-1])
-        run = _run_scipy if nlopt is None else _run_nlopt
-        run(search, first_step, evaluations)
+        box = np.array([feasible.lower[:-1], feasible.upper[:-1]])
+        minimise(search.loss, search.excess, search.best[:-1], box, first_step, evaluations)
         # COBYLA closes in on a limit from either side, so its last point may lie just outside.
         search.loss(feasible.nearest(search.last)[:-1])
     except OutOfTime:
@@ -100,48 +101,73 @@ class _Search:
         return np.concatenate(parts)
 
 
-def _run_nlopt(search: _Search, first_step: float, evaluations: int) -> None:
-    start, feasible = search.best[:-1].copy(), search.feasible
-    raised: list[Exception] = []
-    optimiser = nlopt.opt(nlopt.LN_COBYLA, start.size)
+def minimise(
+    loss: Score, excess: Excess, start: Floats, box: Floats, first_step: float, evaluations: int
+) -> Floats:
+    """Where COBYLA ends, on its way to the least loss with excess <= 0. `box` has two rows.
 
-    def loss(free: Floats, _gradient: Floats) -> float:
+    It is NLopt's where that is installed, and otherwise SciPy's. What either function raises is
+    raised from here.
+    """
+    run = _run_scipy if nlopt is None else _run_nlopt
+    return run(loss, excess, start.copy(), box, first_step, evaluations)
+
+
+def _run_nlopt(
+    loss: Score, excess: Excess, start: Floats, box: Floats, first_step: float, evaluations: int
+) -> Floats:
+    raised: list[BaseException] = []
+    optimiser, last = nlopt.opt(nlopt.LN_COBYLA, start.size), start.copy()
+
+    @contextmanager
+    def guarded() -> Iterator[None]:
         # An exception does not cross NLopt's C code intact.
         try:
-            return search.loss(free)
-        except Exception as error:
+            yield
+        except BaseException as error:
             raised.append(error)
             optimiser.force_stop()
-            return 0.0
 
-    def limits(result: Floats, free: Floats, _gradient: Floats) -> None:
-        result[:] = search.excess(free)
+    def objective(point: Floats, _gradient: Floats) -> float:
+        with guarded():
+            # NLopt's arithmetic can break down on a function that is flat or jumps.
+            if not np.isfinite(point).all():
+                raise nlopt.RoundoffLimited
+            last[:] = point
+            return loss(point)
+        return 0.0
 
-    optimiser.set_min_objective(loss)
-    optimiser.add_inequality_mconstraint(limits, np.zeros(search.excess(start).size))
-    optimiser.set_lower_bounds(np.minimum(feasible.lower[:-1], start))
-    optimiser.set_upper_bounds(np.maximum(feasible.upper[:-1], start))
+    def limits(result: Floats, point: Floats, _gradient: Floats) -> None:
+        with guarded():
+            result[:] = 0.0 if raised else excess(point)
+
+    optimiser.set_min_objective(objective)
+    optimiser.add_inequality_mconstraint(limits, np.zeros(excess(start).size))
+    optimiser.set_lower_bounds(np.minimum(box[0], start))
+    optimiser.set_upper_bounds(np.maximum(box[1], start))
     optimiser.set_initial_step(first_step)
     optimiser.set_xtol_abs(_LAST_STEP)
     optimiser.set_maxeval(evaluations)
-    if np.isfinite(search.deadline.remaining):
-        optimiser.set_maxtime(max(search.deadline.remaining, 1e-3))
     with suppress(nlopt.RoundoffLimited, nlopt.ForcedStop):
         optimiser.optimize(start)
-    if raised:
+    if raised and not isinstance(raised[0], nlopt.RoundoffLimited):
         raise raised[0]
+    return last
 
 
-def _run_scipy(search: _Search, first_step: float, evaluations: int) -> None:
+def _run_scipy(
+    loss: Score, excess: Excess, start: Floats, box: Floats, first_step: float, evaluations: int
+) -> Floats:
     # Imported here because it is slow to load, and needed only where NLopt has no build.
     from scipy.optimize import Bounds, NonlinearConstraint, minimize
 
-    minimize(
-        search.loss,
-        search.best[:-1],
+    found = minimize(
+        loss,
+        start,
         method="COBYLA",
-        bounds=Bounds(search.feasible.lower[:-1], search.feasible.upper[:-1]),
-        constraints=NonlinearConstraint(search.excess, -np.inf, 0.0),
+        bounds=Bounds(box[0], box[1]),
+        constraints=NonlinearConstraint(excess, -np.inf, 0.0),
         tol=_LAST_STEP,
         options={"rhobeg": first_step, "maxiter": evaluations},
     )
+    return np.asarray(found.x)

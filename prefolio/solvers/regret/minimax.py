@@ -39,8 +39,8 @@ _MAX_ROUNDS, _MAX_PROOF_ROUNDS, _MAX_REVIEWS = 12, 40, 3
 # Judged, for speed: without `certify`, a proof is tried up to these sizes, and may solve for so
 # many mixtures.
 _MAX_PROVEN_CANDIDATES, _MAX_PROVEN_SCENARIOS, _MAX_PROOF_SOLVES = 8, 500, 300
-# Numerical: a slope that falls to this share of itself makes a candidate steep. The second keeps its
-# steepest slope finite when it is scaled up.
+# Numerical: a slope that falls to this share of itself makes a candidate steep. The second keeps
+# its steepest slope finite when it is scaled up.
 _STEEP, _FAINTEST = 1e-3, 1e-280
 
 
