@@ -3,6 +3,7 @@
 from prefolio.elicitation.interview import Interview
 from prefolio.elicitation.questions import Answer, Question
 from prefolio.elicitation.terms import Terms
+from prefolio.engine.decisions.deciding import decide
 from prefolio.errors import InvalidInput, PrefolioError, SolverFailure, TooLarge
 from prefolio.importing.holdings import Holdings
 from prefolio.interface import evaluate, project, read_history, read_holdings, sensitivity, solve
@@ -11,6 +12,7 @@ from prefolio.markets.bundled import bundled_market, bundled_markets
 from prefolio.markets.history import History
 from prefolio.markets.plans import Plan, Projection
 from prefolio.markets.scenarios import Scenarios, build_scenarios
+from prefolio.problems.decision import Decision
 from prefolio.problems.limits import Limits
 from prefolio.problems.preferences import CertaintyEquivalent, Comparison, Lottery, Moment
 from prefolio.problems.problem import Problem, Utility
@@ -21,6 +23,7 @@ __all__ = [
     "Answer",
     "CertaintyEquivalent",
     "Comparison",
+    "Decision",
     "History",
     "Holdings",
     "Interview",
@@ -45,6 +48,7 @@ __all__ = [
     "build_scenarios",
     "bundled_market",
     "bundled_markets",
+    "decide",
     "evaluate",
     "project",
     "read_history",

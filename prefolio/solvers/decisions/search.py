@@ -81,8 +81,8 @@ class _Search:
         self.best, self.value, self.ceiling, self.gap = region.inside, -np.inf, np.inf, _GAP
         self._met: list[tuple[Floats, Scores]] = []
         self._starts: list[tuple[Floats, float]] = []
-        self._inside, self._last = region.inside, (b"", Scores(0.0, 0.0))
-        self._random = np.random.default_rng(0)
+        self._last: tuple[bytes, Scores] | None = None
+        self._inside, self._random = region.inside, np.random.default_rng(0)
 
     def survey(self, sample: list[Floats]) -> None:
         """Judges the sample. If little of it is allowed, the greatest margin is sought first."""
@@ -206,7 +206,7 @@ class _Search:
         return retreat(pulled, self._inside, lambda each: self._judge(each).margin)
 
     def _judge(self, z: Floats) -> Scores:
-        if z.tobytes() == self._last[0]:
+        if self._last and z.tobytes() == self._last[0]:
             return self._last[1]
         self._deadline.check()
         feasible = self._region.contains(z)
