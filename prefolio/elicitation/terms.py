@@ -1,7 +1,7 @@
 """An interview's terms: as they are asked for, and with every default filled in."""
 
 import secrets
-from typing import Annotated, Self
+from typing import Annotated, Literal, Self
 
 from babel.numbers import is_currency
 from pydantic import AfterValidator, Field, model_validator
@@ -25,6 +25,12 @@ MAX_QUESTIONS = 300
 MAX_HORIZON_MONTHS = 120
 MIN_AMOUNT, MAX_AMOUNT = 100, 1e12
 
+Preset = Literal["recommended", "paper"]
+PRESETS: dict[Preset, dict[str, object]] = {
+    "recommended": {"scheme": "guided", "error_model": "human", "outlook": Outlook()},
+    "paper": {"scheme": "random", "error_model": "none", "outlook": None},
+}
+
 
 def _known_currency(code: str) -> str:
     if not is_currency(code):
@@ -39,6 +45,13 @@ Amount = Annotated[float, Field(ge=MIN_AMOUNT, le=MAX_AMOUNT)]
 class RequestedTerms(Input):
     """How to run an interview. What is left out follows from the market."""
 
+    preset: Preset | None = Field(
+        None,
+        description="Sets `scheme`, `error_model` and `outlook`, unless they are given. "
+        "`recommended` is what the pages use: guided questions, the error model, and an outlook "
+        "if the market has dates. `paper` is random splits, answers as given, maximin and "
+        "history's windows.",
+    )
     scheme: Scheme = Field(
         "guided", description="`guided` asks what matters most; `random` is the paper's scheme."
     )
@@ -77,6 +90,12 @@ class RequestedTerms(Input):
             raise fault("domain", "must be [a, b] with b at least 0.001 above a")
         return self
 
+    def with_preset(self, dated: bool) -> Self:
+        """With what the preset sets written in. Only a `dated` market can have an outlook."""
+        fields = PRESETS[self.preset] if self.preset else {}
+        left_out = fields.keys() - self.model_fields_set - (set() if dated else {"outlook"})
+        return self.model_copy(update={name: fields[name] for name in left_out})
+
 
 class Terms(Document):
     """A session's settings at one step, with every default filled in."""
@@ -103,6 +122,7 @@ class Terms(Document):
     assumptions: Assumptions | None = Field(None, description="The outlook's figures in full.")
     plan: Plan | None = None
     error_model: ErrorModel = "none"
+    preset: Preset | None = Field(None, description="As it was asked for.")
 
     @property
     def reading(self) -> Reading:
@@ -133,6 +153,7 @@ _AS_REQUESTED = set(RequestedTerms.model_fields) - {"seed", "domain"}
 
 
 def terms_for(request: RequestedTerms, scenarios: Scenarios) -> Terms:
+    request = request.with_preset(dated=scenarios.assumptions is not None)
     low, high = request.domain or default_domain(scenarios)
     least, most = float(scenarios.returns.min()), float(scenarios.returns.max())
     if least < low or most > high:

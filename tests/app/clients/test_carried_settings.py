@@ -22,6 +22,7 @@ CHOSEN = {
     "outlook": {"cash_rate": 0.01, "dated": "2020-01-31"},
     "plan": {"years": 20, "monthly": 150},
     "error_model": "human",
+    "preset": None,
 }
 STATED_BY_THE_CLIENT = {"capacity_for_loss"}
 WORKED_OUT = {"question_range", "assumptions"}
