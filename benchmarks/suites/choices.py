@@ -17,8 +17,8 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks.figure import Figure
-from prefolio.elicitation.human.choice_model import Singles, sure_place
-from prefolio.elicitation.human.posterior import People, population
+from prefolio.elicitation.human.choice_model import People, Singles, sure_place
+from prefolio.elicitation.human.posterior import population
 from prefolio.elicitation.human.prior import human_prior
 from prefolio.numerics.arrays import Floats
 from prefolio.preferences.shapes import Shape, UtilityClass
@@ -90,7 +90,9 @@ def _worth(prior: People, first: float, chance: float, second: float) -> Singles
         return np.full_like(prior.choice_model.slip, first if chance else second)
     low, high = sorted((first, second))
     felt = prior.choice_model.felt(np.array(chance if first > second else 1 - chance))
-    place = sure_place(prior.utilities, np.array([low]), np.array([high]), felt, pieces=16)
+    place = sure_place(
+        prior.utilities, np.array([low]), np.array([high]), felt, np.float32([0.5]), 8
+    )
     return low + (high - low) * place
 
 

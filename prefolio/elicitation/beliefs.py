@@ -4,14 +4,13 @@ It serves to choose questions, to judge how settled a portfolio is, and to descr
 Each reading has its own way to it.
 """
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import lru_cache
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from prefolio.elicitation.menu import menu_outcomes
-from prefolio.elicitation.questionnaire import Questionnaire
 from prefolio.elicitation.utilities import Utilities
 from prefolio.markets.scenarios import Scenarios
 from prefolio.numerics.arrays import Floats
@@ -25,16 +24,22 @@ _LEAST_VALUE = 1e-4
 class MenuValues:
     """The certainty equivalents of the menu's portfolios under the prior's utilities.
 
-    `masses` is (portfolios, grid points), `equivalents` is (utilities, portfolios), and `products`
-    holds the expected product of each two portfolios' outcomes. `information_value` is the mean
-    certainty equivalent lost by giving everyone one portfolio: the most that questions can gain.
+    `outcomes` is (portfolios, scenarios), `masses` is (portfolios, grid points), `equivalents` is
+    (utilities, portfolios), and `products` holds the expected product of each two portfolios'
+    outcomes. `information_value` is the mean certainty equivalent lost by giving everyone one
+    portfolio: the most that questions can gain.
     """
 
     utilities: Utilities
+    outcomes: Floats
     masses: Floats
     equivalents: Floats
     products: Floats
     information_value: float
+
+    def to(self, utilities: Utilities) -> "MenuValues":
+        """The same menu's worth to other utilities on the same grid."""
+        return self if utilities is self.utilities else _valued_by(self, utilities)
 
     def regrets(self, equivalents: Floats) -> Floats:
         """For some rows of the `equivalents`, as a share of the value of information."""
@@ -71,10 +76,20 @@ class Beliefs:
         )
 
 
-def menu_values(questionnaire: Questionnaire, utilities: Utilities) -> MenuValues:
-    """For a prior's `utilities`, on the questionnaire's market and within its limits."""
-    limits = _Limits.of(questionnaire.feasible)
-    return _menu_values(questionnaire.scenarios, utilities, questionnaire.usual_range, limits)
+@lru_cache(maxsize=4)
+def _valued_by(menu: MenuValues, utilities: Utilities) -> MenuValues:
+    equivalents = utilities.certainty_equivalents(menu.masses)
+    return replace(menu, utilities=utilities, equivalents=equivalents)
+
+
+def menu_values(
+    scenarios: Scenarios,
+    utilities: Utilities,
+    usual: tuple[float, float],
+    feasible: FeasibleSet | None = None,
+) -> MenuValues:
+    """`usual` is the range where most of the market's outcomes fall."""
+    return _menu_values(scenarios, utilities, usual, _Limits.of(feasible))
 
 
 @dataclass(frozen=True)
@@ -104,5 +119,10 @@ def _menu_values(
     value = equivalents.max(axis=1).mean() - equivalents.mean(axis=0).max()
     products = (outcomes * scenarios.probabilities) @ outcomes.T
     return MenuValues(
-        utilities, masses, equivalents, products, max(float(value), _LEAST_VALUE * (high - low))
+        utilities,
+        outcomes,
+        masses,
+        equivalents,
+        products,
+        max(float(value), _LEAST_VALUE * (high - low)),
     )

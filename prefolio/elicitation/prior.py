@@ -5,6 +5,8 @@ none and a little more than in proportion, and smooth random bends. Many also ha
 gain or loss, and a few one elsewhere.
 """
 
+from typing import Protocol
+
 import numpy as np
 
 from prefolio.numerics.arrays import Floats
@@ -35,12 +37,20 @@ _KINK_FALL = 1.6
 _OTHER_KINKED, _OTHER_KINK_FALL, _OTHER_KINK_REACH = 0.15, 1.5, 0.6
 
 
+class Draws(Protocol):
+    """Independent random numbers, a row for each utility. NumPy's generators are such."""
+
+    def random(self, size: tuple[int, int]) -> Floats: ...
+
+    def normal(self, *, size: tuple[int, int]) -> Floats: ...
+
+
 def random_log_slopes(
     utility_class: UtilityClass,
     grid: Floats,
     usual: tuple[float, float],
     caution: Floats,
-    random: np.random.Generator,
+    random: Draws,
     kinks: float | Floats,
 ) -> Floats:
     """Shape (utilities, cells), at most 0.
@@ -52,10 +62,10 @@ def random_log_slopes(
     aversion = caution * _aversions(len(caution), middles, usual, random)
 
     def some(share: float | Floats) -> Floats:
-        return (random.random(caution.shape) < share).astype(np.float64)
+        return (uniform(0, 1) < share).astype(np.float64)
 
     def uniform(low: float, high: float) -> Floats:
-        return random.uniform(low, high, caution.shape)
+        return low + (high - low) * random.random((len(caution), 1))
 
     convex = some(_CONVEX_SHARE.get(utility_class.shape, 0.0))
     aversion *= np.where(gains, 1.0, 1 - convex * uniform(1, _MOST_TURN))
@@ -87,16 +97,14 @@ def prior_grid(utility_class: UtilityClass, usual: tuple[float, float], inner: F
     return points[np.diff(points, prepend=-np.inf) > 1e-9 * (high - low)]
 
 
-def _aversions(
-    count: int, outcomes: Floats, usual: tuple[float, float], random: np.random.Generator
-) -> Floats:
+def _aversions(count: int, outcomes: Floats, usual: tuple[float, float], random: Draws) -> Floats:
     """Shape (utilities, outcomes)."""
     low, high = usual
     level = _TYPICAL_AVERSION * np.exp(_SPREAD * random.normal(size=(count, 1)).clip(*_DEVIATIONS))
     # Some people judge a gamble against the stakes at hand, whatever their size.
-    level *= (_YEAR_WIDTH / (high - low)) ** random.uniform(-1, 1, (count, 1)).clip(0)
+    level *= (_YEAR_WIDTH / (high - low)) ** (2 * random.random((count, 1)) - 1).clip(0)
     log_wealth = np.log(np.maximum(1 + outcomes, _LEAST_WEALTH))
-    decline = random.uniform(0, _FASTEST_DECLINE, (count, 1)) * log_wealth
+    decline = _FASTEST_DECLINE * random.random((count, 1)) * log_wealth
     place = np.clip((outcomes - low) / (high - low), -0.2, 1.2)
     waves = np.cos(np.pi * np.outer(np.arange(1, len(_BENDS) + 1), place))
     bends = random.normal(size=(count, len(_BENDS))) * _BENDS * random.random((count, 1))

@@ -4,6 +4,8 @@ from dataclasses import dataclass
 from typing import Literal
 
 from prefolio.elicitation.amounts import usual_range
+from prefolio.elicitation.beliefs import MenuValues, menu_values
+from prefolio.elicitation.utilities import Utilities
 from prefolio.markets.scenarios import Scenarios
 from prefolio.preferences.shapes import SHAPES, Shape, UtilityClass
 from prefolio.solvers.feasible import FeasibleSet
@@ -33,11 +35,16 @@ class Questionnaire:
     feasible: FeasibleSet | None = None
     error_model: ErrorModel = "none"
     fresh_starts: tuple[int, ...] = ()
+    horizon_months: int = 12
 
     @property
     def usual_range(self) -> tuple[float, float]:
         """Where most of the market's outcomes fall."""
         return usual_range(self.scenarios, self.utility.domain)
+
+    def menu(self, utilities: Utilities) -> MenuValues:
+        """What the portfolios within the limits are worth to a prior's `utilities`."""
+        return menu_values(self.scenarios, utilities, self.usual_range, self.feasible)
 
 
 def default_lipschitz(shape: Shape, question_range: tuple[float, float]) -> float | None:

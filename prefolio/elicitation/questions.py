@@ -3,11 +3,10 @@
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
-from typing import Literal
 
 from prefolio.preferences.statements import Lottery, LotteryComparison
-
-Choice = Literal["sure", "gamble", "indifferent", "skip"]
+from prefolio.problems.profile import Choice as Choice
+from prefolio.problems.profile import StatedChoice
 
 # Judged: "about the same" means that odds this much better or worse would decide the matter.
 INDIFFERENCE = 0.02
@@ -50,6 +49,18 @@ class Answer:
     def failed_check(self) -> bool:
         """A check that was skipped is neither passed nor failed."""
         return self.question.is_check and self.choice not in ("skip", self.question.expected)
+
+    def stated(self) -> StatedChoice:
+        """As a Profile keeps it."""
+        asked = self.question
+        return StatedChoice.model_construct(
+            low=asked.low,
+            sure=asked.sure,
+            high=asked.high,
+            probability=asked.probability,
+            choice=self.choice,
+            check=asked.is_check,
+        )
 
 
 @lru_cache(maxsize=1024)

@@ -121,6 +121,10 @@ class Reading(ABC):
     ) -> Findings:
         """Of all `answers` but skips. `newest` has just been given, and `aside` were set aside."""
 
+    def careful(self, questionnaire: Questionnaire, answers: Sequence[Answer]) -> Sequence[Answer]:
+        """Those that say something of the person."""
+        return answers
+
     def is_doubtful(self, questionnaire: Questionnaire, answers: Sequence[Answer]) -> bool:
         return False
 

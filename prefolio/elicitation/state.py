@@ -8,17 +8,22 @@ from functools import cached_property, lru_cache
 import numpy as np
 from pydantic import BaseModel
 
+from prefolio.elicitation.advice.description import RiskEstimate, risk_estimate
+from prefolio.elicitation.human.profiles import fit
 from prefolio.elicitation.questionnaire import Questionnaire
 from prefolio.elicitation.questions import MIN_ANSWERS, Answer, Choice, Question
 from prefolio.elicitation.reading import Findings, Reading
 from prefolio.elicitation.terms import Terms
 from prefolio.engine.limit_checks import NamedLimit, least_tail_loss, limit_reports, named_limits
 from prefolio.engine.solving import solve
-from prefolio.errors import SolverFailure
+from prefolio.errors import InvalidInput, SolverFailure
+from prefolio.markets.risk_levels import risk_levels
 from prefolio.markets.scenarios import Scenarios
+from prefolio.numerics.arrays import Floats
 from prefolio.problems.base import checked
 from prefolio.problems.limits import LimitReport
 from prefolio.problems.problem import Extra, Problem, ReturnsTable
+from prefolio.problems.profile import Choices, Profile
 from prefolio.problems.result import Result
 from prefolio.solvers.constraints import feasible_set
 from prefolio.solvers.scenario_matrix import ScenarioMatrix
@@ -177,8 +182,39 @@ class InterviewState:
 
     def limit_reports(self, weights: Mapping[str, float]) -> list[LimitReport]:
         """Where any mix stands against each of the `limits`. An asset left out has no share."""
-        shares = np.array([weights.get(asset, 0.0) for asset in self.scenarios.assets])
-        return limit_reports(self.limits, self.matrix, shares)
+        return limit_reports(self.limits, self.matrix, self._shares(weights))
+
+    def risk_level_of(self, weights: Mapping[str, float]) -> int:
+        """0 for cash, and 100 for a broad stock market."""
+        outcomes = self.scenarios.returns @ self._shares(weights)
+        return round(risk_levels(self.scenarios, outcomes[None], self.terms.horizon_months)[0])
+
+    @property
+    def risk_level(self) -> int | None:
+        """Of the result. None until there is one that rests on an answer."""
+        result = self.result
+        return self.risk_level_of(result.weights) if result and self.answers_in_force else None
+
+    @property
+    def unlimited_risk_level(self) -> int | None:
+        """The same, where it is the person's own because no limit binds."""
+        bound = self.result and any(each.status == "binding" for each in self.result.limits)
+        return None if bound else self.risk_level
+
+    def risk_estimate(self) -> RiskEstimate | None:
+        return risk_estimate(self.questionnaire, self.answers_in_force, self.unlimited_risk_level)
+
+    def profile(self) -> Profile:
+        """The person, apart from this market. Under either reading, they are allowed to err."""
+        given = [each for each in self.answers if each.choice != "skip"]
+        if not given:
+            raise InvalidInput("No question has been answered yet, so there is no profile.")
+        choices = [each.stated() for each in self.reading.careful(self.questionnaire, given)]
+        found = fit(Choices(choices=choices, shape=self.terms.shape))
+        return found.model_copy(update={"doubtful": found.doubtful or self.progress.doubtful})
+
+    def _shares(self, weights: Mapping[str, float]) -> Floats:
+        return np.array([weights.get(asset, 0.0) for asset in self.scenarios.assets])
 
     def least_capacity(self) -> float:
         """The smallest capacity for loss that some portfolio within the advisor's limits meets."""
@@ -200,6 +236,7 @@ class InterviewState:
             feasible=feasible_set(self.matrix, limits) if limits else None,
             error_model=terms.error_model,
             fresh_starts=self.fresh_starts,
+            horizon_months=terms.horizon_months,
         )
 
     def count(self, kind: Kind) -> int:

@@ -7,6 +7,10 @@ from numpy.typing import ArrayLike
 
 from prefolio.numerics.arrays import Floats
 
+# Numerical: the least wealth of which a power is taken, and the relative risk aversions that are
+# told apart. None is exactly 1, where the power utility becomes a logarithm.
+_LEAST_WEALTH, _AVERSIONS = 0.05, np.arange(-10.25, 60, 0.5)
+
 
 @dataclass(frozen=True, eq=False)
 class Utilities:
@@ -43,6 +47,10 @@ class Utilities:
         below, above = middle - self.at(low), self.at(high) - middle
         return np.log(np.maximum(below, tiny)) - np.log(np.maximum(above, tiny))
 
+    def caution(self, ends: tuple[float, float]) -> Floats:
+        """The log-odds at which each would give up the midpoint for a gamble between the `ends`."""
+        return np.asarray(self.log_odds(*np.linspace(*ends, 3)[:, None])[0])
+
     def masses(self, outcomes: Floats, probabilities: Floats) -> Floats:
         """The distribution on the grid that has the same expected utilities."""
         cells, inside = self._place(outcomes)
@@ -62,3 +70,11 @@ class Utilities:
     def _place(self, outcomes: Floats) -> tuple[np.ndarray[tuple[int], np.dtype[np.intp]], Floats]:
         cells = self.grid[1:-1].searchsorted(outcomes, "right")
         return cells, np.clip((outcomes - self.grid[cells]) / np.diff(self.grid)[cells], 0, 1)
+
+
+def relative_aversions(caution: Floats, ends: tuple[float, float]) -> list[float]:
+    """The constant relative risk aversions that have each `caution` between the `ends`."""
+    low, high = ends
+    wealth = max(1 + low, _LEAST_WEALTH) + np.linspace(0, high - low, 3)
+    below, above = np.diff((wealth / wealth[1])[:, None] ** (1 - _AVERSIONS), axis=0)
+    return [float(each) for each in np.interp(caution, np.log(below / above), _AVERSIONS)]

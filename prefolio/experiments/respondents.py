@@ -46,6 +46,19 @@ def habitual(investor: Investor, random: np.random.Generator) -> Respond:
     return respond
 
 
+def sticky(investor: Investor, random: np.random.Generator) -> Respond:
+    """Repeats their last choice unread, from 4 to 9 times in 10, and is otherwise truthful."""
+    habit, last = random.uniform(0.4, 0.9), None
+
+    def respond(question: Question) -> Choice:
+        nonlocal last
+        if last is None or random.random() >= habit:
+            last = investor.choose(question, 0, random)
+        return last
+
+    return respond
+
+
 def tiring(investor: Investor, random: np.random.Generator) -> Respond:
     """Feels odds as p^a / (p^a + (1 - p)^a)^(1/a), and guesses ever more often."""
     a, fatigue, asked = random.uniform(0.6, 1), random.uniform(0, 0.03), count()
@@ -69,6 +82,7 @@ RESPONDENTS: dict[str, Callable[[Investor, np.random.Generator], Respond]] = {
     "truthful": truthful,
     "fallible": fallible,
     "habitual": habitual,
+    "sticky": sticky,
     "tiring": tiring,
     "clicking": clicking,
 }

@@ -2,9 +2,9 @@
 
 from bisect import bisect_left
 from collections.abc import Collection, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
-from typing import Literal, TypeVar
+from typing import TypeVar
 
 import numpy as np
 
@@ -13,21 +13,19 @@ from prefolio.elicitation.questionnaire import Questionnaire
 from prefolio.elicitation.questions import Answer, in_force
 from prefolio.elicitation.reading import Extremes
 from prefolio.elicitation.readings import reading_of
-from prefolio.elicitation.utilities import Utilities
+from prefolio.elicitation.utilities import relative_aversions
+from prefolio.markets.risk_levels import RiskLabel as RiskLabel
+from prefolio.markets.risk_levels import risk_label, risk_levels
 from prefolio.numerics.arrays import Floats
 
-RiskLabel = Literal["very bold", "bold", "balanced", "cautious", "very cautious"]
 Given = TypeVar("Given", bound=Answer)
 
-_LABELS: tuple[RiskLabel, ...] = ("very bold", "bold", "balanced", "cautious", "very cautious")
-# Judged: the relative risk aversions between one label and the next.
-_LABEL_EDGES = (1.25, 2.5, 5.0, 9.0)
+# Judged: on fewer answers, besides checks, an estimate is mostly the prior's.
 _MIN_FOR_A_LABEL = 3
-# Numerical: rounding in a utility, and the least wealth at which a power of it is taken.
+# Numerical: rounding in a utility.
 _NOISE = 1e-9
-_LEAST_WEALTH = 0.05
-# Numerical: never exactly 1, where the power utility becomes a logarithm.
-_AVERSIONS = np.arange(-10.25, 60, 0.5)
+# The median, and the ends of a range that holds 9 in 10.
+_QUANTILES = [0.5, 0.05, 0.95]
 
 
 @dataclass(frozen=True)
@@ -55,16 +53,24 @@ class LossTrade:
 
 @dataclass(frozen=True)
 class RiskEstimate:
-    """Risk aversion, as the posterior's median. The rest of a description is ranges over the set.
+    """What the posterior says of the person. The rest of a description is ranges over the set.
 
-    `aversion` is the constant relative risk aversion that would judge the coin toss alike. With
-    a chance of 90% it lies between `least` and `most`.
+    `level` is the risk level of the mix that suits them where no limit holds it back, and `label`
+    is that in words. `aversion` is the median of the constant relative risk aversion that would
+    judge the coin toss alike. With a chance of 90%, their own best mix has a level from `lowest`
+    to `highest`, and their aversion is from `least` to `most`.
     """
 
-    label: RiskLabel
+    level: int
+    lowest: int
+    highest: int
     aversion: float
     least: float
     most: float
+
+    @property
+    def label(self) -> RiskLabel:
+        return risk_label(self.level)
 
 
 @dataclass(frozen=True)
@@ -82,29 +88,37 @@ def describe(
     questionnaire: Questionnaire,
     answers: Sequence[Answer],
     set_aside: Collection[int] = frozenset(),
+    level: int | None = None,
 ) -> Description:
+    """`level` is as for `risk_estimate`."""
     standing = in_force(answers, set_aside)
     rungs = ladder(*questionnaire.question_range, questionnaire.amount)
     low, high = float(rungs[0]), float(rungs[-1])
     extremes = reading_of(questionnaire).extremes(questionnaire, standing)
     toss, trade = CoinToss(low, high, *extremes.worth(low, high)), _loss_trade(rungs, extremes)
-    return Description(toss, trade, risk_estimate(questionnaire, standing))
+    return Description(toss, trade, risk_estimate(questionnaire, standing, level))
 
 
-def risk_estimate(questionnaire: Questionnaire, answers: Sequence[Answer]) -> RiskEstimate | None:
-    """From the `answers` in force. None if they are too few, or careless."""
-    splits = sum(not answer.question.is_check for answer in answers)
-    reading = reading_of(questionnaire)
+def risk_estimate(
+    questionnaire: Questionnaire, answers: Sequence[Answer], level: int | None = None
+) -> RiskEstimate | None:
+    """From the `answers` in force. None if they are too few, or careless.
+
+    `level` is that of the person's own mix, if no limit binds it. The posterior's best stands in.
+    """
+    splits, reading = sum(not each.question.is_check for each in answers), reading_of(questionnaire)
     if splits < _MIN_FOR_A_LABEL or reading.is_doubtful(questionnaire, answers):
         return None
-    beliefs = reading.beliefs(questionnaire, answers)
-    low, high = questionnaire.question_range
-    log_odds = beliefs.quantile(_caution(questionnaire, beliefs.utilities), [0.5, 0.05, 0.95])
-    wealth = max(1 + low, _LEAST_WEALTH) + np.linspace(0, high - low, 3)
-    powers = (wealth / wealth[1])[:, None] ** (1 - _AVERSIONS)
-    below, above = np.diff(powers, axis=0)
-    aversion, least, most = np.interp(log_odds, np.log(below / above), _AVERSIONS).tolist()
-    return RiskEstimate(_LABELS[bisect_left(_LABEL_EDGES, aversion)], aversion, least, most)
+    beliefs = reading.beliefs(replace(questionnaire, feasible=None), answers)
+    ends, months = questionnaire.question_range, questionnaire.horizon_months
+    aversions = relative_aversions(
+        beliefs.quantile(beliefs.utilities.caution(ends), _QUANTILES), ends
+    )
+    levels = risk_levels(questionnaire.scenarios, beliefs.menu.outcomes, months)
+    if level is None:
+        level = round(levels[(beliefs.shares @ beliefs.regrets).argmin()])
+    _, low, high = beliefs.quantile(levels[beliefs.equivalents.argmax(axis=1)], _QUANTILES)
+    return RiskEstimate(level, min(round(low), level), max(round(high), level), *aversions)
 
 
 def telling_answers(questionnaire: Questionnaire, answers: Sequence[Given]) -> list[Given]:
@@ -122,7 +136,7 @@ def telling_answers(questionnaire: Questionnaire, answers: Sequence[Given]) -> l
     utilities, shares, sure = found.utilities, found.shares, found.sure
     took_sure = np.array([each.choice == "sure" for each in choices])
     chances = np.where(took_sure[:, None], sure, 1 - sure)
-    caution = _caution(questionnaire, utilities)
+    caution = utilities.caution(questionnaire.question_range)
     influence = np.cov(caution, np.log(chances), aweights=shares)[0, 1:] * np.where(
         took_sure, 1, -1
     )
@@ -130,13 +144,6 @@ def telling_answers(questionnaire: Questionnaire, answers: Sequence[Given]) -> l
     ranked = [index for index in np.argsort(-influence, kind="stable") if believed[index]]
     firsts = {bool(took_sure[index]): index for index in ranked[::-1]}.values()
     return [choices[index] for index in sorted(list(dict.fromkeys([*firsts, *ranked]))[:3])]
-
-
-def _caution(questionnaire: Questionnaire, utilities: Utilities) -> Floats:
-    """The log-odds at which each would give up the question range's midpoint for its two ends."""
-    return np.asarray(
-        utilities.log_odds(*np.linspace(*questionnaire.question_range, 3)[:, None])[0]
-    )
 
 
 def _loss_trade(rungs: Floats, extremes: Extremes) -> LossTrade | None:

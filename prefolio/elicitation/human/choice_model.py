@@ -9,12 +9,15 @@ under a logistic error. And now and then they slip, and give the other answer.
     P(sure) = slip + (1 - 2 slip) / (1 + exp(-(sure - c) / (wavering x (high - low))))
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy.special import ndtr
 
+from prefolio.elicitation.questions import Answer, Question
 from prefolio.elicitation.utilities import Utilities
 from prefolio.numerics.arrays import Floats
 
@@ -31,6 +34,8 @@ _SENSITIVITY = (1.0, 0.03), (0.72, 0.25)
 _ODDS_FACTOR = (1.0, 0.03), (0.95, 0.15)
 _SLIP = (0.005, 0.8), (0.035, 0.8)
 _MAX_SLIP = 0.25
+# Numerical: certainty counts as odds this near to it, and a piece is at least this wide.
+_SURE_THING, _LEAST_PIECE = 1e-6, 0.01
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,16 +48,18 @@ class ChoiceModel:
     slip: Singles
 
     @classmethod
-    def drawn(cls, shape: tuple[int, int], random: np.random.Generator) -> "ChoiceModel":
-        """From the prior."""
-        careful = np.arange(shape[0])[:, None] < _CAREFUL_SHARE * shape[0]
+    def at(cls, latent: Floats) -> "ChoiceModel":
+        """The prior, as a function of the five standard normal coordinates on the last axis."""
+        kind, *deviations = np.moveaxis(latent, -1, 0)
+        careful = ndtr(kind) < _CAREFUL_SHARE
 
-        def draw(kinds: tuple[tuple[float, float], ...]) -> Singles:
+        def lognormal(kinds: tuple[tuple[float, float], ...], deviation: Floats) -> Singles:
             median, spread = (np.where(careful, *pair) for pair in zip(*kinds, strict=True))
-            return np.asarray(median * np.exp(spread * random.normal(size=shape)), np.float32)
+            return np.asarray(median * np.exp(spread * deviation), np.float32)
 
-        slip = np.minimum(draw(_SLIP), _MAX_SLIP)
-        return cls(draw(_SENSITIVITY), np.log(draw(_ODDS_FACTOR)), draw(_WAVERING), slip)
+        laws = _SLIP, _SENSITIVITY, _ODDS_FACTOR, _WAVERING
+        slip, sensitivity, factor, wavering = map(lognormal, laws, deviations)
+        return cls(sensitivity, np.log(factor), wavering, np.minimum(slip, _MAX_SLIP))
 
     def __getitem__(self, index: Any) -> "ChoiceModel":
         return ChoiceModel(*(each[index] for each in vars(self).values()))
@@ -78,20 +85,58 @@ class ChoiceModel:
         return np.asarray(self.slip + (1 - 2 * self.slip) * meant)
 
 
+@dataclass(frozen=True, eq=False)
+class People:
+    """Utilities, and the ways in which their owners err."""
+
+    utilities: Utilities
+    choice_model: ChoiceModel
+
+    def chance_of_sure(self, questions: Sequence[Question]) -> Singles:
+        """Shape (questions, people)."""
+        return self.choice_model.with_slips(self._inclination(questions))
+
+    def likelihood(self, answers: Sequence[Answer]) -> Singles:
+        """Shape (answers, people). Indifference is likeliest on a close call. It is scaled so that,
+        on a typical split, it is no evidence for or against random clicking.
+        """
+        meant = self._inclination([each.question for each in answers])
+        choices = np.array([[each.choice] for each in answers])
+        if (same := choices == "indifferent").any():
+            meant = np.where(same, 3 * meant * (1 - meant), meant)
+        meant = np.abs((choices == "gamble") - meant)
+        return self.choice_model.with_slips(meant)
+
+    def _inclination(self, questions: Sequence[Question]) -> Singles:
+        """The chance of meaning to take the sure amount, before any slip."""
+        table = np.array([(q.low, q.sure, q.high, q.probability) for q in questions])
+        low, sure, high, odds = table.T
+        offer = ((sure - low) / (high - low)).astype(np.float32)
+        felt = self.choice_model.felt(odds[:, None].clip(_SURE_THING, 1 - _SURE_THING))
+        worth = sure_place(self.utilities, low, high, felt, offer)
+        return self.choice_model.inclination(offer[:, None] - worth)
+
+
 def sure_place(
-    utilities: Utilities, low: Floats, high: Floats, felt: Singles, pieces: int = 4
+    utilities: Utilities, low: Floats, high: Floats, felt: Singles, middle: Singles, halves: int = 2
 ) -> Singles:
     """Where each gamble's certainty equivalent lies, from 0 at `low` to 1 at `high`.
 
-    `felt` is the weight of `high`, and broadcasts against (gambles, utilities). Utilities are
-    taken as linear on so many equal `pieces`. With an even number, the midpoint is judged exactly.
+    `felt` is the weight of `high`, and broadcasts against (gambles, utilities). Utilities are taken
+    as linear on `halves` equal pieces each side of the place `middle`, which is judged exactly.
     """
-    points = np.linspace(low, high, pieces + 1)
+    middle, steps = middle.clip(_LEAST_PIECE, 1 - _LEAST_PIECE), np.arange(halves)[:, None] / halves
+    places = np.vstack([steps * middle, middle + steps * (1 - middle), np.ones_like(middle)])
+    points, widths = low + places * (high - low), np.diff(places, axis=0).astype(np.float32)
     levels = utilities.at(points.ravel()).reshape(*points.shape, -1)
     levels = ((levels - levels[0]) / (levels[-1] - levels[0])).astype(np.float32)
     steepness = 1 / np.maximum(np.diff(levels, axis=0), 1e-12)
-    passed = (((felt - levels[i]) * steepness[i]).clip(0, 1) for i in range(pieces))
-    return np.asarray(sum(passed) / pieces)
+    passed = (
+        ((felt - level) * each).clip(0, 1) for level, each in zip(levels, steepness, strict=False)
+    )
+    return np.asarray(
+        sum(share * width[:, None] for share, width in zip(passed, widths, strict=True))
+    )
 
 
 def _logistic(x: NDArray[Any]) -> Singles:

@@ -42,7 +42,7 @@ class HumanQuestioner(Questioner):
         return [each.question for each in self.answers]
 
     def required_check(self) -> Question | None:
-        return easy_check(self._questionnaire, self._posterior, self.answers)
+        return easy_check(self._questionnaire, self._posterior, self.ladder, self.answers)
 
     def most_informative(self, random: np.random.Generator) -> Question | None:
         """None once every pair of amounts has been asked about."""

@@ -29,27 +29,38 @@ _BAND_POINTS = np.array([0.04, 0.12, 0.22, 0.34, 0.48, 0.64, 0.8, 0.94])
 def credible_set(questionnaire: Questionnaire, answers: Sequence[Answer]) -> Utilities:
     """At most about two dozen. Limits on the portfolio have no bearing on them."""
     beliefs = human_beliefs(replace(questionnaire, feasible=None), answers)
-    heights = beliefs.utilities.relative(questionnaire.question_range, _BAND_POINTS)
-    regrets = beliefs.regrets
-    central = np.flatnonzero(_central(beliefs, heights, regrets))
+    return edges_of(beliefs, questionnaire.question_range)
+
+
+def edges_of(beliefs: Beliefs, anchors: tuple[float, float]) -> Utilities:
+    """Those that mark the edges of the central part. Curves are compared between the `anchors`."""
+    heights, regrets = beliefs.utilities.relative(anchors, _BAND_POINTS), beliefs.regrets
+    lost = regrets[:, (beliefs.shares @ regrets).argmin()]
+    faults = _tails(heights, beliefs.shares) + (lost > beliefs.quantile(lost, 1 - _REGRET_TAIL))
+    central = np.flatnonzero(faults == faults.min())
     heights, regrets = heights[:, central], regrets[central]
     edges = [heights.argmin(axis=1), heights.argmax(axis=1), _worst_off(regrets)]
     return beliefs.utilities.subset(central[np.unique(np.concatenate(edges))])
 
 
-def as_mixture(utilities: Utilities) -> Mixture:
-    """The preference that states their convex hull in a Problem."""
+def central_curves(utilities: Utilities, anchors: tuple[float, float]) -> Utilities:
+    """The central part of an equally weighted sample, apart from any market."""
+    faults = _tails(utilities.relative(anchors, _BAND_POINTS), None)
+    return utilities.subset(faults == faults.min())
+
+
+def as_mixture(utilities: Utilities, answers: Sequence[Answer] = ()) -> Mixture:
+    """The preference that states their convex hull in a Problem, drawn for these `answers`."""
     t, curves = utilities.grid.tolist(), utilities.levels.T.tolist()
-    return Mixture(kind="mixture", candidates=[GivenUtility(t=t, u=u) for u in curves])
+    candidates = [GivenUtility(t=t, u=u) for u in curves]
+    return Mixture(kind="mixture", candidates=candidates)
 
 
-def _central(beliefs: Beliefs, heights: Floats, regrets: Floats) -> Floats:
-    """A mask of those that are in no tail, or failing that, in the fewest."""
-    lost = regrets[:, (beliefs.shares @ regrets).argmin()]
-    lower, upper = beliefs.quantile(heights, [_BAND_TAIL, 1 - _BAND_TAIL])
-    faults = ((heights < lower[:, None]) | (heights > upper[:, None])).sum(axis=0)
-    faults += lost > beliefs.quantile(lost, 1 - _REGRET_TAIL)
-    return np.asarray(faults == faults.min())
+def _tails(heights: Floats, shares: Floats | None) -> Floats:
+    """At how many points each curve is in a tail. The central ones are in none, or the fewest."""
+    levels = [_BAND_TAIL, 1 - _BAND_TAIL]
+    lower, upper = np.quantile(heights, levels, 1, weights=shares, method="inverted_cdf")
+    return np.asarray(((heights < lower[:, None]) | (heights > upper[:, None])).sum(axis=0))
 
 
 def _worst_off(regrets: Floats) -> Floats:

@@ -1,8 +1,9 @@
 """Bayesian inference of a fallible person's utility, together with how they err.
 
 The prior is a fixed population: each candidate utility, paired with several ways of erring. The
-answers weight it by their likelihood. One more hypothesis is that the person clicks at random,
-either throughout or until they ask for more questions. Such answers say nothing of the utility.
+answers weight it by their likelihood, and once too few candidates fit, `moves.py` finds new ones.
+One more hypothesis is that the person clicks at random, either throughout or until they ask for
+more questions. Such answers say nothing of the utility.
 """
 
 import math
@@ -11,12 +12,15 @@ from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 
 import numpy as np
+from numpy.typing import NDArray
+from scipy.special import ndtri
 
-from prefolio.elicitation.beliefs import Beliefs, menu_values
-from prefolio.elicitation.human.choice_model import ChoiceModel, Singles, sure_place
-from prefolio.elicitation.human.prior import human_prior
+from prefolio.elicitation.beliefs import Beliefs, MenuValues
+from prefolio.elicitation.human.choice_model import ChoiceModel, People, Singles
+from prefolio.elicitation.human.moves import TEMPERING, moved, systematic
+from prefolio.elicitation.human.prior import HumanPrior, human_prior
 from prefolio.elicitation.questionnaire import Questionnaire
-from prefolio.elicitation.questions import MIN_ANSWERS, Answer, Question
+from prefolio.elicitation.questions import MIN_ANSWERS, Answer
 from prefolio.elicitation.utilities import Utilities
 from prefolio.numerics.arrays import Floats
 
@@ -25,50 +29,34 @@ _CARELESS, _REFORM = 0.1, 0.5
 # Numerical: the ways of erring for each utility, the sample's size, and the fewest utilities, in
 # effect, that it may rest on.
 _WAYS_OF_ERRING, _SAMPLE, _MIN_EFFECTIVE = 12, 600, 40
-
-
-@dataclass(frozen=True, eq=False)
-class People:
-    """Utilities, and the ways in which their owners err."""
-
-    utilities: Utilities
-    choice_model: ChoiceModel
-
-    def chance_of_sure(self, questions: Sequence[Question]) -> Singles:
-        """Shape (questions, people)."""
-        return self.choice_model.with_slips(self.inclination(questions))
-
-    def inclination(self, questions: Sequence[Question]) -> Singles:
-        """The chance of meaning to take the sure amount, before any slip."""
-        table = np.array([(q.low, q.sure, q.high, q.probability) for q in questions])
-        low, sure, high, odds = table.T
-        worth = sure_place(self.utilities, low, high, self.choice_model.felt(odds[:, None]))
-        offer = ((sure - low) / (high - low)).astype(np.float32)
-        return self.choice_model.inclination(offer[:, None] - worth)
-
-    def likelihood(self, answer: Answer) -> Singles:
-        """Indifference is likeliest on a close call. It is scaled so that, on a typical split, it
-        is no evidence for or against random clicking.
-        """
-        sure = self.inclination([answer.question])
-        if answer.choice == "indifferent":
-            return self.choice_model.with_slips(3 * sure * (1 - sure))
-        return self.choice_model.with_slips(sure if answer.choice == "sure" else 1 - sure)
+# Numerical: so few answers lose little by being flattened, which is far quicker than moving.
+_FEW_ANSWERS = 12
+# Numerical: the size of a sample that is moved.
+_MOVED = 300
+# Tuned, by the `questions` benchmark's long interviews: wavering that stands for the gap between a
+# person's utility and the nearest of the prior's. Without it the band closes on the wrong curve.
+_MODEL_ERROR = 0.02
+# Numerical: for how many interviews the likelihood is remembered, at 0.2 MB each.
+_REMEMBERED = 64
 
 
 @dataclass(frozen=True, eq=False)
 class Posterior:
-    """An equally weighted sample of the population, whose utilities have the indices `chosen`.
+    """An equally weighted sample of people, whose utilities are the `chosen` of the `candidates`.
 
     `careless` is the chance that any of the last few answers, which a result needs, was given at
-    random. `still_careless` is the chance that the next one will be.
+    random. `still_careless` is the chance that the next one will be. Most likely, care began after
+    `care_began` answers. `latent` holds the candidates' coordinates in the `prior`.
     """
 
+    prior: HumanPrior
     candidates: Utilities
-    chosen: np.ndarray[tuple[int], np.dtype[np.intp]]
+    latent: Floats
+    chosen: NDArray[np.intp]
     choice_model: ChoiceModel
     careless: float
     still_careless: float
+    care_began: int
 
     def thinned(self, step: int) -> "Posterior":
         return replace(self, chosen=self.chosen[::step], choice_model=self.choice_model[::step])
@@ -77,80 +65,132 @@ class Posterior:
     def people(self) -> People:
         return People(self.candidates.subset(self.chosen), self.choice_model)
 
+    def menu(self, questionnaire: Questionnaire) -> MenuValues:
+        """What the market's portfolios are worth to the `candidates`."""
+        return questionnaire.menu(self.prior.candidates).to(self.candidates)
+
 
 def posterior_after(questionnaire: Questionnaire, answers: Sequence[Answer]) -> Posterior:
     """`answers` are those in force."""
-    candidates = human_prior(questionnaire.utility, questionnaire.usual_range)
-    return _posterior(
-        candidates, questionnaire.tolerance, tuple(answers), questionnaire.fresh_starts
-    )
+    prior = human_prior(questionnaire.utility, questionnaire.usual_range)
+    return posterior_of(prior, tuple(answers), questionnaire.tolerance, questionnaire.fresh_starts)
 
 
 def human_beliefs(questionnaire: Questionnaire, answers: Sequence[Answer]) -> Beliefs:
     posterior = posterior_after(questionnaire, answers)
-    return Beliefs.sampled(menu_values(questionnaire, posterior.candidates), posterior.chosen)
+    return Beliefs.sampled(posterior.menu(questionnaire), posterior.chosen)
 
 
-def population(candidates: Utilities, tolerance: float = 0.0) -> People:
-    """The prior. Its mistakes have shape (ways of erring, utilities)."""
-    return People(candidates, _choice_model(candidates.levels.shape[1]).wavering_more(tolerance))
+def never_gambles(answers: Sequence[Answer]) -> bool:
+    """Someone who refuses every gamble is taken at their word, even on a check. Whether that is
+    habit or not, the safest mix is the one to offer.
+    """
+    return all(each.choice in ("sure", "skip") for each in answers)
+
+
+def population(prior: HumanPrior, tolerance: float = 0.0) -> People:
+    """Its choice model has shape (ways of erring, utilities)."""
+    _, choice_model = _ways_of_erring(len(prior.latent))
+    return People(prior.candidates, choice_model.wavering_more(tolerance))
 
 
 @lru_cache(maxsize=1)
-def _choice_model(utilities: int) -> ChoiceModel:
-    return ChoiceModel.drawn((_WAYS_OF_ERRING, utilities), np.random.default_rng(1))
+def _ways_of_erring(utilities: int) -> tuple[Floats, ChoiceModel]:
+    """With their coordinates. The first is evenly spread, so each utility has some careful ones."""
+    shape = _WAYS_OF_ERRING, utilities
+    kinds = np.broadcast_to(ndtri((np.arange(shape[0]) + 0.5) / shape[0])[:, None], shape)
+    latent = np.dstack([kinds, *np.random.default_rng(1).normal(size=(4, *shape))])
+    return latent, ChoiceModel.at(latent)
 
 
 # One step asks several times: for the ambiguity set, for settledness, and for the next question.
 @lru_cache(maxsize=16)
-def _posterior(
-    candidates: Utilities,
-    tolerance: float,
+def posterior_of(
+    prior: HumanPrior,
     answers: tuple[Answer, ...],
-    fresh_starts: tuple[int, ...],
+    tolerance: float = 0.0,
+    fresh_starts: tuple[int, ...] = (),
 ) -> Posterior:
-    choice_model = population(candidates, tolerance).choice_model
+    choice_model = population(prior, tolerance).choice_model
     starts = sorted({start for start in fresh_starts if 0 < start <= len(answers)})
     still = _CARELESS * (1 - _REFORM) ** np.arange(len(starts) + 1)
     # The prior chance that care began after so many answers. What is left, `still[-1]`, is never.
     priors = {0: 1 - _CARELESS} | dict(zip(starts, _REFORM * still, strict=False))
-    fit, fits = np.zeros_like(choice_model.slip), {}
-    for start in range(len(answers), -1, -1):
-        if start in priors:
-            fits[start] = fit + math.log(priors[start])
-        if start:
-            fit += _evidence(candidates, tolerance, answers[start - 1])
+    fits = {
+        start: _fit(prior, tolerance, answers[start:]) + math.log(chance)
+        for start, chance in priors.items()
+    }
     top = max(math.log(still[-1]), *(float(each.max()) for each in fits.values()))
     parts = {start: np.exp(each - top, dtype=np.float64) for start, each in fits.items()}
     never, in_time = math.exp(math.log(still[-1]) - top), max(len(answers) - MIN_ANSWERS, 0)
-    weights = np.sum([part for start, part in parts.items() if start <= in_time], axis=0)
+    timely = {start: part for start, part in parts.items() if start <= in_time}
+    weights, began = sum(timely.values(), np.array(0.0)), max(timely, key=lambda s: timely[s].sum())
     late = sum((part for start, part in parts.items() if start > in_time), np.array(never))
     total = weights.mean() + late.mean()
     careless = float(late.mean() / total)
     # Whoever is probably careful is taken to be. The faint chance that they are not would bring
     # back the whole prior, whose extremes would then set everybody's worst case.
-    if careless > 0.5:
-        weights += late
-    chosen, ways = _resampled(_flattened(weights))
-    return Posterior(candidates, chosen, choice_model[ways, chosen], careless, never / total)
+    if careless > 0.5 and not never_gambles(answers):
+        weights = weights + late
+    chosen, ways, power = _resampled(weights, _SAMPLE)
+    people, latent = People(prior.candidates, choice_model[ways, chosen]), prior.latent
+    if power < 1 and careless <= 0.5 and len(answers) - began > _FEW_ANSWERS:
+        people, latent = _moved(prior, fits[began], answers[began:], tolerance)
+        chosen = np.arange(_MOVED)
+    return Posterior(
+        prior, people.utilities, latent, chosen, people.choice_model, careless, never / total, began
+    )
 
 
-@lru_cache(maxsize=32)
-def _evidence(candidates: Utilities, tolerance: float, answer: Answer) -> Singles:
-    """The logarithm of each person's chance of this answer, over that of a random click."""
-    return np.log(2 * population(candidates, tolerance).likelihood(answer))
+_Key = tuple[HumanPrior, float, tuple[Answer, ...]]
+_fits: dict[_Key, Singles] = {}
 
 
-def _flattened(weights: Floats) -> Floats:
-    """Tempered where the posterior would rest on a handful of utilities, and be too sure."""
+def _fit(prior: HumanPrior, tolerance: float, answers: tuple[Answer, ...]) -> Singles:
+    """The logarithm of each person's chance of these answers, over that of random clicks.
+
+    It goes on from the longest beginning of them that is remembered, which it then replaces.
+    """
+    people, count = population(prior, tolerance), len(answers)
+    while count and (fit := _fits.pop((prior, tolerance, answers[:count]), None)) is None:
+        count -= 1
+    if not count or fit is None:
+        fit = np.zeros_like(people.choice_model.slip)
+    for answer in answers[count:]:
+        fit = fit + np.log(2 * people.likelihood([answer]))
+    _fits[prior, tolerance, answers] = fit
+    for oldest in list(_fits)[:-_REMEMBERED]:
+        _fits.pop(oldest, None)
+    return fit
+
+
+def _resampled(weights: Floats, count: int) -> tuple[NDArray[np.intp], NDArray[np.intp], float]:
+    """The indices of utilities and of their ways of erring, and the power that flattened the
+    weights so that they do not rest on a handful of utilities.
+    """
+    power = 1.0
     while (by_utility := weights.sum(axis=0)).sum() ** 2 < _MIN_EFFECTIVE * by_utility @ by_utility:
         # Weights that underflowed must be able to come back.
-        weights = np.maximum(weights, 1e-300) ** 0.8
-    return weights
+        weights, power = np.maximum(weights, 1e-300) ** TEMPERING, power * TEMPERING
+    chosen, ways = np.divmod(systematic(weights.T.ravel(), count), len(weights))
+    return chosen, ways, power
 
 
-def _resampled(weights: Floats) -> tuple[np.ndarray[tuple[int], np.dtype[np.intp]], ...]:
-    """Systematic resampling: the indices of the utilities, and of their ways of erring."""
-    cumulative = weights.T.ravel().cumsum()
-    drawn = cumulative.searchsorted((np.arange(_SAMPLE) + 0.5) / _SAMPLE * cumulative[-1])
-    return np.divmod(drawn, len(weights))
+def _moved(
+    prior: HumanPrior, fits: Singles, answers: Sequence[Answer], tolerance: float
+) -> tuple[People, Floats]:
+    """With their utilities' coordinates. `fits` are the population's log-likelihoods."""
+    size = prior.latent.shape[1]
+
+    def people_at(latent: Floats) -> People:
+        erring = ChoiceModel.at(latent[:, size:]).wavering_more(math.hypot(tolerance, _MODEL_ERROR))
+        return People(prior.utilities_at(latent[:, :size]), erring)
+
+    def log_likelihood(latent: Floats) -> Floats:
+        return np.asarray(np.log(people_at(latent).likelihood(answers)).sum(0, dtype=np.float64))
+
+    chosen, ways, power = _resampled(np.exp(fits - fits.max(), dtype=np.float64), _MOVED)
+    erring, _ = _ways_of_erring(len(prior.latent))
+    latent = np.hstack([prior.latent[chosen], erring[ways, chosen]])
+    latent = moved(latent, power, log_likelihood)
+    return people_at(latent), latent[:, :size]

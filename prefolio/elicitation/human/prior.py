@@ -1,10 +1,12 @@
 """The error model's prior over utilities."""
 
+from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
+from scipy.special import ndtr, ndtri
 
-from prefolio.elicitation.prior import INNER_CELLS, prior_grid, random_log_slopes
+from prefolio.elicitation.prior import INNER_CELLS, Draws, prior_grid, random_log_slopes
 from prefolio.elicitation.utilities import Utilities
 from prefolio.numerics.arrays import Floats
 from prefolio.preferences.shapes import UtilityClass
@@ -12,6 +14,8 @@ from prefolio.preferences.shapes import UtilityClass
 # Numerical: how many utilities, the narrowest cell as a share of the usual range, and how often
 # slopes are cut down to a Lipschitz limit.
 _CANDIDATES, _NARROWEST_CELL, _CAPPINGS = 4000, 2e-4, 12
+# Numerical: the cells that a grid for another market keeps in the range that was asked about.
+_CARRIED_CELLS = 16
 # Numerical: the range of log slopes, against the slope at the reference. A Problem scales utilities
 # to rise by 1 over the domain, so under anything steeper the rises that matter round away.
 _LOG_SLOPES = (-9.0, 12.0)
@@ -24,18 +28,79 @@ _ALSO_KINKED = 0.15
 _EXTREME_SHARE, _EXTREME_FACTOR = 0.025, 30.0
 
 
+@dataclass(frozen=True, eq=False)
+class HumanPrior:
+    """Utilities as a function of standard normal coordinates, and a fixed sample of them.
+
+    `latent` has shape (utilities, coordinates), and gives the `candidates`.
+    """
+
+    utility_class: UtilityClass
+    usual: tuple[float, float]
+    latent: Floats
+    candidates: Utilities
+
+    def utilities_at(self, latent: Floats) -> Utilities:
+        draws = _Coordinates(latent)
+        return _utilities(self.utility_class, self.usual, self.candidates.grid, len(latent), draws)
+
+    def carried_to(
+        self, utility_class: UtilityClass, usual: tuple[float, float], latent: Floats
+    ) -> Utilities:
+        """The same people's utilities over another domain, on a grid for another usual range."""
+        grid = _grid(utility_class, usual, np.linspace(*self.usual, _CARRIED_CELLS + 1))
+        return _utilities(utility_class, self.usual, grid, len(latent), _Coordinates(latent))
+
+
 @lru_cache(maxsize=8)
-def human_prior(utility_class: UtilityClass, usual: tuple[float, float]) -> Utilities:
-    """Each utility is in the class, since some will make up the set.
+def human_prior(utility_class: UtilityClass, usual: tuple[float, float]) -> HumanPrior:
+    """`usual` is the range where most outcomes fall, or that the questions cover."""
+    grid = _grid(utility_class, usual, np.empty(0))
+    draws = _Recorded(np.random.default_rng(0))
+    candidates = _utilities(utility_class, usual, grid, _CANDIDATES, draws)
+    return HumanPrior(utility_class, usual, np.hstack(draws.columns), candidates)
+
+
+class _Recorded:
+    """Fresh draws, each kept as a standard normal coordinate."""
+
+    def __init__(self, random: np.random.Generator) -> None:
+        self._random = random
+        self.columns: list[Floats] = []
+
+    def random(self, size: tuple[int, int]) -> Floats:
+        drawn = self._random.random(size)
+        self.columns.append(ndtri(drawn))
+        return drawn
+
+    def normal(self, *, size: tuple[int, int]) -> Floats:
+        self.columns.append(self._random.normal(size=size))
+        return self.columns[-1]
+
+
+class _Coordinates:
+    """The draws that given coordinates stand for, in the order of `_Recorded`."""
+
+    def __init__(self, latent: Floats) -> None:
+        self._left = latent
+
+    def random(self, size: tuple[int, int]) -> Floats:
+        return np.asarray(ndtr(self.normal(size=size)))
+
+    def normal(self, *, size: tuple[int, int]) -> Floats:
+        taken, self._left = np.hsplit(self._left, [size[1]])
+        return taken
+
+
+def _utilities(
+    utility_class: UtilityClass, usual: tuple[float, float], grid: Floats, count: int, random: Draws
+) -> Utilities:
+    """Each is in the class, since some will make up the set.
 
     A few are far more cautious or loss averse than the rest, for people who refuse every gamble
-    or every loss. The cells are narrower among losses, where those utilities bend most.
+    or every loss.
     """
-    random = np.random.default_rng(0)
-    (low, high), shares = usual, np.linspace(0, 1, INNER_CELLS + 1)
-    grid = prior_grid(utility_class, usual, low + (high - low) * shares * (1 + shares) / 2)
-    grid = _thinned(grid, utility_class, _NARROWEST_CELL * (high - low))
-    kind, extent = random.random((2, _CANDIDATES, 1))
+    kind, extent = random.random((count, 1)), random.random((count, 1))
     caution = np.where(kind < _EXTREME_SHARE, _EXTREME_FACTOR ** (0.3 + 0.7 * extent), 1.0)
     gains = grid[1:] > utility_class.reference
     kinked = (kind > 1 - _KINKED_SHARE) & (utility_class.shape != "prudent")
@@ -70,6 +135,14 @@ def _in_class(slopes: Floats, grid: Floats, utility_class: UtilityClass) -> Floa
         steepest = np.maximum(slopes.max(axis=1, keepdims=True), limit)
         slopes = line + (slopes - line) * (limit - line) / (steepest - line)
     return slopes
+
+
+def _grid(utility_class: UtilityClass, usual: tuple[float, float], more: Floats) -> Floats:
+    """The cells are narrower among losses, where the most cautious utilities bend."""
+    (low, high), shares = usual, np.linspace(0, 1, INNER_CELLS + 1)
+    inner = np.append(low + (high - low) * shares * (1 + shares) / 2, more)
+    grid = prior_grid(utility_class, usual, inner)
+    return _thinned(grid, utility_class, _NARROWEST_CELL * (high - low))
 
 
 def _thinned(grid: Floats, utility_class: UtilityClass, narrowest: float) -> Floats:

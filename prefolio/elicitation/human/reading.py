@@ -27,7 +27,13 @@ class HumanReading(Reading):
     settled_regret, checks_to_settle = 0.2, len(EASY_PLACES)
 
     def preferences(self, questionnaire: Questionnaire, answers: Sequence[Answer]) -> list[Mixture]:
-        return [as_mixture(credible_set(questionnaire, answers))]
+        return [
+            as_mixture(credible_set(questionnaire, answers), self.careful(questionnaire, answers))
+        ]
+
+    def careful(self, questionnaire: Questionnaire, answers: Sequence[Answer]) -> Sequence[Answer]:
+        """Without careless ones from before a fresh start."""
+        return answers[posterior_after(questionnaire, answers).care_began :]
 
     def extremes(self, questionnaire: Questionnaire, answers: Sequence[Answer]) -> Extremes:
         return _HullExtremes(credible_set(questionnaire, answers))
@@ -50,10 +56,10 @@ class HumanReading(Reading):
         deadline: Deadline,
     ) -> Findings:
         """Answers that are allowed to be wrong cannot conflict, but they can look careless."""
-        return Findings(doubtful=is_doubtful(questionnaire, answers))
+        return Findings(doubtful=self.is_doubtful(questionnaire, answers))
 
     def is_doubtful(self, questionnaire: Questionnaire, answers: Sequence[Answer]) -> bool:
-        return is_doubtful(questionnaire, answers)
+        return is_doubtful(posterior_after(questionnaire, answers), answers)
 
     def is_inconsistent(self, findings: Findings, answers: Sequence[Answer]) -> bool:
         """A slip is allowed for, and only carelessness counts."""

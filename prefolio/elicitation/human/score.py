@@ -7,7 +7,6 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from prefolio.elicitation.beliefs import menu_values
 from prefolio.elicitation.human.posterior import Posterior
 from prefolio.elicitation.questionnaire import Questionnaire
 from prefolio.elicitation.questions import Question
@@ -22,7 +21,7 @@ _BAND_POINTS = np.array([0.1, 0.3, 0.5, 0.75])
 def expected_loss(
     questionnaire: Questionnaire, posterior: Posterior, splits: Sequence[Question]
 ) -> Floats:
-    people, menu = posterior.people, menu_values(questionnaire, posterior.candidates)
+    people, menu = posterior.people, posterior.menu(questionnaire)
     sure = people.chance_of_sure(splits).astype(np.float64)
     # The axes are the choice, the split and the person.
     joint = np.array([sure, 1 - sure]) / posterior.chosen.size

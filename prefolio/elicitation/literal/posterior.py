@@ -5,7 +5,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from prefolio.elicitation.beliefs import Beliefs, MenuValues, menu_values
+from prefolio.elicitation.beliefs import Beliefs, MenuValues
 from prefolio.elicitation.literal.choice_model import chance_of_sure
 from prefolio.elicitation.literal.prior import literal_prior
 from prefolio.elicitation.questionnaire import Questionnaire
@@ -21,7 +21,7 @@ _SAMPLE, _MIN_EFFECTIVE, _TEMPERING = 300, 20, 0.8
 def literal_beliefs(questionnaire: Questionnaire, answers: Sequence[Answer]) -> Beliefs:
     """`answers` are those in force."""
     prior = literal_prior(questionnaire.utility, questionnaire.usual_range)
-    return _beliefs(menu_values(questionnaire, prior), tuple(answers))
+    return _beliefs(questionnaire.menu(prior), tuple(answers))
 
 
 # One step asks twice: how settled the portfolio is, and what to ask next.

@@ -5,8 +5,10 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from prefolio.elicitation.human.choice_model import ChoiceModel
-from prefolio.elicitation.human.posterior import People, population, posterior_after
+from prefolio.elicitation.human.choice_model import ChoiceModel, People
+from prefolio.elicitation.human.credible import credible_set
+from prefolio.elicitation.human.moves import moved
+from prefolio.elicitation.human.posterior import population, posterior_after
 from prefolio.elicitation.human.prior import human_prior
 from prefolio.elicitation.questions import Answer, Question
 from prefolio.elicitation.schemes import next_question
@@ -32,10 +34,57 @@ def test_the_chance_of_the_sure_amount_follows_the_stated_formula(odds):
     assert found == pytest.approx(expected, abs=0.04)
 
 
+@pytest.mark.parametrize("sure", [-0.25, -0.12, 0.2, 0.3])
+def test_a_sure_amount_off_the_midpoint_is_judged_exactly(sure):
+    grid, investor = np.linspace(-0.5, 0.5, 1001), Investor("crra", power(6))
+    low, level, high = investor.utility(np.array([-0.2, sure, 0.3]))
+    careful = ChoiceModel(*np.float32([[1], [0], [0.002], [0]]))
+    person = People(Utilities(grid, investor.utility(grid)[:, None]), careful)
+    for odds in np.linspace(0.02, 0.98, 13):
+        chance = person.chance_of_sure([Question(-0.2, sure, 0.3, odds)]).item()
+        assert (chance > 0.5) == (level > low + odds * (high - low))
+
+
+def test_the_priors_coordinates_give_its_own_utilities_again():
+    prior = human_prior(UtilityClass("s_shaped", (-0.6, 1.5), 5.0), (-0.3, 0.4))
+    again = prior.utilities_at(prior.latent[:200])
+    assert again.levels == pytest.approx(prior.candidates.levels[:, :200], abs=1e-9)
+
+
+def test_moves_reach_a_posterior_that_is_known_in_closed_form():
+    """Ten standard normal coordinates, of which the first is seen to be 2, to within 0.1."""
+    start = np.random.default_rng(0).normal(size=(1000, 10))
+    found = moved(start, 0.0, lambda latent: -50 * (latent[:, 0] - 2) ** 2)
+    assert (found[:, 0].mean(), found[:, 0].std()) == pytest.approx(
+        (200 / 101, 101**-0.5), abs=0.02
+    )
+    assert found[:, 1:].std() == pytest.approx(1, abs=0.1)
+
+
+def test_more_answers_go_on_narrowing_the_band_around_the_truth():
+    investor, random = investor_of("crra"), np.random.default_rng(0)
+    answers, shares = [], np.linspace(0.1, 0.9, 9)
+    for low, high in np.sort(random.uniform(*HUMAN.question_range, (160, 2))):
+        below, middle, above = investor.utility(np.linspace(low, high, 3))
+        odds = np.clip((middle - below) / (above - below) + 0.05 * random.normal(), 0.03, 0.97)
+        question = Question(low, (low + high) / 2, high, odds)
+        answers.append(Answer(question, investor.choose(question, 0, random)))
+    bands = [
+        credible_set(HUMAN, answers[:count]).relative(HUMAN.question_range, shares)
+        for count in (20, 60, 160)
+    ]
+    few, more, most = (np.ptp(band, axis=1).mean() for band in bands)
+    assert most < 0.8 * more < 0.64 * few
+    levels = investor.utility(np.linspace(*HUMAN.question_range, 11))
+    truth = ((levels - levels[0]) / (levels[-1] - levels[0]))[1:-1]
+    assert (bands[-1].min(axis=1) < truth).all()
+    assert (truth < bands[-1].max(axis=1)).all()
+
+
 @pytest.mark.parametrize("limit", [None, 0.6, 5.0])
 @pytest.mark.parametrize("shape", SHAPES)
 def test_every_candidate_is_in_the_class(shape, limit):
-    found = human_prior(UtilityClass(shape, (-0.40001, 1.5), limit), (-0.4, 0.4))
+    found = human_prior(UtilityClass(shape, (-0.40001, 1.5), limit), (-0.4, 0.4)).candidates
     middles = (found.grid[1:] + found.grid[:-1]) / 2
     slopes = np.diff(found.levels, axis=0) / np.diff(found.grid)[:, None] / -found.levels[0]
     assert 0 < slopes.min() <= slopes.max() <= (limit or np.inf)
@@ -55,7 +104,7 @@ def test_every_candidate_is_in_the_class(shape, limit):
 def test_the_sample_has_the_mean_that_bayes_rule_gives():
     answers = [Answer(TOSS, "sure"), Answer(Question(-0.1, 0, 0.1, 0.95), "gamble")]
     posterior, middle = posterior_after(HUMAN, answers), np.array([0.5])
-    prior = population(posterior.candidates)
+    prior = population(posterior.prior)
     weights = (
         prior.chance_of_sure([TOSS]) * (1 - prior.chance_of_sure([answers[1].question]))
     ).sum(0)

@@ -14,6 +14,7 @@ from prefolio.elicitation.terms import RequestedTerms, terms_for
 from prefolio.experiments.investors import USUAL_FAMILIES, Investor, power, simulated_investors
 from prefolio.experiments.simulation import Simulation
 from prefolio.experiments.simulation_summary import Summary
+from prefolio.markets.risk_levels import risk_label
 from tests.support.elicitation import MARKET, scenarios_of
 
 SMALL = scenarios_of(MARKET.returns[::8])
@@ -92,14 +93,17 @@ def test_one_slip_is_checked_again_and_forgiven_but_the_literal_reading_sets_it_
     slips = [wrongly]
 
     def rule(question):
-        return (slips.pop() if slips and question.is_check else truthfully(4))(question)
+        return (slips.pop() if slips and question.expected == "sure" else truthfully(4))(question)
 
-    state = played(rule)
-    assert [each.question.is_check for each in state.answers[3:6]] == [True] * 3
+    state = played(rule, seed=2)
+    (slip,) = [each for each in state.answers if each.failed_check]
+    assert state.answers[slip.step].question.is_check
     assert (state.provisional, state.inconsistent, state.progress.set_aside) == (False, False, [])
-    assert state.result.weights == pytest.approx(crra(4).result.weights, abs=0.15)
+    assert state.result.weights == pytest.approx(
+        played(truthfully(4), seed=2).result.weights, abs=0.15
+    )
     literal = literal_reading(state, 30)
-    assert literal.progress.set_aside == [state.answers[3].id]
+    assert literal.progress.set_aside == [slip.id]
     assert (literal.problem().criterion, literal.result.regret) == ("maximin", None)
 
 
@@ -131,16 +135,54 @@ def test_a_doubtful_investor_gets_no_label():
     ("rule", "stocks"),
     [
         (lambda _: "sure", (0, 0.2)),
-        (lambda _: "gamble", (0.95, 1)),
-        (lambda question: "sure" if question.low < 0 else "gamble", (0, 0.2)),
+        (lambda question: question.expected or "gamble", (0.95, 1)),
+        (lambda q: "sure" if q.low < 0 or q.probability < 0.1 else "gamble", (0, 0.2)),
     ],
-    ids=["always sure", "always gambles", "refuses every loss"],
+    ids=["always sure", "gambles at any fair odds", "refuses every loss"],
 )
-def test_a_firm_habit_is_served_and_not_doubted(rule, stocks):
+def test_a_firm_taste_is_served_and_not_doubted(rule, stocks):
     state = played(rule)
-    assert not any(each.failed_check for each in state.answers)
     assert not state.provisional
     assert stocks[0] <= state.result.weights["asset 0"] <= stocks[1] + 1e-9
+
+
+@pytest.mark.parametrize("questions", [6, 12])
+def test_whoever_gambles_at_any_odds_fails_checks_on_the_other_side(questions):
+    state = played(lambda _: "gamble", questions=questions)
+    assert {each.question.expected for each in state.answers} == {None, "sure"}
+    assert state.provisional
+
+
+def test_a_late_streak_brings_a_check():
+    answers = iter([None] * 8 + ["gamble"] * 8)
+    state = played(lambda q: q.expected or next(answers) or truthfully(4)(q), questions=16)
+    assert "sure" in [each.question.expected for each in state.answers[10:]]
+
+
+def test_few_who_repeat_their_last_choice_end_final_in_a_bold_mix():
+    request = RequestedTerms(error_model="human", seed=40)
+    simulation = Simulation(SMALL, request, every_band=False, respondent="sticky", every_step=False)
+    ends = [simulation.run("guided", Investor("crra", power(5)), index)[-1] for index in range(15)]
+    assert sum(not each.doubtful and each.weights[0] > 0.8 for each in ends) <= 1
+
+
+@pytest.mark.parametrize(("seed", "answers"), [(14, "gggggsgsssss"), (19, "ggggssgssgss")])
+def test_the_label_is_that_of_the_mix_under_any_shape(seed, answers):
+    choices = iter(answers)
+    state = played(
+        lambda q: q.expected or {"g": "gamble", "s": "sure"}[next(choices)],
+        seed=seed,
+        shape="s_shaped",
+    )
+    estimate = state.risk_estimate()
+    assert estimate.lowest <= estimate.level == state.risk_level <= estimate.highest
+    assert estimate.label == risk_label(state.risk_level)
+
+
+def test_a_limit_lowers_the_mixs_level_and_not_the_persons():
+    free, held = crra(1.5), played(truthfully(1.5), limits={"assets": {"asset 0": {"max": 0.1}}})
+    assert held.risk_level < 60 < held.risk_estimate().level
+    assert held.risk_estimate().level == pytest.approx(free.risk_level, abs=15)
 
 
 def test_any_term_but_those_known_to_have_no_bearing_solves_again():

@@ -80,9 +80,7 @@ def test_without_answers_the_description_is_what_concavity_implies():
     assert found.estimate is None
 
 
-@pytest.mark.parametrize(
-    ("aversion", "label"), [(1, "very bold"), (3.5, "balanced"), (7, "cautious")]
-)
+@pytest.mark.parametrize(("aversion", "label"), [(1, "very bold"), (3.5, "bold"), (7, "balanced")])
 def test_the_description_brackets_the_truth(aversion, label):
     found = describe(QUESTIONNAIRE, crra_answers(aversion))
     investor, toss, trade = Investor("crra", power(aversion)), found.coin_toss, found.loss_trade

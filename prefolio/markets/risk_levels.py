@@ -1,0 +1,63 @@
+"""One scale for the risk of any mix: 0 for cash, and 100 for a broad stock market.
+
+level = 100 x sd(log growth of the mix over cash) / sd(log growth of the stock market over cash)
+"""
+
+from bisect import bisect_right
+from typing import Literal, get_args
+
+import numpy as np
+
+from prefolio.markets.assets import DEVELOPED_STOCKS, KNOWN_ASSETS, US_STOCKS
+from prefolio.markets.scenarios import Scenarios
+from prefolio.numerics.arrays import Floats
+
+RiskLabel = Literal["very cautious", "cautious", "balanced", "bold", "very bold"]
+
+# Judged, so that a third to a half in stocks, with the rest in bonds, is balanced: the levels at
+# which each label gives way to the next.
+_LABEL_EDGES = (15, 35, 60, 85)
+# Judged, as about that of rich countries' stocks: the yearly volatility that stands for a broad
+# stock market in a market without one. So many funds of stocks together make one.
+_STOCK_VOLATILITY, _BROAD = 0.17, 8
+# Judged: an asset counts as cash if it never loses more than this, and is this much steadier.
+_CASH_LOSS, _CASH_SHARE = 0.01, 1 / 3
+# Numerical: ruin counts as this much left.
+_LEAST_GROWTH = 0.01
+
+
+def risk_levels(scenarios: Scenarios, outcomes: Floats, horizon_months: int) -> Floats:
+    """For mixes whose `outcomes` have shape (mixes, scenarios). A level may be over 100."""
+    returns, chances = scenarios.returns, scenarios.probabilities
+    usual = _STOCK_VOLATILITY * (horizon_months / 12) ** 0.5
+
+    def spread(rows: Floats, cash: Floats | float) -> Floats:
+        logs = np.log(np.maximum((1 + rows) / (1 + cash), _LEAST_GROWTH))
+        return np.asarray(np.sqrt((logs - (logs @ chances)[..., None]) ** 2 @ chances))
+
+    spreads = spread(returns.T, 0.0)
+    steadiest = returns[:, spreads.argmin()]
+    safe = spreads.min() < _CASH_SHARE * usual and steadiest.min() > -_CASH_LOSS
+    kinds = _kinds(scenarios)
+    cash = steadiest if safe or kinds[spreads.argmin()] == "cash" else 0.0
+    stocks = _stock_market(scenarios, kinds)
+    yardstick = usual if stocks is None else float(spread(stocks, cash)) or usual
+    return 100 * spread(outcomes, cash) / yardstick
+
+
+def risk_label(level: float) -> RiskLabel:
+    labels: tuple[RiskLabel, ...] = get_args(RiskLabel)
+    return labels[bisect_right(_LABEL_EDGES, round(level))]
+
+
+def _kinds(scenarios: Scenarios) -> list[str | None]:
+    known = {name: asset.kind for name, asset in KNOWN_ASSETS.items()}
+    return [known.get(name) for name in scenarios.assets]
+
+
+def _stock_market(scenarios: Scenarios, kinds: list[str | None]) -> Floats | None:
+    for name in (US_STOCKS, DEVELOPED_STOCKS):
+        if name in scenarios.assets:
+            return scenarios.returns[:, scenarios.assets.index(name)]
+    funds = scenarios.returns[:, [kind == "stocks" for kind in kinds]]
+    return funds.mean(axis=1) if funds.shape[1] >= _BROAD else None
