@@ -17,6 +17,7 @@ from .advice.worth import Move as Move
 from .advice.worth import weigh_move as weigh_move
 from .advice.worth import yearly_worths as yearly_worths
 from .amounts import default_domain as default_domain
+from .literal.splits import split_interval as split_interval
 from .loop import advance as advance
 from .loop import literal_reading as literal_reading
 from .questionnaire import ErrorModel as ErrorModel

@@ -17,3 +17,14 @@ document.addEventListener("htmx:after:swap", () => (shown = location.search));
 window.addEventListener("popstate", () => {
   if (location.search !== shown) location.reload();
 });
+
+// Nobody should choose on half an option. Where a notice, large text or scrolling has put an
+// outcome off the screen, the first tap only brings both options into view.
+document.addEventListener("click", (event) => {
+  const choices = event.target.closest(".choices");
+  if (!choices || !event.detail || choices.offsetHeight > innerHeight) return;
+  const boxes = [...choices.querySelectorAll(".outcome")].map((each) => each.getBoundingClientRect());
+  if (boxes.every(({ top, bottom }) => top > -1 && bottom < innerHeight + 1)) return;
+  event.preventDefault();
+  choices.scrollIntoView({ block: "center" });
+});

@@ -12,9 +12,9 @@ from urllib.parse import quote
 
 from prefolio.elicitation import Kind, Terms
 from prefolio_service.contract.session import AMENDABLE
-from prefolio_service.reports.advisor.log import Line, log_lines
 from prefolio_service.reports.comparison.portfolios import comparison_of
-from prefolio_service.services.accounts.firm import firm_of, logo_of
+from prefolio_service.reports.technical.log import Line, log_lines
+from prefolio_service.services.accounts.firm import Firm, firm_of, logo_of
 from prefolio_service.services.markets.datasets import history_of
 from prefolio_service.services.sessions.records import Copy, changed_terms
 from prefolio_service.services.sessions.sign_offs import SignOff, sign_offs_of, signed_pdf
@@ -74,7 +74,8 @@ def render_report(db: Db, copy: Copy, for_signing: bool = False) -> bytes:
     from prefolio_service.reports.pdf.report import Contents, write_report
 
     state = copy.state
-    history, firm, logo = history_of(db, state.dataset), firm_of(db), logo_of(db)
+    history = history_of(db, state.dataset)
+    firm, logo = (firm_of(db), logo_of(db)) if state.record.advisor_id else (Firm(), None)
     comparison = comparison_of(db, state, copy.sign_off)
     release(db)
     return write_report(

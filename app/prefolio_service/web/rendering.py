@@ -19,6 +19,7 @@ from prefolio_service.reports.common.limits import limit_in_words
 from prefolio_service.reports.comparison.portfolios import trade_in_words
 from prefolio_service.reports.result import outcomes
 from prefolio_service.reports.result.plan import plan_in_words
+from prefolio_service.reports.technical.paper import as_return
 from prefolio_service.services.accounts.firm import Firm
 
 
@@ -41,11 +42,11 @@ def invested(terms: Terms) -> str:
 
 @cache
 def dots(lucky: int) -> Markup:
-    """100 circles in a square, of which the first `lucky` stand for the better outcome."""
+    """50 circles in five rows, of which the first `lucky` stand for the better outcome."""
     circles = (
         f'<circle cx="{dot % 10 * 10 + 5}" cy="{dot // 10 * 10 + 5}" r="3.5"'
         + ("/>" if dot < lucky else ' class="unlucky"/>')
-        for dot in range(100)
+        for dot in range(50)
     )
     return Markup("".join(circles))
 
@@ -72,6 +73,7 @@ templates.filters.update(
     share=share_in_words,
     limit_in_words=limit_in_words,
     trade_in_words=trade_in_words,
+    as_return=as_return,
     span=formats.span,
     invested=invested,
     day=formats.day,
@@ -95,8 +97,8 @@ def page(
         {
             "path": request.scope["path"],
             "advisor": getattr(request.state, "advisor", None),
-            # As last read. An error page must not need the database.
-            "firm": getattr(request.app.state, "firm", Firm()),
+            # As last read, unless the visit has its own. An error page must not need the database.
+            "firm": getattr(request.state, "firm", getattr(request.app.state, "firm", Firm())),
             "partial": is_partial(request),
             "error": None,
             **(context or {}),

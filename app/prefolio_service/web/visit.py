@@ -7,11 +7,11 @@ from fastapi import Depends, Request
 
 from prefolio_service.errors import Unauthorized
 from prefolio_service.http.dependencies import Database
-from prefolio_service.services.sessions.access import linked_session, owned_session
+from prefolio_service.services.sessions.access import owned_session
 from prefolio_service.store.sessions import StoredSession
 from prefolio_service.web.advisor.owned import session_path
 from prefolio_service.web.auth import MaybeAdvisor
-from prefolio_service.web.investor.link import home
+from prefolio_service.web.investor.link import follow_link, home
 
 
 @dataclass(frozen=True)
@@ -32,7 +32,7 @@ class Visit:
 
 def _visit(request: Request, db: Database, advisor: MaybeAdvisor) -> Visit:
     if "token" in request.path_params:
-        return Visit(linked_session(db, request.path_params["token"]), by_investor=True)
+        return Visit(follow_link(request, request.path_params["token"], db), by_investor=True)
     if advisor is None:
         raise Unauthorized("Sign in to see this page.")
     return Visit(owned_session(db, advisor, request.path_params["session_id"]), by_investor=False)

@@ -89,3 +89,16 @@ class Splitter(Ladder):
         """Splits each of `pairs` that was not skipped, drawn by `chances` without replacement."""
         for low, high in zip(*self.drawn_pairs(chances, skipped, random), strict=True):
             yield self.split(int(low), int(high))
+
+
+def split_interval(
+    questionnaire: Questionnaire, answers: Sequence[Answer], question: Question
+) -> tuple[float, float] | None:
+    """I1 and I2 of step 2, after `answers` that hold together. None if they cannot be told."""
+    try:
+        splitter = Splitter(questionnaire, answers, reconciled=True)
+        low, middle, high = splitter.rung([question.low, question.sure, question.high]).tolist()
+        least, greatest = (splitter.relative.extreme(low, middle, high, s)[0] for s in (1, -1))
+    except SolverFailure:
+        return None
+    return least, greatest

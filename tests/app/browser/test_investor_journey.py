@@ -110,7 +110,7 @@ def test_by_keyboard(new_page):
 
     page.keyboard.press("ArrowRight")
     expect(page.get_by_text("Question 2 of")).to_be_visible()
-    expect(page.get_by_text("A first mix appears after 5 more")).to_be_visible()
+    expect(page.get_by_text("It rests on 1 answer")).to_be_visible()
     expect(page.get_by_role("heading", level=1)).to_be_focused()
     for key, number in (("3", 3), ("s", 4)):
         page.keyboard.press(key)

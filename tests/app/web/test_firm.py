@@ -5,8 +5,9 @@ import re
 
 import pytest
 from PIL import Image, PngImagePlugin
+from pypdf import PdfReader
 
-from tests.support.portfolios import on_sqlite
+from tests.support.portfolios import on_sqlite, pdf_pages
 from tests.support.sessions import link, review, start
 
 FIRM = {"name": "Alder & <b>Birch</b>", "disclosure": "Regulated <i>here</i>.\r\nSecond line."}
@@ -36,6 +37,25 @@ def test_the_firm_is_on_every_page_as_text(owner, nobody):
     assert logo not in save(owner, image(size=(50, 50))).text
     assert "firm-logo" not in save(owner, remove_logo="yes").text
     assert nobody.get(logo).status_code == 404
+
+
+@on_sqlite
+def test_a_visitor_without_an_advisor_gets_nothing_of_the_firm(owner, nobody):
+    def marks():
+        report = nobody.get(f"{home}/report.pdf").content
+        pages = [nobody.get(home + path).text for path in ("", "/result", "/portfolios")]
+        texts = [*pages, " ".join(pdf_pages(report))]
+        logos = [PdfReader(io.BytesIO(report)).pages[0].images, *("firm-logo" in p for p in pages)]
+        return {
+            *(word in text for text in texts for word in ("Alder", "Regulated")),
+            *map(bool, logos),
+        }
+
+    save(owner, image())
+    home = nobody.post("/", data={"scheme": "random"}).url.path
+    assert marks() == {False}
+    nobody.post(f"{home}/share", data={"email": "owner@example.com", "label": "Client 17"})
+    assert marks() == {True}
 
 
 @on_sqlite

@@ -78,9 +78,8 @@ def test_back_asks_the_same_question_again(owner, nobody):
 
 
 @on_sqlite
-def test_no_mix_is_shown_until_it_rests_on_enough_answers(owner, nobody):
+def test_the_result_has_no_mix_until_it_rests_on_enough_answers(owner, nobody):
     session = answer(owner, answer(owner, start(owner, questions=3)), "skip")
-    assert "A first mix appears after 5 more choices" in nobody.get(session["url"]).text
     assert post(nobody, session, "finish").url.path.endswith("/capacity")
     page = nobody.get(session["url"]).text
     assert "It takes 5 more choices" in page

@@ -56,14 +56,14 @@ def _standing(state: State) -> Iterator[Point]:
         yield Point(
             "danger",
             "The answers look careless",
-            "They fit random clicking better than any attitude to risk, so the client is shown no "
-            "mix. Go through more questions together before you advise.",
+            "They fit random clicking better than any attitude to risk, so the client’s result "
+            "has no mix. Go through more questions together before you advise.",
         )
     elif used < MIN_ANSWERS:
         yield Point(
             "danger",
             "Too few answers to advise on",
-            f"The client is shown no mix until {MIN_ANSWERS} answers count, and {used} do.",
+            f"The client’s result has no mix until {MIN_ANSWERS} answers count, and {used} do.",
         )
     elif state.provisional:
         yield Point("warning", "Not finished", COULD_MOVE)

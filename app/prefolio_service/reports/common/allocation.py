@@ -1,6 +1,6 @@
 """Weights as shares and sums of money that add up as displayed."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -27,7 +27,9 @@ class Holding:
         return share_in_words(self.share)
 
 
-def holdings(weights: Mapping[str, float], amount: float) -> list[Holding]:
+def holdings(
+    weights: Mapping[str, float], amount: float, also: Collection[str] = ()
+) -> list[Holding]:
     """In the market's order, so that an asset keeps its place from one answer to the next."""
     exact = np.array(list(weights.values()))
     shares = np.array(list(displayed_shares(weights).values()))
@@ -36,7 +38,7 @@ def holdings(weights: Mapping[str, float], amount: float) -> list[Holding]:
     listed = [
         (index, asset)
         for index, asset in enumerate(weights)
-        if len(weights) <= _MAX_LISTED_IN_FULL or shares[index] or amounts[index]
+        if len(weights) <= _MAX_LISTED_IN_FULL or shares[index] or amounts[index] or asset in also
     ]
     # Where there are enough colours, an asset has the same one in every portfolio.
     colours = [i if len(weights) <= COLOURS else n % COLOURS for n, (i, _) in enumerate(listed)]
@@ -52,9 +54,14 @@ def displayed_shares(weights: Mapping[str, float], parts: int = 1000) -> dict[st
     return dict(zip(weights, shares.tolist(), strict=True))
 
 
-def round_holdings(weights: Mapping[str, float], amount: float) -> list[Holding]:
-    """What is held, in round sums. The largest takes what is left over, so that they add up."""
-    held = [each for each in holdings(weights, amount) if each.share]
+def round_holdings(
+    weights: Mapping[str, float], amount: float, also: Collection[str] = ()
+) -> list[Holding]:
+    """What is held, in round sums. The largest takes what is left over, so that they add up.
+
+    The assets in `also` are listed even if they are not held.
+    """
+    held = [each for each in holdings(weights, amount, also) if each.share or each.asset in also]
     unit = 10 ** max(len(str(round(amount))) - 4, 0)
     sums = apportion(np.array([each.share for each in held]), round(amount) // unit) * unit
     sums[sums.argmax()] += round(amount) - sums.sum()

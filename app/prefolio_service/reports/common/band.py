@@ -21,25 +21,32 @@ _ASSUMED: dict[Shape, str] = {
 }
 
 
-def band_chart(band: Band, terms: Terms, previous: Band | None = None) -> Chart:
-    def gains(of: Band) -> list[float]:
-        return [t * terms.amount for t in of.t]
+def band_layers(
+    band: Band, previous: Band | None, scale: float, name: str, worst_name: str | None
+) -> list[Layer]:
+    """Returns are multiplied by `scale`. The worst case is drawn only with a `worst_name`."""
 
-    x = gains(band)
-    layers = [Layer.between("band", "Fits your answers", x, band.lower, band.upper)]
+    def area(style: str, label: str, of: Band) -> Layer:
+        return Layer.between(style, label, [t * scale for t in of.t], of.lower, of.upper)
+
+    layers = [area("band", name, band)]
     if previous is not None and (previous.lower, previous.upper) != (band.lower, band.upper):
-        before = Layer.between(
-            "previous", "One step earlier", gains(previous), previous.lower, previous.upper
-        )
-        layers.insert(0, before)
-    if band.worst_case is not None and terms.reading.as_given:
-        layers.append(Layer("line", "worst", "Hardest to please", x, band.worst_case))
+        layers.insert(0, area("previous", "One step earlier", previous))
+    if band.worst_case is not None and worst_name:
+        x = [t * scale for t in band.t]
+        layers.append(Layer("line", "worst", worst_name, x, band.worst_case))
+    return layers
+
+
+def band_chart(band: Band, terms: Terms, previous: Band | None = None) -> Chart:
+    worst_name = "Likes the mix least" if terms.reading.as_given else None
+    least, most = band.t[0] * terms.amount, band.t[-1] * terms.amount
     return Chart(
         "What each gain or loss could be worth, from 0 to 100. The band that fits the answers is "
         f"{100 * band_width(band):.0f} points wide on average.",
-        Axis.of_gains("Gain or loss", x[0], x[-1], terms.currency),
+        Axis.of_gains("Gain or loss", least, most, terms.currency),
         Axis.over("Worth, from 0 to 100", 0, 1, lambda worth: f"{100 * worth:.0f}"),
-        layers,
+        band_layers(band, previous, terms.amount, "Fits your answers", worst_name),
     )
 
 
@@ -55,7 +62,9 @@ def band_caption(terms: Terms) -> str:
     assumed = _ASSUMED[terms.shape]
     if terms.lipschitz is not None:
         assumed += ", with no sudden jump in what money is worth to you"
+    line = " The line is the one that likes the mix least, and the mix is chosen with it in mind."
     return (
-        "The shaded band holds the attitudes to risk that fit your answers. The more it bends, the "
-        f"more a loss weighs against a gain. {reading} It assumes {assumed}."
+        "The shaded band holds the attitudes to risk that fit your answers."
+        f"{line * terms.reading.as_given} The more the band bends, the more a loss weighs against "
+        f"a gain. {reading} It assumes {assumed}."
     )

@@ -16,7 +16,8 @@ from prefolio.markets import Plan, Scenarios
 from prefolio_service.contract.session import NewSession
 from prefolio_service.services.portfolios.storage import portfolios_of
 from prefolio_service.services.sessions.asset_map import AssetMap, by_asset, limited_assets
-from prefolio_service.services.sessions.state import State, load_state, step_versions
+from prefolio_service.services.sessions.replay import step_versions
+from prefolio_service.services.sessions.state import State, load_state
 from prefolio_service.store.database import Db
 from prefolio_service.store.datasets import StoredDataset
 from prefolio_service.store.portfolios import StoredPortfolio

@@ -16,6 +16,7 @@ from prefolio.elicitation import (
     consistency,
     describe,
     s_shaped_alternative,
+    split_interval,
     statements,
 )
 from prefolio.engine import evaluate
@@ -35,9 +36,10 @@ def has_mix(state: State) -> bool:
     return state.result is not None and enough and not state.progress.doubtful
 
 
-def shown_weights(state: State) -> dict[str, float]:
-    """The result's weights in whole percentages, still within the limits."""
-    exact = state.result.weights if state.result else {}
+def shown_weights(state: State, of: Result | None = None) -> dict[str, float]:
+    """The weights `of` a result, by default the state's, in whole percentages within its limits."""
+    result = of or state.result
+    exact = result.weights if result else {}
     if not exact:
         return {}
     rounded = Nearby(state).rounded(np.array(list(exact.values())))
@@ -92,6 +94,14 @@ def sensitivity_request(state: State) -> SensitivityRequest:
 def answer_behind(state: State) -> list[Answered]:
     """For each preference of the session's Problem, the answer that it comes from."""
     return [each for each in state.answers_in_force for _ in statements(each)]
+
+
+def open_interval(state: State) -> tuple[float, float] | None:
+    """The range of relative utility that the open question halves. A check halves none."""
+    pending = state.progress.pending
+    if pending is None or pending.split.is_check or state.failure is not None:
+        return None
+    return split_interval(state.questionnaire, state.answers_in_force, pending.split)
 
 
 def description_of(state: State) -> Description | None:

@@ -62,24 +62,3 @@ def load_state(db: Db, record: StoredSession, step: int | None = None) -> State:
 def _event(entry: Entry) -> Event:
     asked = None if entry.question is None else Asked.model_validate(entry.question)
     return Event(Kind(entry.kind), asked, cast(Choice | None, entry.choice))
-
-
-def previous_result(db: Db, state: State) -> Result | None:
-    """The result of the step before."""
-    stored = db.scalar(
-        select(Step.result).where(Step.session_id == state.record.id, Step.step == state.step - 1)
-    )
-    return None if stored is None else Result.model_validate(stored)
-
-
-def step_versions(db: Db, record: StoredSession) -> dict[int, str]:
-    """The steps that can be replayed, in order, each with the release that computed it.
-
-    Entries copied from another session have none: their results are in that session.
-    """
-    rows = db.execute(
-        select(Step.step, Step.program_version)
-        .where(Step.session_id == record.id)
-        .order_by(Step.step)
-    )
-    return {step: version for step, version in rows}  # noqa: C416

@@ -1,24 +1,19 @@
 """One session's page for its advisor, with their notes and sign-offs."""
 
-import logging
 from collections.abc import Mapping
-from dataclasses import replace
 from typing import Annotated
 
 from fastapi import APIRouter, Form, Request, Response
 from fastapi.responses import RedirectResponse
 
-from prefolio.elicitation import Kind, literal_reading
-from prefolio.errors import InvalidInput, PrefolioError
+from prefolio.elicitation import Kind
+from prefolio.errors import InvalidInput
 from prefolio_service.contract.sign_offs import MAX_RATIONALE, NewSignOff
 from prefolio_service.errors import NotFound, Stale
 from prefolio_service.http.dependencies import Config, Database
+from prefolio_service.http.links import investor_url
 from prefolio_service.reports.advisor.decisions import points_to_decide
-from prefolio_service.reports.advisor.log import log_lines, settings_in_words
-from prefolio_service.reports.common.allocation import holdings
-from prefolio_service.reports.common.band import SHAPE_NAMES, band_width
 from prefolio_service.reports.comparison.portfolios import comparison_of, mix_in_words
-from prefolio_service.reports.comparison.weights import side_by_side
 from prefolio_service.reports.exports import report_for_signing
 from prefolio_service.reports.result.attitude import attitude_in_words
 from prefolio_service.reports.result.recommendation import recommendation_of
@@ -29,14 +24,13 @@ from prefolio_service.services.sessions import actions
 from prefolio_service.services.sessions.attitudes import attitude_change, attitudes_of
 from prefolio_service.services.sessions.derived import consistency_of, has_mix, shown_weights
 from prefolio_service.services.sessions.log import append
-from prefolio_service.services.sessions.records import changed_terms
 from prefolio_service.services.sessions.sign_offs import (
     add_note,
     authors_of,
     notes_on,
     sign_offs_of,
 )
-from prefolio_service.services.sessions.state import State, load_state, step_versions
+from prefolio_service.services.sessions.state import State, load_state
 from prefolio_service.services.text_fields import checked_text
 from prefolio_service.store.accounts import Advisor
 from prefolio_service.store.base import new_id
@@ -47,14 +41,9 @@ from prefolio_service.web.advisor.owned import LAST_STEP, PREFIX, Owned, StepQue
 from prefolio_service.web.auth import SignedIn
 from prefolio_service.web.forms import Text, checked_name
 from prefolio_service.web.rendering import page, see_other
-from prefolio_service.web.session_view import session_view
-
-_log = logging.getLogger(__name__)
+from prefolio_service.web.session_view import technical_view
 
 router = APIRouter(prefix=PREFIX)
-
-# The page waits for the literal reading, so it gets less time than a solve that was asked for.
-_MAX_LITERAL_SECONDS = 3.0
 
 _Step = Annotated[int, Form(ge=0, le=LAST_STEP)]
 _LongText = Annotated[str, Form()]
@@ -141,27 +130,19 @@ def _session_page(
 ) -> Response:
     """Decisions are about the `latest` step. Only the technical part replays another."""
     latest = load_state(db, record)
-    state = latest if step in (None, latest.step) else load_state(db, record, step)
     notes = notes_on(db, record)
     context = {
-        **session_view(request, db, state),
+        **technical_view(db, latest, step, session_path(record)),
         **filing_view(db, advisor, latest),
         "here": session_path(record),
         "record": record,
         "latest": latest,
-        "holdings": state.result and holdings(state.result.weights, state.terms.amount),
+        "link": investor_url(request, record.token),
         "replaying": step is not None,
-        "versions": step_versions(db, record),
-        "lines": log_lines(latest),
-        "settings": settings_in_words(latest, changed_terms(db, latest)),
         "notes": [each for each in notes if each.text],
         "authors": authors_of(db, notes),
-        "shape_name": SHAPE_NAMES[state.terms.shape],
-        "band_width": band_width,
-        "side_by_side": side_by_side,
         "entered": {"prepared_for": record.label or "", **(entered or {})},
         **_decisions(db, latest),
-        "literal": _literal(state),
     }
     return page(request, "advisor/session.html", context, status)
 
@@ -192,15 +173,3 @@ def _decisions(db: Db, state: State) -> dict[str, object]:
         "form_id": new_id(),
         "longest_rationale": MAX_RATIONALE,
     }
-
-
-def _literal(state: State) -> State | None:
-    """The paper's reading of answers that were allowed to be wrong, if it can be had."""
-    if state.reading.as_given or not state.result or not state.answers_in_force:
-        return None
-    try:
-        with solve_lock():
-            return literal_reading(replace(state, include=()), _MAX_LITERAL_SECONDS)
-    except PrefolioError:
-        _log.exception("No literal reading for session %s", state.record.id)
-        return None

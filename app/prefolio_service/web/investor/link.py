@@ -2,21 +2,26 @@
 
 from typing import Annotated
 
-from fastapi import Depends
+from fastapi import Depends, Request
 
 from prefolio_service.http.dependencies import Database
 from prefolio_service.http.links import investor_path
+from prefolio_service.services.accounts.firm import Firm
 from prefolio_service.services.sessions.access import linked_session
 from prefolio_service.store.sessions import StoredSession
 
 PREFIX = investor_path("{token}")
 
 
-def _linked(token: str, db: Database) -> StoredSession:
-    return linked_session(db, token)
+def follow_link(request: Request, token: str, db: Database) -> StoredSession:
+    """The firm does not put its name to the session of a visitor who has no advisor."""
+    record = linked_session(db, token)
+    if record.advisor_id is None:
+        request.state.firm = Firm()
+    return record
 
 
-Linked = Annotated[StoredSession, Depends(_linked)]
+Linked = Annotated[StoredSession, Depends(follow_link)]
 
 
 def home(record: StoredSession) -> str:

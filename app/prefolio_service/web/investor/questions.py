@@ -4,19 +4,25 @@ from typing import Annotated
 
 from fastapi import APIRouter, Form, Request, Response
 
-from prefolio.elicitation import MIN_ANSWERS, Answered, Choice, Kind
+from prefolio.elicitation import Answered, Choice, Kind
 from prefolio_service.errors import Stale
 from prefolio_service.http.dependencies import Config, Database
-from prefolio_service.reports.common.allocation import round_holdings
+from prefolio_service.reports.result.so_far import mix_so_far
+from prefolio_service.reports.technical.paper import is_paper
 from prefolio_service.services.sessions import actions, answering
-from prefolio_service.services.sessions.derived import has_mix, s_shape_would_fit, shown_weights
+from prefolio_service.services.sessions.derived import (
+    open_interval,
+    s_shape_would_fit,
+)
 from prefolio_service.services.sessions.log import append
+from prefolio_service.services.sessions.replay import cause_of
 from prefolio_service.services.sessions.state import State, load_state
 from prefolio_service.store.accounts import Advisor
 from prefolio_service.store.database import Db
 from prefolio_service.web.investor.link import PREFIX, Linked, home
 from prefolio_service.web.investor.view import investor_view
 from prefolio_service.web.rendering import is_partial, page, see_other
+from prefolio_service.web.session_view import band_view, working_view
 
 router = APIRouter(prefix=PREFIX)
 
@@ -104,7 +110,9 @@ def _all_answered(state: State) -> bool:
 
 def _onward(request: Request, db: Db, state: State) -> Response:
     if _all_answered(state):
-        last = "result" if state.terms.capacity_asked else "capacity"
+        # Someone who is studying the paper has no money at stake.
+        studying = is_paper(state.terms) and state.record.advisor_id is None
+        last = "result" if state.terms.capacity_asked or studying else "capacity"
         return see_other(f"{home(state.record)}/{last}")
     return _screen(request, db, state) if is_partial(request) else see_other(home(state.record))
 
@@ -112,20 +120,24 @@ def _onward(request: Request, db: Db, state: State) -> Response:
 def _screen(
     request: Request, db: Db, state: State, stale: bool = False, earlier: Answered | None = None
 ) -> Response:
-    context = {
-        **investor_view(request, db, state),
-        "holdings": has_mix(state) and round_holdings(shown_weights(state), state.terms.amount),
-        "choices_needed": max(MIN_ANSWERS - len(state.answers_in_force), 0),
+    context, status = investor_view(request, state), 409 if stale else 200
+    if state.progress.conflict and earlier is None:
+        context["s_shape_fits"] = s_shape_would_fit(state)
+        return page(request, "investor/conflict.html", context, status)
+    cause = cause_of(db, state)
+    context |= {
         "stale": stale,
         "earlier": earlier,
         "total": state.questionnaire.questions,
         "greeting": _inviting_advisor(db, state),
+        "so_far": mix_so_far(state, cause),
     }
-    template = "investor/question.html"
-    if state.progress.conflict and earlier is None:
-        template = "investor/conflict.html"
-        context["s_shape_fits"] = s_shape_would_fit(state)
-    return page(request, template, context, 409 if stale else 200)
+    if is_paper(state.terms):
+        context |= working_view(db, state, cause.before)
+        context["interval"] = None if earlier else open_interval(state)
+    else:
+        context |= band_view(state, cause.before)
+    return page(request, "investor/question.html", context, status)
 
 
 def _inviting_advisor(db: Db, state: State) -> str | None:

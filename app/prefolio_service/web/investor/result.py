@@ -7,14 +7,16 @@ from fastapi import APIRouter, Query, Request, Response
 from prefolio.elicitation import Direction
 from prefolio.errors import InvalidInput
 from prefolio_service.http.dependencies import ClientAddress, Config, Database
+from prefolio_service.reports.common.allocation import round_holdings
 from prefolio_service.reports.result.attitude import tally
 from prefolio_service.reports.result.recommendation import recommendation_of, warnings_for
 from prefolio_service.reports.result.steps import step_table
+from prefolio_service.reports.technical.paper import is_paper
 from prefolio_service.services.markets.datasets import history_of
 from prefolio_service.services.markets.funds import funds_of
 from prefolio_service.services.operations.solve_lock import solve_lock
 from prefolio_service.services.sessions import access, answering
-from prefolio_service.services.sessions.derived import s_shape_would_fit
+from prefolio_service.services.sessions.derived import s_shape_would_fit, shown_weights
 from prefolio_service.services.sessions.state import load_state
 from prefolio_service.store.database import release
 from prefolio_service.store.sessions import StoredSession
@@ -25,6 +27,7 @@ from prefolio_service.web.investor.questions import QuestionId
 from prefolio_service.web.investor.signed import signed_view
 from prefolio_service.web.investor.view import investor_view
 from prefolio_service.web.rendering import page, see_other
+from prefolio_service.web.session_view import band_view, working_view
 
 router = APIRouter(prefix=PREFIX)
 
@@ -40,7 +43,11 @@ def result(
     state = load_state(db, record)
     history, funds = history_of(db, state.dataset), funds_of(db, record)
     signed, chosen = signed_view(db, state)
-    context = investor_view(request, db, state) | signed
+    context = investor_view(request, state) | band_view(state) | signed
+    if is_paper(state.terms):
+        context |= working_view(db, state, None)
+        weights = shown_weights(state) if state.answers_in_force else {}
+        context["holdings"] = weights and round_holdings(weights, state.terms.amount)
     release(db)
     with solve_lock():
         mix = recommendation_of(state, history, funds, chosen, signed["signed"] is not None)

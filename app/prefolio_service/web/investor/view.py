@@ -2,11 +2,17 @@
 
 from fastapi import Request
 
+from prefolio_service.http.links import investor_url
+from prefolio_service.reports.technical.paper import is_paper
 from prefolio_service.services.sessions.state import State
-from prefolio_service.store.database import Db
 from prefolio_service.web.investor.link import home
-from prefolio_service.web.session_view import session_view
 
 
-def investor_view(request: Request, db: Db, state: State) -> dict[str, object]:
-    return session_view(request, db, state) | {"home": home(state.record)}
+def investor_view(request: Request, state: State) -> dict[str, object]:
+    return {
+        "state": state,
+        "terms": state.terms,
+        "home": home(state.record),
+        "link": investor_url(request, state.record.token),
+        "in_paper": is_paper(state.terms),
+    }

@@ -1,4 +1,4 @@
-"""A session's log, line by line, for the advisor."""
+"""A session's log, line by line."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
