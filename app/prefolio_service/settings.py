@@ -1,13 +1,15 @@
 """Settings, read from environment variables that start with PREFOLIO_."""
 
+from collections.abc import Iterable
 from ipaddress import ip_network
-from typing import Literal
+from typing import Annotated, Literal
 
 from platformdirs import user_data_path
 from pydantic import Field, HttpUrl, ValidationError, field_validator
-from pydantic_settings import BaseSettings, SettingsConfigDict
+from pydantic_settings import BaseSettings, NoDecode, SettingsConfigDict
 
 from prefolio.errors import InvalidInput
+from prefolio_service.origins import origin_of
 
 
 def _default_database() -> str:
@@ -26,6 +28,7 @@ class Settings(BaseSettings):
     login_attempts: int = Field(default=10, ge=1)
     heavy_processes: int = Field(default=2, ge=0, le=16)
     trusted_proxies: str = "127.0.0.1,::1"
+    trusted_origins: Annotated[tuple[str, ...], NoDecode] = Field(default_factory=tuple)
     metrics_token: str | None = Field(default=None, min_length=16, repr=False)
     log_format: Literal["text", "json"] = "text"
     log_level: Literal["info", "warning", "error"] = "info"
@@ -45,6 +48,20 @@ class Settings(BaseSettings):
             for entry in text.split(","):
                 ip_network(entry.strip())
         return text
+
+    @field_validator("trusted_origins", mode="before")
+    @classmethod
+    def _origins(cls, given: str | Iterable[str]) -> list[str]:
+        origins = []
+        for entry in given.replace(",", " ").split() if isinstance(given, str) else given:
+            origin = origin_of(entry)
+            if origin is None or str(HttpUrl(entry)) != f"{origin}/":
+                raise ValueError(
+                    f"“{entry}” is not an origin such as https://app.example.com. Give a scheme, "
+                    "a host and perhaps a port, with no path or wildcard, and commas between them"
+                )
+            origins.append(origin)
+        return origins
 
     @field_validator("log_format", "log_level", mode="before")
     @classmethod

@@ -94,6 +94,18 @@ ROUTES = {
     f"DELETE {SESSION}/portfolios/{{portfolio_id}}": (OWNER, {}),
     f"DELETE {SESSION}/answers/{{question}}": (OWNER, {}),
     f"DELETE {SESSION}": (OWNER, {}),
+    **gets(ADVISOR, f"{API}/events", f"{API}/clients"),
+    **gets(OWNER, f"{API}/clients/{{client_id}}"),
+    f"DELETE {API}/clients/{{client_id}}": (OWNER, {}),
+    f"PUT {SESSION}/answers/{{question}}": (OWNER, {"json": {"choice": "skip"}}),
+    f"POST {SESSION}/capacity": (OWNER, {"json": {"loss": 0.2}}),
+    f"POST {SESSION}/shape": (OWNER, {"json": {"shape": "prudent"}}),
+    **{
+        f"POST {SESSION}/{action}": (OWNER, {})
+        for action in ("back", "proceed", "finish", "more-questions", "link")
+    },
+    f"DELETE {SESSION}/link": (OWNER, {}),
+    f"PUT {SESSION}{SIGNED}/acknowledgement": (OWNER, {}),
     # The investor's pages
     **gets(SECRET, LINK, f"{LINK}/result", f"{LINK}/capacity", f"{LINK}/share"),
     f"POST {LINK}/answer": form(SECRET, question=2, choice="skip"),

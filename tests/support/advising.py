@@ -42,5 +42,7 @@ def sign_off(client, session, **body):
 
 
 def row_counts(db):
+    """Without the events, which outlive what they tell of."""
     db.rollback()
-    return {t.name: db.scalar(select(func.count()).select_from(t)) for t in metadata.sorted_tables}
+    tables = (table for table in metadata.sorted_tables if table.name != "events")
+    return {table.name: db.scalar(select(func.count()).select_from(table)) for table in tables}

@@ -69,8 +69,12 @@ def _narrowed(was, now):
     yield from (name for name in _LOWER if now.get(name, -1e99) > was.get(name, -1e99))
     yield from (name for name in _UPPER if now.get(name, 1e99) < was.get(name, 1e99))
     yield from (name for name in ("pattern", "const") if now.get(name) not in (None, was.get(name)))
-    if was.get("default") not in (None, now.get("default")) and was.get("type") != "object":
+    if _default(was) not in (None, _default(now)) and was.get("type") != "object":
         yield "default"
+
+
+def _default(schema):
+    return schema.get("default", schema.get("x-default"))
 
 
 def _parameters(route):

@@ -1,6 +1,6 @@
 """A data set as a reply, written a few rows at a time. The largest are over 100 MB of JSON."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 import numpy as np
 import orjson
@@ -9,7 +9,8 @@ from fastapi.responses import StreamingResponse
 
 from prefolio.markets import History
 from prefolio_service.contract.dataset import Dataset
-from prefolio_service.services.markets.datasets import saving_dataset
+from prefolio_service.services.idempotency import IdempotencyKey, once
+from prefolio_service.services.markets.datasets import find_dataset, history_of, saving_dataset
 from prefolio_service.store.accounts import Advisor
 from prefolio_service.store.database import Db
 from prefolio_service.store.datasets import StoredDataset
@@ -37,9 +38,25 @@ def dataset_reply(history: History, stored: StoredDataset, status: int = 200) ->
     return StreamingResponse(parts(), status, media_type="application/json")
 
 
+def stored_reply(db: Db, advisor: Advisor, dataset_id: str, status: int = 200) -> Response:
+    stored = find_dataset(db, advisor, dataset_id)
+    return dataset_reply(history_of(db, stored), stored, status)
+
+
 def store_and_reply(
-    db: Db, advisor: Advisor, history: History, previous: StoredDataset | None = None
+    db: Db,
+    advisor: Advisor,
+    key: IdempotencyKey | None,
+    read: Callable[[], tuple[History, StoredDataset | None]],
 ) -> Response:
-    """The commit comes last, so that an error means that nothing was stored."""
-    with saving_dataset(db, advisor, history, previous) as stored:
-        return dataset_reply(history, stored, 201)
+    """`read` gives the history, and the data set that it updates.
+
+    The commit comes last, so that an error means that nothing was stored.
+    """
+
+    def store() -> Response:
+        history, previous = read()
+        with saving_dataset(db, advisor, history, previous) as stored:
+            return dataset_reply(history, stored, 201)
+
+    return once(db, key, store, lambda made: stored_reply(db, advisor, made, 201))

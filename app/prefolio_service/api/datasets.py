@@ -5,7 +5,8 @@ from fastapi import APIRouter, Response
 from prefolio.markets import DEFAULT_MARKET
 from prefolio_service.api.auth import KeyHolder
 from prefolio_service.api.bodies import JsonRoute
-from prefolio_service.api.dataset_replies import dataset_reply, store_and_reply
+from prefolio_service.api.dataset_replies import store_and_reply, stored_reply
+from prefolio_service.api.idempotency import Once
 from prefolio_service.api.paging import Limit, Offset
 from prefolio_service.contract.dataset import Dataset, DatasetSummary, NewDataset
 from prefolio_service.contract.paging import Page
@@ -16,9 +17,9 @@ router = APIRouter(prefix="/datasets", tags=["Data sets"], route_class=JsonRoute
 
 
 @router.post("", status_code=201, response_model=Dataset)
-def create_dataset(body: NewDataset, db: Database, advisor: KeyHolder) -> Response:
+def create_dataset(body: NewDataset, db: Database, advisor: KeyHolder, key: Once) -> Response:
     """Store scenarios. A data set never changes afterwards."""
-    return store_and_reply(db, advisor, body.history())
+    return store_and_reply(db, advisor, key, lambda: (body.history(), None))
 
 
 @router.get("")
@@ -48,5 +49,4 @@ def list_datasets(
 @router.get("/{dataset_id}", response_model=Dataset)
 def get_dataset(dataset_id: str, db: Database, advisor: KeyHolder) -> Response:
     """A data set with its returns. Try `us-stocks-bonds-bills`."""
-    stored = datasets.find_dataset(db, advisor, dataset_id)
-    return dataset_reply(datasets.history_of(db, stored), stored)
+    return stored_reply(db, advisor, dataset_id)

@@ -6,10 +6,12 @@ from fastapi import APIRouter, Depends
 
 from prefolio_service.api.auth import KeyHolder
 from prefolio_service.api.bodies import JsonRoute
+from prefolio_service.api.idempotency import Once
 from prefolio_service.api.paging import Limit, Offset
 from prefolio_service.contract.paging import Page
 from prefolio_service.contract.portfolios import Funds, Model, NewModel
 from prefolio_service.http.dependencies import Database
+from prefolio_service.services.idempotency import once
 from prefolio_service.services.markets import funds
 from prefolio_service.services.markets.datasets import find_dataset
 from prefolio_service.services.portfolios import models
@@ -52,9 +54,17 @@ def list_models(
 
 
 @router.post("/models", status_code=201)
-def save_model(db: Database, advisor: KeyHolder, market: Market, body: NewModel) -> Model:
+def save_model(
+    db: Database, advisor: KeyHolder, market: Market, key: Once, body: NewModel
+) -> Model:
     """Keep a model, to be ranked in every session on any version of this market."""
-    return _document(models.save_model(db, advisor, market, body), editable=True)
+    model = once(
+        db,
+        key,
+        lambda: models.save_model(db, advisor, market, body),
+        lambda made: models.find_model(db, advisor, market, made),
+    )
+    return _document(model, editable=True)
 
 
 @router.delete("/models/{model_id}", status_code=204)

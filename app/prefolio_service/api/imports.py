@@ -10,6 +10,7 @@ from prefolio.importing import Overrides
 from prefolio.problems import Name
 from prefolio_service.api.auth import KeyHolder
 from prefolio_service.api.dataset_replies import store_and_reply
+from prefolio_service.api.idempotency import Once
 from prefolio_service.contract.dataset import Dataset
 from prefolio_service.http.dependencies import Database
 from prefolio_service.http.uploads import uploaded_files
@@ -27,13 +28,13 @@ class Import(Overrides):
 
 
 @router.post("/import", status_code=201, response_model=Dataset)
-def import_dataset(form: Annotated[Import, File()], db: Database, advisor: KeyHolder) -> Response:
+def import_dataset(
+    form: Annotated[Import, File()], db: Database, advisor: KeyHolder, key: Once
+) -> Response:
     """Read files as they were downloaded, join them by date and store them.
 
     `notes` says what was assumed or dropped. Where a file is ambiguous the answer is 422, with the
     field that settles it in `override` and that field's values in `choices`.
     """
-    history, previous = imports.read_import(
-        db, advisor, uploaded_files(form.file), form.options(), form.previous, form.currency
-    )
-    return store_and_reply(db, advisor, history, previous)
+    given = uploaded_files(form.file), form.options(), form.previous, form.currency
+    return store_and_reply(db, advisor, key, lambda: imports.read_import(db, advisor, *given))

@@ -7,8 +7,9 @@ from typing import Any
 from fastapi import APIRouter, Response
 
 from prefolio_service.api.bodies import JsonRoute
+from prefolio_service.api.idempotency import Once
 from prefolio_service.api.paging import Limit, Offset
-from prefolio_service.api.sessions import Owned
+from prefolio_service.api.session_replies import Owned
 from prefolio_service.contract.paging import Page
 from prefolio_service.contract.portfolios import (
     Fund,
@@ -31,6 +32,7 @@ from prefolio_service.reports.comparison.portfolios import (
 )
 from prefolio_service.reports.result.outcomes import outcomes_of
 from prefolio_service.services.advice.evaluation import Evaluated, evaluate_portfolios
+from prefolio_service.services.idempotency import once
 from prefolio_service.services.markets.funds import funds_of
 from prefolio_service.services.portfolios import storage
 from prefolio_service.services.portfolios.trading_costs import set_trading_cost
@@ -67,9 +69,16 @@ def get_answers(db: Database, record: Owned) -> Response:
 
 
 @router.post("/portfolios", status_code=201, tags=["Portfolios"])
-def add_portfolio(db: Database, settings: Config, record: Owned, body: NewPortfolio) -> Portfolio:
+def add_portfolio(
+    db: Database, settings: Config, record: Owned, key: Once, body: NewPortfolio
+) -> Portfolio:
     """Keep a portfolio with the session and judge it. Sending it again adds no second one."""
-    added = storage.add_portfolio(db, record, body)
+    added = once(
+        db,
+        key,
+        lambda: storage.add_portfolio(db, record, body),
+        lambda made: storage.find_portfolio(db, record, made),
+    )
     return _evaluated(db, record, [added], settings.solve_seconds)[0]
 
 

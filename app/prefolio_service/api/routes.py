@@ -2,9 +2,20 @@
 
 from fastapi import APIRouter, Depends
 
-from prefolio_service.api import datasets, funds, imports, portfolios, sessions, sign_offs, solving
+from prefolio_service.api import (
+    clients,
+    datasets,
+    events,
+    funds,
+    imports,
+    interview,
+    portfolios,
+    sessions,
+    sign_offs,
+    solving,
+)
 from prefolio_service.api.auth import bearer, key_holder
-from prefolio_service.contract.errors import ProblemDetails
+from prefolio_service.api.schema import ERROR_REPLY
 
 DESCRIPTION = """
 Preference-robust portfolios from choices between sure amounts and gambles.
@@ -13,13 +24,11 @@ Returns are decimals, so 0.05 is 5%. Assets are matched by name. Errors are RFC 
 details. Make a key with `prefolio key create --advisor EMAIL`, then press **Authorize**.
 """
 
-_ERROR = {
-    "description": "`detail` names the cause and the remedy.",
-    "content": {"application/problem+json": {"schema": ProblemDetails.model_json_schema()}},
-}
-
-api = APIRouter(prefix="/api/v1", responses={"4XX": _ERROR, 503: _ERROR})
+api = APIRouter(prefix="/api/v1", responses={"4XX": ERROR_REPLY, 503: ERROR_REPLY})
 # The admission middleware has checked every key already, and these routes need no advisor.
 api.include_router(solving.router, dependencies=[Depends(bearer)])
-for module in (sessions, portfolios, sign_offs, datasets, funds, imports):
+for module in (
+    *(sessions, interview, sign_offs, events, clients),
+    *(portfolios, datasets, funds, imports),
+):
     api.include_router(module.router, dependencies=[Depends(key_holder)])

@@ -1,43 +1,31 @@
-"""Sessions and their answers."""
+"""Starting, finding, amending and deleting sessions."""
 
-from typing import Annotated, Any
+from typing import Annotated
 
-from fastapi import APIRouter, Depends, Query, Request
+from fastapi import APIRouter, Query, Request
 
-from prefolio.elicitation import Question as Split
-from prefolio.problems import Moment, Problem
+from prefolio.problems import Problem
 from prefolio_service.api.auth import KeyHolder
 from prefolio_service.api.bodies import JsonRoute
-from prefolio_service.api.paging import Limit, Offset
+from prefolio_service.api.idempotency import Once
+from prefolio_service.api.paging import ExternalId, Limit, Offset
+from prefolio_service.api.session_replies import Owned, Step, session_reply, session_rows
 from prefolio_service.contract.paging import Page
 from prefolio_service.contract.session import (
     Amendment,
-    Answer,
     NewSession,
-    Question,
-    Reply,
     Session,
     SessionListing,
+    Stage,
 )
 from prefolio_service.http.dependencies import Config, Database
-from prefolio_service.http.links import investor_url
 from prefolio_service.services.clients.listing import Filter
-from prefolio_service.services.sessions import access, actions, amending, answering, listing
-from prefolio_service.services.sessions.derived import full_result, projection_of
-from prefolio_service.services.sessions.log import append
+from prefolio_service.services.idempotency import once
+from prefolio_service.services.sessions import access, amending, listing
 from prefolio_service.services.sessions.starting import start_session
-from prefolio_service.services.sessions.state import State, load_state
-from prefolio_service.store.database import Db
-from prefolio_service.store.sessions import StoredSession
+from prefolio_service.services.sessions.state import load_state
 
 router = APIRouter(prefix="/sessions", tags=["Sessions"], route_class=JsonRoute)
-
-
-def _owned(session_id: str, db: Database, advisor: KeyHolder) -> StoredSession:
-    return access.owned_session(db, advisor, session_id)
-
-
-Owned = Annotated[StoredSession, Depends(_owned)]
 
 
 @router.post("", status_code=201)
@@ -46,10 +34,17 @@ def create_session(
     db: Database,
     settings: Config,
     advisor: KeyHolder,
+    key: Once,
     body: NewSession | None = None,
 ) -> Session:
     """Start a questionnaire. Answer it here, or send its `url` to the investor."""
-    return _document(request, db, start_session(db, settings, advisor, body or NewSession()))
+    state = once(
+        db,
+        key,
+        lambda: start_session(db, settings, advisor, body or NewSession()),
+        lambda made: load_state(db, access.owned_session(db, advisor, made)),
+    )
+    return session_reply(request, db, state)
 
 
 @router.get("")
@@ -61,33 +56,26 @@ def list_sessions(
     offset: Offset = 0,
     search: Annotated[str, Query(max_length=200, description="Part of a label.")] = "",
     only: Annotated[tuple[Filter, ...], Query()] = (),
+    state: Annotated[tuple[Stage, ...], Query(description="Any of these.")] = (),
+    external_id: ExternalId = None,
 ) -> Page[SessionListing]:
     """Your sessions, most recently active first."""
-    records, total = listing.list_sessions(db, advisor, limit, offset, search, only)
-    items = [
-        SessionListing(
-            **_summary(request, record),
-            answered=record.answered,
-            finished=record.finished,
-            inconsistent=record.inconsistent,
-        )
-        for record in records
-    ]
-    return Page(items=items, total=total, limit=limit, offset=offset)
+    records, total = listing.list_sessions(
+        db, advisor, limit, offset, search, only, state, external_id
+    )
+    return Page(items=session_rows(request, db, records), total=total, limit=limit, offset=offset)
 
 
 @router.get("/{session_id}")
 def get_session(request: Request, db: Database, record: Owned) -> Session:
     """The open question, the answers so far and their result."""
-    return _document(request, db, load_state(db, record))
+    return session_reply(request, db, load_state(db, record))
 
 
 @router.post("/{session_id}/amendments")
-def amend_session(
-    request: Request, db: Database, settings: Config, record: Owned, body: Amendment
-) -> Session:
+def amend_session(step: Step, body: Amendment) -> Session:
     """Change the limits, plan or outlook, as a step in the log. The answers stay."""
-    return _document(request, db, amending.amend(db, settings, record, body))
+    return step.take(amending.amend, body)
 
 
 @router.delete("/{session_id}", status_code=204)
@@ -96,77 +84,21 @@ def delete_session(db: Database, record: Owned) -> None:
     access.delete_session(db, record)
 
 
-@router.post("/{session_id}/answers")
-def answer(request: Request, db: Database, settings: Config, record: Owned, body: Reply) -> Session:
-    """Answer the open question. Sending the same answer again changes nothing."""
-    return _document(
-        request, db, answering.answer(db, settings, record, body.question, body.choice)
-    )
+@router.post("/{session_id}/link")
+def replace_link(request: Request, db: Database, record: Owned, key: Once) -> Session:
+    """Give the session a new `url`. The old one stops working."""
+    once(db, key, lambda: access.set_link(db, record, active=True), lambda _: db.expire(record))
+    return session_reply(request, db, load_state(db, record))
 
 
-@router.delete("/{session_id}/answers/{question}")
-def withdraw(
-    request: Request, db: Database, settings: Config, record: Owned, question: int
-) -> Session:
-    """Withdraw an answer. The record keeps it, but it no longer shapes the result."""
-    return _document(request, db, answering.withdraw(db, settings, record, question))
-
-
-@router.post("/{session_id}/recompute")
-def recompute(request: Request, db: Database, settings: Config, record: Owned) -> Session:
-    """Try again after a `failure` or a time limit. Otherwise it changes nothing."""
-    return _document(request, db, append(db, settings, record, actions.recompute))
+@router.delete("/{session_id}/link")
+def revoke_link(request: Request, db: Database, record: Owned) -> Session:
+    """Stop the session's `url` from working. It can still be answered here."""
+    access.set_link(db, record, active=False)
+    return session_reply(request, db, load_state(db, record))
 
 
 @router.get("/{session_id}/problem", response_model_exclude_none=True)
 def get_problem(db: Database, record: Owned) -> Problem:
     """The Problem whose `/solve` gives this session's result."""
     return load_state(db, record).problem()
-
-
-def _summary(request: Request, record: StoredSession) -> dict[str, Any]:
-    return {
-        "id": record.id,
-        "url": investor_url(request, record.token),
-        "label": record.label,
-        "dataset": record.dataset_id,
-        "previous": record.previous_id,
-        "created_at": record.created_at,
-        "updated_at": record.updated_at,
-    }
-
-
-def _shown(split: Split) -> dict[str, float]:
-    return {name: getattr(split, name) for name in ("low", "sure", "high", "probability")}
-
-
-def _document(request: Request, db: Db, state: State) -> Session:
-    pending = state.progress.pending
-    answers = [
-        Answer(
-            **_shown(each.question),
-            question=each.id,
-            choice=each.choice,
-            at=state.log[each.step].at,
-            check=each.question.is_check,
-            set_aside=each.id in state.progress.set_aside,
-            conditions=[
-                Moment.model_validate(stored) for stored in state.log[each.step].conditions
-            ],
-        )
-        for each in state.answers
-    ]
-    return Session(
-        **_summary(request, state.record),
-        settings=state.terms,
-        carried=state.record.carried or [],
-        question=Question(id=pending.id, **_shown(pending.split)) if pending else None,
-        answers=answers,
-        conflict=state.progress.conflict,
-        provisional=state.provisional,
-        settled=state.progress.settled,
-        doubtful=state.progress.doubtful,
-        result=full_result(state, request.app.state.settings.solve_seconds),
-        failure=state.failure,
-        projection=projection_of(db, state),
-    )

@@ -4,16 +4,21 @@ from fastapi import APIRouter, Response
 
 from prefolio_service.api.auth import KeyHolder
 from prefolio_service.api.bodies import JsonRoute
+from prefolio_service.api.idempotency import Once
 from prefolio_service.api.paging import Limit, Offset
 from prefolio_service.api.portfolios import PDF_ROUTE
-from prefolio_service.api.sessions import Owned
+from prefolio_service.api.session_replies import Owned
 from prefolio_service.contract.paging import Page
 from prefolio_service.contract.sign_offs import NewSignOff, SignOff
+from prefolio_service.errors import NotFound
 from prefolio_service.http.dependencies import Database
 from prefolio_service.reports import exports
 from prefolio_service.services.advice import signing
+from prefolio_service.services.idempotency import once
 from prefolio_service.services.sessions import sign_offs
 from prefolio_service.services.sessions.state import load_state
+from prefolio_service.store.database import Db
+from prefolio_service.store.sessions import StoredSession
 
 router = APIRouter(
     prefix="/sessions/{session_id}/sign-offs", tags=["Sessions"], route_class=JsonRoute
@@ -22,12 +27,17 @@ router = APIRouter(
 
 @router.post("", status_code=201)
 def create_sign_off(
-    db: Database, advisor: KeyHolder, record: Owned, body: NewSignOff | None = None
+    db: Database, advisor: KeyHolder, record: Owned, key: Once, body: NewSignOff | None = None
 ) -> SignOff:
     """Sign off the latest step, and store its report. The client can then download it."""
-    state = load_state(db, record)
-    signed = signing.sign_off(db, advisor, state, body or NewSignOff(), exports.report_for_signing)
-    return _document(signed, current=True)
+    state, new = load_state(db, record), body or NewSignOff()
+    made = once(
+        db,
+        key,
+        lambda: signing.sign_off(db, advisor, state, new, exports.report_for_signing).id,
+        str,
+    )
+    return _document(db, record, made)
 
 
 @router.get("")
@@ -35,11 +45,15 @@ def list_sign_offs(
     db: Database, record: Owned, limit: Limit = 50, offset: Offset = 0
 ) -> Page[SignOff]:
     """The latest first."""
-    items = [
-        _document(each, current=place == 0 and each.step == record.step)
-        for place, each in enumerate(sign_offs.sign_offs_of(db, record))
-    ]
+    items = _documents(db, record)
     return Page(items=items[offset : offset + limit], total=len(items), limit=limit, offset=offset)
+
+
+@router.put("/{sign_off}/acknowledgement")
+def acknowledge_sign_off(db: Database, record: Owned, sign_off: str) -> SignOff:
+    """Record that the client said they had read the signed report. The first date stands."""
+    sign_offs.acknowledge(db, record, sign_off)
+    return _document(db, record, sign_off)
 
 
 @router.get("/{sign_off}/report.pdf", **PDF_ROUTE | {"tags": []})
@@ -50,13 +64,23 @@ def get_signed_report(db: Database, record: Owned, sign_off: str) -> Response:
     return Response(export.content, headers=export.headers)
 
 
-def _document(signed: sign_offs.SignOff, current: bool) -> SignOff:
+def _document(db: Db, record: StoredSession, sign_off_id: str) -> SignOff:
+    for each in _documents(db, record):
+        if each.id == sign_off_id:
+            return each
+    raise NotFound("This session has just been deleted.")
+
+
+def _documents(db: Db, record: StoredSession) -> list[SignOff]:
     stored = ("portfolio_name", "weights", "rationale", "sha256", "acknowledged_at")
-    return SignOff(
-        id=signed.id,
-        step=signed.step,
-        current=current,
-        signed_by=signed.by,
-        created_at=signed.at,
-        **{name: getattr(signed.report, name, None) for name in stored},
-    )
+    return [
+        SignOff(
+            id=signed.id,
+            step=signed.step,
+            current=place == 0 and signed.step == record.step,
+            signed_by=signed.by,
+            created_at=signed.at,
+            **{name: getattr(signed.report, name, None) for name in stored},
+        )
+        for place, signed in enumerate(sign_offs.sign_offs_of(db, record))
+    ]

@@ -167,3 +167,17 @@ class NewTradingCost(Document):
     trading_cost: CostRate | None = Field(
         description="As a share of each sum bought or sold. `null` returns to the market's."
     )
+
+
+class Position(Document):
+    symbol: str
+    description: str
+    value: float | None = Field(description="In money, if the file gives it.")
+    share: float = Field(description="Of the whole. A debt or a short sale is negative.")
+    asset: str | None = Field(description="The market's asset that it seems to stand for, if any.")
+
+
+class Positions(Document):
+    items: list[Position]
+    currency: str | None = Field(description="Of the values, if the file says. None is converted.")
+    notes: list[str] = Field(description="What was assumed or left out.")

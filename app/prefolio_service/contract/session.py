@@ -1,15 +1,18 @@
 """Sessions, as clients start, answer and read them."""
 
 from datetime import datetime
-from typing import Annotated, Self
+from typing import Annotated, Literal, Self
 
 from pydantic import ConfigDict, Field, model_validator
 
 from prefolio.elicitation import Choice, RequestedTerms, Terms
+from prefolio.engine import Shape
 from prefolio.markets import DEFAULT_MARKET, Outlook, Plan, Projection
 from prefolio.problems import MAX_ASSETS, Document, Input, Limits, Moment, Name, Result, fault
 
 _KEEP_CAPACITY = "whether the capacity for loss that the client stated goes on applying."
+
+Stage = Literal["answering", "too_few", "doubtful", "awaiting_capacity", "failed", "complete"]
 
 AssetChoices = Annotated[
     dict[Name, Annotated[list[Name], Field(max_length=MAX_ASSETS)]], Field(max_length=MAX_ASSETS)
@@ -22,7 +25,17 @@ class NewSession(RequestedTerms):
     )
 
     dataset: Name | None = Field(None, description=f"An id; `{DEFAULT_MARKET}` if left out.")
-    label: Name | None = Field(None, description="Sessions with one label are one client's.")
+    label: Name | None = Field(
+        None, description="Without `external_id`, sessions with one label are one client's."
+    )
+    external_id: Name | None = Field(
+        None, description="Your own id for the client, matched exactly. It decides the client."
+    )
+    return_url: str | None = Field(
+        None,
+        max_length=2000,
+        description="Where the result page leads back to, at one of PREFOLIO_TRUSTED_ORIGINS.",
+    )
     previous: Name | None = Field(
         None,
         description="The id of this client's earlier session. Fields that are left out come from "
@@ -79,6 +92,31 @@ class Reply(Document):
     choice: Choice
 
 
+class NewChoice(Document):
+    choice: Choice
+
+
+class Back(Document):
+    question: int | None = Field(
+        None, description="The answered question to go back to; the last if left out."
+    )
+
+
+class NewShape(Document):
+    shape: Shape
+
+
+class Capacity(Document):
+    model_config = ConfigDict(json_schema_extra={"examples": [{"loss": 0.2}]})
+
+    loss: float | None = Field(
+        ge=0,
+        le=1,
+        description="The share of `amount` that the client could afford to lose over the horizon. "
+        "`null` declines to set a cap.",
+    )
+
+
 class Answer(Split):
     question: int
     choice: Choice
@@ -91,7 +129,10 @@ class Answer(Split):
 class SessionSummary(Document):
     id: str
     url: str | None = Field(description="The investor's link; `null` while it is revoked.")
+    state: Stage = Field(description="Act on the result only when this is `complete`.")
     label: str | None
+    client: str = Field(description="The client's id, for `/clients`.")
+    external_id: str | None = Field(description="Your own id for the client.")
     dataset: str
     previous: str | None = Field(description="The session that this one reviews.")
     created_at: datetime
@@ -106,6 +147,7 @@ class SessionListing(SessionSummary):
 
 class Session(SessionSummary):
     settings: Terms
+    return_url: str | None
     carried: list[str] = Field(description="What came from an earlier session, and what did not.")
     question: Question | None = Field(description="The one to answer next; `null` once finished.")
     answers: list[Answer] = Field(description="Those that have not been withdrawn, in order.")

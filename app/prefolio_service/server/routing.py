@@ -11,6 +11,7 @@ from starlette.types import Lifespan, Scope
 
 from prefolio import __version__
 from prefolio_service.api.routes import DESCRIPTION, api
+from prefolio_service.api.schema import Schema, mend
 from prefolio_service.paths import STATIC
 from prefolio_service.server.errors import handle_errors
 from prefolio_service.server.telemetry import health, metrics
@@ -29,13 +30,22 @@ class CachedFiles(StaticFiles):
         return response
 
 
+class _Application(FastAPI):
+    def openapi(self) -> Schema:
+        schema = super().openapi()
+        mend(schema)
+        return schema
+
+
 def routed_app(settings: Settings, lifespan: Lifespan[FastAPI] | None = None) -> FastAPI:
-    app = FastAPI(
+    app = _Application(
         title="Prefolio",
         version=__version__,
         description=DESCRIPTION,
         docs_url=None,
         redoc_url=None,
+        # Otherwise a model's name would change once it served both requests and replies.
+        separate_input_output_schemas=False,
         lifespan=lifespan,
         # Spans would carry paths, and so investors' links.
         telemetry={"tracing": False, "metrics": False, "logs": False},

@@ -6,6 +6,8 @@ from prefolio_service.store import (
     accounts,
     clients,
     datasets,
+    events,
+    idempotency,
     outlooks,
     portfolios,
     sessions,

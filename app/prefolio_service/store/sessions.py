@@ -49,6 +49,7 @@ class StoredSession(Base):
     folded_label: Mapped[str | None]
     # The client's `key`. A session without an advisor has no client, and holds its own id here.
     client: Mapped[str]
+    return_url: Mapped[str | None]
     created_at: Mapped[datetime] = mapped_column(default=now)
     updated_at: Mapped[datetime] = mapped_column(default=now)
 
@@ -58,6 +59,8 @@ class StoredSession(Base):
     finished: Mapped[bool] = mapped_column(default=False)
     inconsistent: Mapped[bool] = mapped_column(default=False)
     provisional: Mapped[bool] = mapped_column(default=True)
+    stage: Mapped[str] = mapped_column(default="answering")
+    risk_level: Mapped[float | None]
     signed_step: Mapped[int | None]
 
 

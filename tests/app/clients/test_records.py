@@ -10,6 +10,7 @@ from prefolio.elicitation.advice.description import RiskEstimate
 from prefolio_service.reports.common.formats import day
 from prefolio_service.services.operations.installation import prepared_db
 from prefolio_service.services.sessions.attitudes import Change, Reading
+from prefolio_service.services.sessions.stages import stage_of
 from prefolio_service.services.sessions.state import load_state
 from prefolio_service.settings import Settings
 from prefolio_service.store.base import now
@@ -184,4 +185,5 @@ def test_the_first_releases_labels_become_clients(empty_database_url):
         assert {(each.review_on - each.created_at.date()).days for each in clients} == {365}
         records = db.scalars(select(StoredSession)).all()
         assert {record.provisional for record in records} == {True, False}
+        assert all(each.stage == stage_of(load_state(db, each)) for each in records)
         assert all(each.provisional == load_state(db, each).provisional for each in records)

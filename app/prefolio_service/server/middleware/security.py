@@ -7,20 +7,18 @@ from starlette.requests import Request
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from prefolio_service.errors import Forbidden
-from prefolio_service.http.links import site_url
+from prefolio_service.http.links import framing_origins, site_url
 from prefolio_service.server.errors import error_response, is_api
 
+_POLICY = (
+    "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self' data:; "
+    "font-src 'self'; connect-src 'self'; form-action 'self'; base-uri 'none'"
+)
 _HEADERS = {
-    "Content-Security-Policy": (
-        "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self' data:; "
-        "font-src 'self'; connect-src 'self'; form-action 'self'; base-uri 'none'; "
-        "frame-ancestors 'none'"
-    ),
     # Paths hold investors' links, so they are never sent. `no-referrer` would also blank the
     # Origin header, which the cross-site check needs on plain HTTP.
     "Referrer-Policy": "strict-origin",
     "X-Content-Type-Options": "nosniff",
-    "X-Frame-Options": "DENY",
     "X-Robots-Tag": "noindex",
     "Cross-Origin-Resource-Policy": "same-origin",
     "Permissions-Policy": "camera=(), geolocation=(), microphone=()",
@@ -42,6 +40,7 @@ class SecurityMiddleware:
             return await self.app(scope, receive, send)
         request = Request(scope)
         wanted = _HTTPS_HEADERS if site_url(request).startswith("https:") else _HEADERS
+        wanted = wanted | _framing(request)
 
         async def send_with_headers(message: Message) -> None:
             if message["type"] == "http.response.start":
@@ -55,6 +54,15 @@ class SecurityMiddleware:
             refusal = "This form was sent from another site. Open the page here and try again."
             respond = error_response(request, Forbidden(refusal))
         return await respond(scope, receive, send_with_headers)
+
+
+def _framing(request: Request) -> dict[str, str]:
+    if origins := framing_origins(request):
+        return {"Content-Security-Policy": f"{_POLICY}; frame-ancestors {' '.join(origins)}"}
+    return {
+        "Content-Security-Policy": f"{_POLICY}; frame-ancestors 'none'",
+        "X-Frame-Options": "DENY",
+    }
 
 
 def _is_forged(request: Request) -> bool:

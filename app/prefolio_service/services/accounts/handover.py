@@ -7,6 +7,7 @@ from sqlalchemy.orm import aliased
 
 from prefolio.errors import InvalidInput
 from prefolio_service.services.accounts.advisors import disable, team_member
+from prefolio_service.services.events import News, arrival, publish
 from prefolio_service.store.accounts import Advisor
 from prefolio_service.store.clients import Client
 from prefolio_service.store.database import Db
@@ -17,7 +18,7 @@ from prefolio_service.store.sessions import StoredSession
 
 @dataclass(frozen=True)
 class Handover:
-    """`namesakes` of the `clients` have the name of one whom the heir already had."""
+    """`namesakes` of the `clients` share a name or an external id with one of the heir's."""
 
     leaver: Advisor
     heir: Advisor
@@ -49,11 +50,14 @@ def hand_over(db: Db, admin: Advisor, leaver_id: str, heir_id: str) -> Handover:
         raise InvalidInput("Choose a colleague who is staying, and is not disabled.")
     disable(db, admin, leaver)
     clients, markets = caseloads(db).get(leaver.id, (0, 0))
-    db.execute(update(StoredSession).filter_by(advisor_id=leaver.id).values(token=None))
+    theirs = update(Client).filter_by(advisor_id=leaver.id)
+    # Clients are locked before their sessions, as when a session is added or deleted.
+    db.execute(theirs.values(review_on=Client.review_on))
+    revoking = update(StoredSession).filter_by(advisor_id=leaver.id).values(token=None)
+    moved = db.execute(revoking.returning(StoredSession.id, StoredSession.stage)).all()
 
     other = aliased(Client)
     taken = select(other.key).where(other.advisor_id == heir.id)
-    theirs = update(Client).filter_by(advisor_id=leaver.id)
     renamed = theirs.where(Client.key.in_(taken)).values(key=Client.id).returning(Client.id)
     namesakes = len(db.scalars(renamed).all())
     db.execute(theirs.values(advisor_id=heir.id))
@@ -67,5 +71,11 @@ def hand_over(db: Db, admin: Advisor, leaver_id: str, heir_id: str) -> Handover:
     )
     mappings = update(SymbolMapping).filter_by(advisor_id=leaver.id).where(~known)
     db.execute(mappings.values(advisor_id=heir.id))
+    news: dict[str, list[News]] = {
+        leaver.id: [("session.handed_over", session_id) for session_id, _ in moved],
+        heir.id: [each for session_id, stage in moved for each in arrival(session_id, stage)],
+    }
+    for advisor_id in sorted(news):
+        publish(db, advisor_id, news[advisor_id])
     db.commit()
     return Handover(leaver, heir, clients, namesakes, markets)

@@ -69,15 +69,21 @@ def list_clients(
     offset: int,
     search: str = "",
     filters: Collection[ClientFilter] = (),
+    external_id: str | None = None,
 ) -> tuple[list[ClientRow], int]:
     """One page, and how many match in all. Filters look at each client's latest session."""
     due = Client.review_on <= due_by()
     wanted = [Client.advisor_id == advisor.id]
     wanted += [due if name == "due" else FILTERS[name] for name in filters]
-    if search := search.strip().casefold():
+    if external_id is not None:
+        wanted.append(Client.external_id == external_id)
+    if typed := search.strip():
+        search = typed.casefold()
         named = Client.folded_name.contains(search, autoescape=True)
         owner = select(StoredSession.client).filter_by(id=search).correlate(None)
-        wanted.append(or_(named, Client.key == owner.scalar_subquery()))
+        wanted.append(
+            or_(named, Client.external_id == typed, Client.key == owner.scalar_subquery())
+        )
     # Only ids are sorted, and the total comes from the same pass.
     matching = (
         select(Client.id, func.count().over())
@@ -90,6 +96,19 @@ def list_clients(
     counted = page or db.execute(matching.limit(1)).all()
     rows = {row.client.id: row for row in client_rows(db, [client_id for client_id, _ in page])}
     return [rows[id_] for id_, _ in page if id_ in rows], counted[0][1] if counted else 0
+
+
+def session_ids(db: Db, clients: Sequence[Client]) -> dict[str, list[str]]:
+    """By client's id, newest first."""
+    found: dict[str, list[str]] = {each.id: [] for each in clients}
+    for client_id, session_id in db.execute(
+        select(Client.id, StoredSession.id)
+        .join(StoredSession)
+        .where(Client.id.in_(found))
+        .order_by(StoredSession.created_at.desc(), StoredSession.id.desc())
+    ):
+        found[client_id].append(session_id)
+    return found
 
 
 def client_rows(db: Db, client_ids: Sequence[str]) -> list[ClientRow]:

@@ -1,6 +1,6 @@
 """Finding, creating, renaming and erasing clients, and setting their review dates."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from datetime import date, datetime, timedelta
 
@@ -9,6 +9,7 @@ from sqlalchemy.exc import IntegrityError
 
 from prefolio.errors import InvalidInput
 from prefolio_service.errors import NotFound
+from prefolio_service.services.events import publish
 from prefolio_service.store.accounts import Advisor
 from prefolio_service.store.base import now
 from prefolio_service.store.clients import Client
@@ -22,6 +23,10 @@ def name_key(name: str) -> str:
     return f"label:{name.casefold()}"
 
 
+def external_key(external_id: str) -> str:
+    return f"id:{external_id}"
+
+
 def owned_client(db: Db, advisor: Advisor, client_id: str) -> Client:
     client = db.get(Client, client_id)
     if client is None or client.advisor_id != advisor.id:
@@ -31,21 +36,55 @@ def owned_client(db: Db, advisor: Advisor, client_id: str) -> Client:
 
 def named_client(db: Db, advisor_id: str, name: str) -> Client | None:
     """The one whom a new session with this label would join."""
-    return db.scalar(select(Client).filter_by(advisor_id=advisor_id, key=name_key(name)))
+    return client_with_key(db, advisor_id, name_key(name))
+
+
+def client_with_key(db: Db, advisor_id: str, key: str) -> Client | None:
+    return db.scalar(select(Client).filter_by(advisor_id=advisor_id, key=key))
 
 
 def client_of(db: Db, record: StoredSession) -> Client:
-    client = db.scalar(select(Client).where(_client_of(record)))
+    client = clients_of(db, [record]).get(record.id)
     if client is None:
         raise NotFound("This session has just been deleted.")
     return client
 
 
-def hold_client(db: Db, advisor_id: str, key: str, name: str | None) -> None:
+def clients_of(db: Db, records: Sequence[StoredSession]) -> dict[str, Client]:
+    """By session's id."""
+    wanted = StoredSession.id.in_([each.id for each in records])
+    rows = db.execute(select(StoredSession.id, Client).join(Client).where(wanted))
+    return {session_id: client for session_id, client in rows}  # noqa: C416
+
+
+def identify_client(db: Db, record: StoredSession, external_id: str) -> str:
+    """Give the session's client this id, unless they have it. Returns their key. No commit."""
+    client = client_of(db, record)
+    if client.external_id is None:
+        client.external_id, client.key = external_id, external_key(external_id)
+        try:
+            db.flush()
+        except IntegrityError:
+            raise InvalidInput(
+                "external_id: another of your clients has this id. Give one of their sessions as "
+                "`previous`, or leave `previous` out."
+            ) from None
+    elif client.external_id != external_id:
+        raise InvalidInput(
+            "external_id: the `previous` session belongs to a client with another id. Leave one of "
+            "the two fields out."
+        )
+    return client.key
+
+
+def hold_client(
+    db: Db, advisor_id: str, key: str, name: str | None, external_id: str | None = None
+) -> None:
     """Create the client if new, and lock them until the caller commits their session."""
     insert = upsert(db, Client).values(
         advisor_id=advisor_id,
         key=key,
+        external_id=external_id,
         name=name,
         folded_name=name and name.casefold(),
         review_on=now().date() + REVIEW_INTERVAL,
@@ -73,6 +112,9 @@ def leaving_client(db: Db, record: StoredSession) -> Iterator[None]:
 
 def file_under(db: Db, advisor: Advisor, record: StoredSession, name: str) -> None:
     """Move one session to the client of this name, who is created if new."""
+    own = client_of(db, record)
+    if own.external_id is not None and name in (own.name, record.label):
+        return
     with leaving_client(db, record):
         hold_client(db, advisor.id, name_key(name), name)
         record.label, record.folded_label, record.client = name, name.casefold(), name_key(name)
@@ -84,7 +126,9 @@ def update_client(db: Db, client: Client, name: str | None, review_on: date) -> 
     client.review_on = review_on
     try:
         if name and name != client.name:
-            client.name, client.folded_name, client.key = name, name.casefold(), name_key(name)
+            client.name, client.folded_name = name, name.casefold()
+            if client.external_id is None:
+                client.key = name_key(name)
             db.flush()
             db.execute(
                 update(StoredSession)
@@ -114,7 +158,13 @@ def schedule_review(db: Db, record: StoredSession, answered: datetime) -> None:
 
 def erase_client(db: Db, client: Client) -> None:
     """With every session, and all that hangs on those: answers, portfolios, notes, reports."""
-    db.execute(delete(Client).where(Client.id == client.id))
+    # Under the lock no session can join them, so the feed tells of every one that goes.
+    locking = update(Client).filter_by(id=client.id).values(review_on=Client.review_on)
+    for advisor_id, key in db.execute(locking.returning(Client.advisor_id, Client.key)).all():
+        theirs = delete(StoredSession).filter_by(advisor_id=advisor_id, client=key)
+        gone = db.scalars(theirs.returning(StoredSession.id)).all()
+        db.execute(delete(Client).where(Client.id == client.id))
+        publish(db, advisor_id, [("session.deleted", session_id) for session_id in gone])
     db.commit()
 
 

@@ -16,15 +16,19 @@ from prefolio_service.services.holdings.symbols import (
     MAX_REMEMBERED,
     memory_of,
     remember,
+    remembered,
     symbol_key,
 )
 from prefolio_service.services.holdings.tickers import asset_of_fund, asset_of_ticker
+from prefolio_service.services.markets.datasets import history_of
+from prefolio_service.services.markets.funds import funds_of
 from prefolio_service.services.portfolios.storage import (
     keep_portfolio,
     lock_session,
     unsaved_portfolio,
 )
 from prefolio_service.store.database import Db
+from prefolio_service.store.datasets import StoredDataset
 from prefolio_service.store.portfolios import HoldingsUpload, StoredPortfolio
 from prefolio_service.store.sessions import StoredSession
 
@@ -77,6 +81,14 @@ def propose(
 
     matches = sorted((match(*each) for each in enumerate(holdings.positions)), key=urgency)
     return sorted(matches[:MAX_LISTED], key=lambda each: each.number), matches[MAX_LISTED:]
+
+
+def proposals_for(
+    db: Db, record: StoredSession, by_investor: bool, holdings: Holdings
+) -> tuple[list[Match], list[Match]]:
+    memory = remembered(db, memory_of(db, record, by_investor))
+    history = history_of(db, db.get_one(StoredDataset, record.dataset_id))
+    return propose(holdings, history, memory, funds_of(db, record))
 
 
 def save_holdings(

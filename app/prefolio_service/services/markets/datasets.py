@@ -21,6 +21,7 @@ from prefolio.markets import (
     bundled_markets,
 )
 from prefolio_service.errors import NotFound
+from prefolio_service.services.idempotency import spend_key
 from prefolio_service.store.accounts import Advisor
 from prefolio_service.store.database import Db, upsert
 from prefolio_service.store.datasets import StoredDataset
@@ -59,7 +60,9 @@ def saving_dataset(
     db: Db, advisor: Advisor, history: History, previous: StoredDataset | None
 ) -> Iterator[StoredDataset]:
     """It is committed only if what is done inside succeeds."""
-    yield add_dataset(db, advisor, history, previous)
+    dataset = add_dataset(db, advisor, history, previous)
+    spend_key(db, dataset.id)
+    yield dataset
     db.commit()
 
 

@@ -7,6 +7,7 @@ from sqlalchemy import delete, select
 from prefolio.errors import InvalidInput
 from prefolio_service.contract.portfolios import MAX_MODELS, NewModel
 from prefolio_service.errors import Forbidden, NotFound
+from prefolio_service.services.idempotency import spend_key
 from prefolio_service.services.markets.funds import FIRM, first_version, keeper_for
 from prefolio_service.services.portfolios.storage import checked_shares
 from prefolio_service.store.accounts import Advisor
@@ -48,14 +49,20 @@ def save_model(db: Db, advisor: Advisor, dataset: StoredDataset, new: NewModel) 
     db.execute(insert.on_conflict_do_update(index_elements=list(key), set_={"weights": weights}))
     saved = select(ModelPortfolio).filter_by(**key).execution_options(populate_existing=True)
     model = db.scalars(saved).one()
+    spend_key(db, model.id)
     db.commit()
     return model
 
 
-def delete_model(db: Db, advisor: Advisor, dataset: StoredDataset, model_id: str) -> None:
+def find_model(db: Db, advisor: Advisor, dataset: StoredDataset, model_id: str) -> ModelPortfolio:
     model = next((m for m in models_for(db, advisor.id, dataset) if m.id == model_id), None)
     if model is None:
         raise NotFound("This market has no such model. It may have been removed already.")
+    return model
+
+
+def delete_model(db: Db, advisor: Advisor, dataset: StoredDataset, model_id: str) -> None:
+    model = find_model(db, advisor, dataset, model_id)
     if model.keeper not in (advisor.id, keeper_for(db, advisor, dataset)):
         raise Forbidden("This is one of the firm’s models. Ask the administrator to remove it.")
     db.execute(delete(ModelPortfolio).where(ModelPortfolio.id == model.id))

@@ -11,6 +11,7 @@ from prefolio.errors import InvalidInput
 from prefolio.problems import unknown_asset, weights_fault
 from prefolio_service.contract.portfolios import MAX_PORTFOLIOS, NewPortfolio
 from prefolio_service.errors import Forbidden, NotFound
+from prefolio_service.services.idempotency import spend_key
 from prefolio_service.store.database import Db
 from prefolio_service.store.datasets import StoredDataset
 from prefolio_service.store.portfolios import StoredPortfolio
@@ -56,21 +57,27 @@ def keep_portfolio(db: Db, record: StoredSession, portfolio: StoredPortfolio) ->
                 f"A session holds at most {MAX_PORTFOLIOS} portfolios. Remove one, then try again."
             )
         db.add(portfolio)
+        db.flush()
+    spend_key(db, (twin or portfolio).id, record.id)
     db.commit()
     return twin or portfolio
 
 
-def lock_session(db: Db, record: StoredSession) -> None:
-    """Until the next commit, racing requests wait. SQLite has no FOR UPDATE, hence the write."""
-    locked = db.scalar(
+def lock_session(db: Db, record: StoredSession) -> str | None:
+    """Until the next commit, racing requests wait. Returns the id of its advisor as of now.
+
+    SQLite has no FOR UPDATE, hence the write.
+    """
+    locked = db.execute(
         update(StoredSession)
         .where(StoredSession.id == record.id)
         .values(invited=StoredSession.invited)
-        .returning(StoredSession.id)
+        .returning(StoredSession.advisor_id)
         .execution_options(synchronize_session=False)
-    )
+    ).first()
     if locked is None:
         raise NotFound("This session has just been deleted.")
+    return locked[0]
 
 
 def assets_of(db: Db, record: StoredSession) -> list[str]:

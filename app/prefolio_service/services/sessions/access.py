@@ -10,6 +10,9 @@ from prefolio_service.services.accounts.advisors import find_advisor
 from prefolio_service.services.accounts.throttle import count_attempt
 from prefolio_service.services.accounts.tokens import new_token
 from prefolio_service.services.clients.records import hold_client, leaving_client
+from prefolio_service.services.events import arrival, publish
+from prefolio_service.services.idempotency import spend_key
+from prefolio_service.services.portfolios.storage import lock_session
 from prefolio_service.settings import Settings
 from prefolio_service.store.accounts import Advisor
 from prefolio_service.store.database import Db
@@ -41,7 +44,9 @@ def linked_session(db: Db, token: str) -> StoredSession:
 
 def set_link(db: Db, record: StoredSession, active: bool) -> None:
     """Either way the old link stops working."""
+    lock_session(db, record)
     record.token = new_token() if active else None
+    spend_key(db, record.id, record.id)
     db.commit()
 
 
@@ -65,13 +70,14 @@ def share(
     if record.advisor_id == advisor.id:
         return
     hold_client(db, advisor.id, record.id, label)
-    shared = db.scalar(
+    stage = db.scalar(
         update(StoredSession)
         .where(StoredSession.id == record.id, StoredSession.advisor_id.is_(None))
         .values(advisor_id=advisor.id, label=label, folded_label=label.casefold())
-        .returning(StoredSession.id)
+        .returning(StoredSession.stage)
     )
-    if shared is not None:
+    if stage is not None:
+        publish(db, advisor.id, arrival(record.id, stage))
         db.commit()
         return
     db.rollback()
@@ -82,7 +88,9 @@ def share(
 def delete_session(db: Db, record: StoredSession) -> None:
     """With the client's last session, their name goes too."""
     with leaving_client(db, record):
-        db.execute(delete(StoredSession).where(StoredSession.id == record.id))
+        deletion = delete(StoredSession).where(StoredSession.id == record.id)
+        advisor_id = db.scalar(deletion.returning(StoredSession.advisor_id))
+    publish(db, advisor_id, [("session.deleted", record.id)])
     db.commit()
 
 

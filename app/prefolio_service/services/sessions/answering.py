@@ -4,7 +4,7 @@ from prefolio.elicitation import Choice, Event, Kind
 from prefolio.errors import InvalidInput
 from prefolio_service.errors import NotFound, Stale
 from prefolio_service.services.sessions.log import append
-from prefolio_service.services.sessions.state import State
+from prefolio_service.services.sessions.state import State, load_state
 from prefolio_service.settings import Settings
 from prefolio_service.store.database import Db
 from prefolio_service.store.sessions import StoredSession
@@ -35,6 +35,7 @@ def change(
     def decide(state: State) -> Event | None:
         earlier = state.answer_to(question_id)
         if earlier is None:
+            _require_answered(state, question_id)
             raise Stale("That answer has been withdrawn, so it cannot be changed.")
         if earlier.choice == choice:
             return None
@@ -50,11 +51,24 @@ def withdraw(
         if earlier := state.answer_to(question_id):
             kind = Kind.BACK if ask_again else Kind.WITHDRAW
             return Event(kind, earlier.asked, earlier.choice)
-        if any(event.asked and event.asked.id == question_id for event in state.events):
-            return None
-        raise NotFound(f"This session has no answer to question {question_id}.")
+        _require_answered(state, question_id)
+        return None
 
     return append(db, settings, record, decide)
+
+
+def back(db: Db, settings: Settings, record: StoredSession, question_id: int | None) -> State:
+    """To the question that is named, or else to the one that was answered last."""
+    if question_id is None:
+        if not (answers := load_state(db, record).answers):
+            raise Stale("No question has been answered, so there is none to go back to.")
+        question_id = answers[-1].id
+    return withdraw(db, settings, record, question_id, ask_again=True)
+
+
+def _require_answered(state: State, question_id: int) -> None:
+    if not any(event.asked and event.asked.id == question_id for event in state.events):
+        raise NotFound(f"This session has no answer to question {question_id}.")
 
 
 def _not_pending(state: State, question_id: int) -> Stale | InvalidInput:

@@ -4,6 +4,7 @@ from collections.abc import Collection, Sequence
 
 from sqlalchemy import func, or_, select
 
+from prefolio_service.contract.session import Stage
 from prefolio_service.services.clients.listing import FILTERS, Filter
 from prefolio_service.store.accounts import Advisor
 from prefolio_service.store.clients import Client
@@ -18,9 +19,16 @@ def list_sessions(
     offset: int,
     search: str = "",
     filters: Collection[Filter] = (),
+    stages: Collection[Stage] = (),
+    external_id: str | None = None,
 ) -> tuple[Sequence[StoredSession], int]:
     """One page, and how many match in all. `search` is part of a label, or an id."""
     wanted = [StoredSession.advisor_id == advisor.id, *(FILTERS[name] for name in filters)]
+    if stages:
+        wanted.append(StoredSession.stage.in_(stages))
+    if external_id is not None:
+        keys = select(Client.key).filter_by(advisor_id=advisor.id, external_id=external_id)
+        wanted.append(StoredSession.client.in_(keys))
     if search := search.strip().casefold():
         labelled = StoredSession.folded_label.contains(search, autoescape=True)
         wanted.append(or_(labelled, StoredSession.id == search))

@@ -1,6 +1,6 @@
 """Appending to a session's log. An entry and what it led to are committed together."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import replace
 
 from sqlalchemy import update
@@ -11,8 +11,11 @@ from prefolio.elicitation import Answer, Event, Kind, advance, statements
 from prefolio.markets import Scenarios
 from prefolio.problems import Comparison, Moment
 from prefolio_service.errors import NotFound, Stale
+from prefolio_service.services.events import News, publish, reaching
+from prefolio_service.services.idempotency import spend_key
 from prefolio_service.services.operations.solve_lock import solve_lock
 from prefolio_service.services.sessions.scenario_sets import scenario_set
+from prefolio_service.services.sessions.stages import stage_of
 from prefolio_service.services.sessions.state import State, load_state
 from prefolio_service.settings import Settings
 from prefolio_service.store.base import now
@@ -39,15 +42,18 @@ def append(
     """
     session_id = record.id
     for _ in range(_ATTEMPTS):
-        state = load_state(db, record)
-        event = decide(state)
-        if event is None:
-            return state
-        # No connection is held while solving.
-        db.commit()
-        state = take_step(replace(state, scenarios=scenarios or state.scenarios), event, settings)
+        before = state = load_state(db, record)
+        if event := decide(before):
+            # No connection is held while solving.
+            db.commit()
+            state = replace(before, scenarios=scenarios or before.scenarios)
+            state = take_step(state, event, settings)
         try:
-            save_step(db, state, state.log[-1:], new_scenarios=scenarios is not None)
+            if event:
+                save_step(db, state, before, new_scenarios=scenarios is not None)
+            else:
+                spend_key(db, session_id, session_id)
+                db.commit()
         except IntegrityError:
             db.rollback()
             if db.get(StoredSession, session_id) is None:
@@ -82,8 +88,9 @@ def _entry(state: State, event: Event) -> Entry:
     )
 
 
-def save_step(db: Db, state: State, entries: Sequence[Entry], new_scenarios: bool) -> None:
-    db.add_all(entries)
+def save_step(db: Db, state: State, before: State | None, new_scenarios: bool) -> None:
+    """A new session has no state `before`, and its whole log is stored."""
+    db.add_all(state.log[-1:] if before else state.log)
     if new_scenarios and state.terms.assumptions:
         db.add(scenario_set(state.record.id, state.step, state.scenarios))
     db.add(
@@ -97,7 +104,7 @@ def save_step(db: Db, state: State, entries: Sequence[Entry], new_scenarios: boo
             program_version=__version__,
         )
     )
-    db.execute(
+    advisor_id, signed_step = db.execute(
         update(StoredSession)
         .where(StoredSession.id == state.record.id)
         .values(
@@ -106,7 +113,24 @@ def save_step(db: Db, state: State, entries: Sequence[Entry], new_scenarios: boo
             finished=state.progress.finished,
             inconsistent=state.inconsistent,
             provisional=state.provisional,
+            stage=stage_of(state),
             updated_at=now(),
         )
-    )
+        # The advisor as of now: the session may have been shared or handed over meanwhile.
+        .returning(StoredSession.advisor_id, StoredSession.signed_step)
+    ).one()
+    spend_key(db, state.record.id, state.record.id)
+    publish(db, advisor_id, _news(before, state, signed_step))
     db.commit()
+
+
+def _news(before: State | None, after: State, signed_step: int | None) -> list[News]:
+    """A step is a change only where someone may have acted on the step before."""
+    session_id, news = after.record.id, list[News]()
+    if before is None:
+        news.append(("session.created", session_id))
+    elif stage_of(before) == "complete" or signed_step == before.step:
+        news.append(("session.changed", session_id))
+    if before is None or stage_of(before) != stage_of(after):
+        news += reaching(session_id, stage_of(after))
+    return news

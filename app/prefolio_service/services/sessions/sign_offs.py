@@ -11,6 +11,8 @@ from sqlalchemy.exc import IntegrityError
 from prefolio.errors import InvalidInput
 from prefolio_service.errors import NotFound
 from prefolio_service.services.clients.records import schedule_review
+from prefolio_service.services.events import publish
+from prefolio_service.services.idempotency import spend_key
 from prefolio_service.services.portfolios.storage import lock_session
 from prefolio_service.services.sessions.state import State
 from prefolio_service.store.accounts import Advisor
@@ -76,7 +78,7 @@ def store_sign_off(
     """With its report, in one transaction. One that is already stored is left as it is."""
     record, report = state.record, sign_off.report
     assert report is not None
-    lock_session(db, record)
+    owner_id = lock_session(db, record)
     if db.get(Note, sign_off.id) is not None:
         db.rollback()
         return
@@ -107,6 +109,8 @@ def store_sign_off(
         .where(StoredSession.id == record.id, or_(latest.is_(None), latest < sign_off.step))
         .values(signed_step=sign_off.step)
     )
+    spend_key(db, sign_off.id, record.id)
+    publish(db, owner_id, [("session.signed", record.id)])
     db.commit()
 
 
@@ -147,9 +151,13 @@ def signed_pdf(db: Db, sign_off: SignOff) -> bytes:
 def acknowledge(db: Db, record: StoredSession, sign_off_id: str) -> None:
     """The client has read the report. The first date stands."""
     found = find_sign_off(db, record, sign_off_id)
-    db.execute(
+    owner_id = lock_session(db, record)
+    first = db.scalar(
         update(SignedReport)
         .where(SignedReport.note_id == found.id, SignedReport.acknowledged_at.is_(None))
         .values(acknowledged_at=now())
+        .returning(SignedReport.note_id)
     )
+    if first:
+        publish(db, owner_id, [("session.acknowledged", record.id)])
     db.commit()

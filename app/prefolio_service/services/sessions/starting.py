@@ -7,12 +7,20 @@ from sqlalchemy.exc import IntegrityError
 from sqlalchemy.orm import class_mapper
 
 from prefolio.elicitation import Event, Kind, on_other_data, terms_for
+from prefolio.errors import InvalidInput
 from prefolio.markets import DEFAULT_MARKET
 from prefolio_service.contract.session import AMENDABLE, NewSession
 from prefolio_service.errors import Forbidden, NotFound
+from prefolio_service.origins import if_trusted
 from prefolio_service.services.accounts.throttle import count_attempt
 from prefolio_service.services.accounts.tokens import new_token
-from prefolio_service.services.clients.records import hold_client, name_key, named_client
+from prefolio_service.services.clients.records import (
+    client_with_key,
+    external_key,
+    hold_client,
+    identify_client,
+    name_key,
+)
 from prefolio_service.services.markets.datasets import find_dataset
 from prefolio_service.services.markets.outlooks import scenarios_for
 from prefolio_service.services.portfolios.trading_costs import carry_trading_cost
@@ -56,14 +64,17 @@ def start_session(
         return _start_review(db, settings, advisor, earlier, request)
     dataset = find_dataset(db, advisor, request.dataset or DEFAULT_MARKET)
     record = _record(advisor, dataset, request.label)
-    if advisor and record.label and named_client(db, advisor.id, record.label):
+    record.return_url = _return_url(settings, request)
+    if request.external_id is not None:
+        record.client = external_key(request.external_id)
+    if advisor and client_with_key(db, advisor.id, record.client):
         record.carried = [_NOTHING_CARRIED]
     scenarios = scenarios_for(
         db, record.advisor_id, dataset, request.horizon_months, request.outlook
     )
     terms = terms_for(request, scenarios)
     blank = State(record=record, dataset=dataset, scenarios=scenarios, terms=terms)
-    return _begin(db, settings, blank, Kind.START)
+    return _begin(db, settings, blank, Kind.START, external_id=request.external_id)
 
 
 def _start_review(
@@ -81,8 +92,10 @@ def _start_review(
         terms.capacity_for_loss = earlier.terms.capacity_for_loss
     record = _record(advisor, dataset, filled.label)
     record.previous_id, record.client = earlier.record.id, earlier.record.client
+    given = "return_url" in request.model_fields_set
+    record.return_url = _return_url(settings, request) if given else earlier.record.return_url
     blank = State(record=record, dataset=dataset, scenarios=scenarios, terms=terms)
-    return _begin(db, settings, blank, Kind.START, carry)
+    return _begin(db, settings, blank, Kind.START, carry, request.external_id)
 
 
 @atomic
@@ -100,6 +113,7 @@ def resolve_on(
     scenarios = scenarios_for(db, advisor.id, dataset, terms.horizon_months, terms.outlook)
     record = _record(advisor, dataset, origin.record.label)
     record.origin_id, record.client = origin.record.id, origin.record.client
+    record.return_url = origin.record.return_url
     columns = [column for column in class_mapper(Entry).columns.keys() if column != "session_id"]  # noqa: SIM118
     log = [
         Entry(session_id=record.id, **{column: getattr(entry, column) for column in columns})
@@ -131,16 +145,33 @@ def _record(advisor: Advisor | None, dataset: StoredDataset, label: str | None) 
     )
 
 
+def _return_url(settings: Settings, request: NewSession) -> str | None:
+    address = if_trusted(request.return_url, settings.trusted_origins)
+    if address is None and request.return_url is not None:
+        raise InvalidInput(
+            "return_url: must be a whole address at an origin that this server trusts. Its "
+            "operator lists those in PREFOLIO_TRUSTED_ORIGINS."
+        )
+    return address
+
+
 def _begin(
-    db: Db, settings: Settings, state: State, kind: Kind, carry: Carry | None = None
+    db: Db,
+    settings: Settings,
+    state: State,
+    kind: Kind,
+    carry: Carry | None = None,
+    external_id: str | None = None,
 ) -> State:
     db.commit()
     with offering_to_drop_capacity(state.terms):
         state = take_step(state, Event(kind), settings)
     record = state.record
+    if carry is not None and external_id is not None:
+        record.client = identify_client(db, carry.earlier.record, external_id)
     try:
         if record.advisor_id is not None:
-            hold_client(db, record.advisor_id, record.client, record.label)
+            hold_client(db, record.advisor_id, record.client, record.label, external_id)
         db.add(record)
         db.flush()
     except IntegrityError:
@@ -151,5 +182,5 @@ def _begin(
         record.carried = carry.notes(state.terms) + notes
         db.add_all(portfolios)
         carry_trading_cost(db, carry.earlier.record, record)
-    save_step(db, state, state.log, new_scenarios=True)
+    save_step(db, state, None, new_scenarios=True)
     return state

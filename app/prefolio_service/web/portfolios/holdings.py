@@ -10,7 +10,6 @@ from prefolio.errors import InvalidInput, TooLarge
 from prefolio.importing import (
     MAX_HOLDINGS_BYTES,
     DecimalMark,
-    Holdings,
     HoldingsOptions,
     listed,
     quoted,
@@ -18,14 +17,10 @@ from prefolio.importing import (
 from prefolio_service.errors import NotFound
 from prefolio_service.http.dependencies import Database
 from prefolio_service.services.holdings import uploads
-from prefolio_service.services.holdings.matching import Match, propose, save_holdings
-from prefolio_service.services.holdings.symbols import memory_of, remembered
-from prefolio_service.services.markets.datasets import history_of
-from prefolio_service.services.markets.funds import funds_of
+from prefolio_service.services.holdings.matching import Match, proposals_for, save_holdings
 from prefolio_service.services.portfolios.storage import assets_of, portfolios_of
 from prefolio_service.services.sessions.state import load_state
 from prefolio_service.store.database import Db
-from prefolio_service.store.datasets import StoredDataset
 from prefolio_service.store.portfolios import HoldingsUpload
 from prefolio_service.web.advisor.dataset_corrections import CONTROLS
 from prefolio_service.web.forms import checked_name, without_override
@@ -94,7 +89,7 @@ def save(
         raise
     try:
         holdings, assets = uploads.read_upload(found, options), assets_of(db, record)
-        shown, unlisted = _proposed(db, visit, holdings)
+        shown, unlisted = proposals_for(db, visit.record, visit.by_investor, holdings)
         chosen = _chosen(shown, unlisted, assets, fields)
         name = checked_name("Name", fields.get("name", ""))
         currency = load_state(db, record).terms.currency
@@ -119,12 +114,6 @@ def _given(file: UploadFile | None, pasted: str) -> tuple[str | None, bytes]:
     if not pasted.strip():
         raise InvalidInput("Choose a file, or paste a table.")
     return None, pasted.encode(errors="replace")
-
-
-def _proposed(db: Db, visit: Visit, holdings: Holdings) -> tuple[list[Match], list[Match]]:
-    memory = remembered(db, memory_of(db, visit.record, visit.by_investor))
-    history = history_of(db, db.get_one(StoredDataset, visit.record.dataset_id))
-    return propose(holdings, history, memory, funds_of(db, visit.record))
 
 
 def _chosen(
@@ -172,7 +161,7 @@ def _matching_page(
         context["error"] = without_override(unread)
         return page(request, "portfolios/unread.html", context, unread.status)
     assets = assets_of(db, visit.record)
-    shown, unlisted = _proposed(db, visit, holdings)
+    shown, unlisted = proposals_for(db, visit.record, visit.by_investor, holdings)
     proposed = {
         f"position-{each.number}": str(assets.index(each.asset)) if each.asset else _LEAVE_OUT
         for each in shown
