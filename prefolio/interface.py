@@ -4,7 +4,9 @@ from os import PathLike
 from pathlib import Path
 from typing import Any, TypeVar
 
-from prefolio.elicitation.terms import Amount
+from pydantic import Field
+
+from prefolio.elicitation.terms import MAX_AMOUNT
 from prefolio.engine import solving
 from prefolio.engine.formulation import shares_of
 from prefolio.engine.sensitivity import analyse
@@ -30,7 +32,7 @@ Request = TypeVar("Request", bound=Problem)
 
 class _Saver(Input):
     weights: Weights
-    amount: Amount
+    amount: float = Field(ge=0, le=MAX_AMOUNT)
     plan: Plan
 
 

@@ -7,6 +7,7 @@ revision = "0005"
 down_revision = "0004"
 
 _JSON = sa.JSON(none_as_null=True)
+_MATURITIES = {"Intermediate": 5, "Ten-year": 10}
 _DATASETS = sa.table(
     "datasets",
     sa.column("id", sa.Text()),
@@ -23,6 +24,7 @@ def upgrade() -> None:
     for dataset_id, assets, descriptions in connection.execute(described).all():
         details = [
             {"name": name, "kind": _kind(description), "description": description}
+            | {"maturity_years": _MATURITIES.get(name.split()[0])}
             for name, description in zip(assets, descriptions, strict=True)
         ]
         connection.execute(_DATASETS.update().where(columns.id == dataset_id), {"details": details})

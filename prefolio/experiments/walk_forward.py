@@ -120,9 +120,10 @@ def year_starts(history: History, history_years: int) -> range:
 def _rows(history: History, rows: slice) -> History:
     assert history.dates is not None
     inflation = None if history.inflation is None else history.inflation[rows]
-    return replace(
-        history, returns=history.returns[rows], dates=history.dates[rows], inflation=inflation
-    )
+    # The latest yields were not known then.
+    details = tuple(asset.model_copy(update={"latest_yield": None}) for asset in history.details)
+    returns, dates = history.returns[rows], history.dates[rows]
+    return replace(history, returns=returns, dates=dates, inflation=inflation, details=details)
 
 
 def _score(

@@ -17,6 +17,7 @@ from .outlook import assumptions_for as assumptions_for
 from .outlook import outlook_refusal as outlook_refusal
 from .plans import LIKELY_TO_LAST as LIKELY_TO_LAST
 from .plans import MAX_YEARS as MAX_YEARS
+from .plans import Phase as Phase
 from .plans import Plan as Plan
 from .plans import Projection as Projection
 from .projection import deepest_fall as deepest_fall

@@ -3,6 +3,7 @@
 Stored markets hold these names, so they never change.
 """
 
+from collections.abc import Iterable, Mapping
 from datetime import date
 from typing import Annotated, Literal
 
@@ -26,6 +27,7 @@ class Asset(Document):
     name: str
     kind: AssetKind | None = None
     description: str | None = Field(None, description="What kind of fund it stands for.")
+    maturity_years: int | None = Field(None, description="When a bond fund's bonds are repaid.")
     latest_yield: DatedYield | None = Field(
         None, description="A bond's yield, a stock market's dividend yield, or what cash pays."
     )
@@ -78,8 +80,16 @@ _CASH = {
 }
 _BY_KIND: dict[AssetKind, dict[str, str]] = {"stocks": _STOCKS, "bonds": _BONDS, "cash": _CASH}
 
-KNOWN_ASSETS = {
-    name: Asset(name=name, kind=kind, description=description)
+_MATURITIES = {INTERMEDIATE_TREASURIES: 5, TEN_YEAR_TREASURIES: 10, GERMAN_BONDS: 10}
+
+_KNOWN = {
+    name: Asset(name=name, kind=kind, description=description, maturity_years=_MATURITIES.get(name))
     for kind, described in _BY_KIND.items()
     for name, description in described.items()
 }
+
+
+def known_assets(names: Iterable[str], yields: Mapping[str, DatedYield]) -> tuple[Asset, ...]:
+    return tuple(
+        _KNOWN[name].model_copy(update={"latest_yield": yields.get(name)}) for name in names
+    )

@@ -7,7 +7,7 @@ from typing import Annotated
 
 from pydantic import Field
 
-from prefolio.markets.assets import Day
+from prefolio.markets.assets import AssetKind, Day
 from prefolio.problems.base import Document, Input, Name
 from prefolio.problems.sizes import MAX_ASSETS
 
@@ -27,6 +27,22 @@ class Outlook(Input):
     fees: Annotated[dict[Name, Fee], Field(max_length=MAX_ASSETS)] = Field(
         {}, description="By asset, what holding it costs."
     )
+    kinds: Annotated[dict[Name, AssetKind], Field(max_length=MAX_ASSETS)] = Field(
+        {}, description="By asset, what it is. Bundled and fetched markets know their own."
+    )
+    yields: Annotated[dict[Name, Rate], Field(max_length=MAX_ASSETS)] = Field(
+        {},
+        description="By asset, today's yield of a bond fund, the dividend yield of a stock fund, "
+        "or what cash pays in the market's own currency.",
+    )
+    long_run_cash_rate: Rate | None = Field(
+        None, description="Where a plan's cash rate drifts to. Inflation plus 0.5% if left out."
+    )
+    hedged: bool = Field(
+        False,
+        description="The assets are held through funds hedged to the session's currency. Then "
+        "`cash_rate` is required, and it, `inflation` and `expected` are that currency's.",
+    )
     dated: Day | None = Field(None, description="When the firm set these figures.")
 
 
@@ -38,11 +54,21 @@ class Assumptions(Document):
     cash_rate: float
     long_run_cash_rate: float | None = Field(
         None,
-        description="Where the cash rate drifts to in a plan. `null` if the firm stated a cash "
-        "rate, inflation or expected returns, which then hold throughout.",
+        description="Where the cash rate drifts to in a plan. Where it is `null`, as in some "
+        "sessions of earlier releases, the cash rate holds throughout.",
     )
     inflation: float
     expected: dict[str, float] = Field(description="Each asset's mean return, before fees.")
     fees: dict[str, float]
     volatility: dict[str, float] = Field(description="The standard deviation of a year's return.")
+    long_run_expected: dict[str, float] = Field({}, description="Where each drifts to in a plan.")
+    kinds: dict[str, AssetKind] = Field({}, description="Of the assets whose kind is known.")
+    yields: dict[str, float] = Field({}, description="Of the stocks and bonds that have one.")
+    rates_as_of: Day | None = Field(
+        None,
+        description="The date of the oldest cash rate or bond yield in use, if any has one.",
+    )
+    hedged_from: float | None = Field(
+        None, description="If the assets are hedged, the cash rate in the market's own currency."
+    )
     notes: list[str] = Field([], description="What else to know about these figures, in words.")

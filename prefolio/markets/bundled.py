@@ -8,13 +8,13 @@ from importlib.resources import files
 import numpy as np
 
 from prefolio.errors import InvalidInput
-from prefolio.markets.assets import KNOWN_ASSETS
+from prefolio.markets.assets import DatedYield, known_assets
 from prefolio.markets.history import History
 
 DEFAULT_MARKET = "us-stocks-bonds-bills"
 # What the pages offer first. REST clients keep the default of the first release.
 BROWSER_MARKET = "us-stocks-treasuries"
-INFLATION_COLUMN = "inflation"
+INFLATION_COLUMN, YIELDS_FILE = "inflation", "latest-yields"
 
 _FRENCH = "Kenneth R. French's Data Library, as shipped in the linearmodels package"
 _NOMINAL = "Returns are in US dollars, with income reinvested, before inflation, fees and taxes."
@@ -64,8 +64,7 @@ def bundled_market(market_id: str) -> History:
         raise InvalidInput(
             f"No bundled market is called “{market_id}”. Use one of {', '.join(_MARKETS)}."
         )
-    text = (files("prefolio.markets") / "data" / f"{market_id}.csv").read_text(encoding="utf-8")
-    header, *rows = csv.reader(text.splitlines())
+    header, *rows = _table(market_id)
     dates = tuple(date.fromisoformat(row[0]) for row in rows)
     table = np.array([row[1:] for row in rows], dtype=np.float64)
     assets = tuple(name for name in header[1:] if name != INFLATION_COLUMN)
@@ -83,5 +82,18 @@ def bundled_market(market_id: str) -> History:
         notes=(period, *sources, _NOMINAL),
         currency="USD",
         inflation=inflation if header[-1] == INFLATION_COLUMN else None,
-        details=tuple(KNOWN_ASSETS[asset] for asset in assets),
+        details=known_assets(assets, _latest_yields()),
     )
+
+
+def _latest_yields() -> dict[str, DatedYield]:
+    _, *rows = _table(YIELDS_FILE)
+    return {
+        asset: DatedYield(rate=float(rate), as_of=date.fromisoformat(day))
+        for asset, day, rate in rows
+    }
+
+
+def _table(name: str) -> list[list[str]]:
+    text = (files("prefolio.markets") / "data" / f"{name}.csv").read_text(encoding="utf-8")
+    return list(csv.reader(text.splitlines()))

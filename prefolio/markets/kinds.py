@@ -1,6 +1,7 @@
 """Whether an asset is stocks, bonds, cash or something else. Nothing else decides that."""
 
 import re
+from collections.abc import Mapping
 
 from prefolio.markets.assets import AssetKind
 from prefolio.markets.history import History
@@ -9,13 +10,16 @@ from prefolio.markets.residuals import residuals_of
 _NAMED_AS_CASH = re.compile(r"\b(cash|bills?|money market)\b", re.IGNORECASE)
 
 
-def kinds_of(history: History) -> dict[str, AssetKind]:
+def kinds_of(
+    history: History, stated: Mapping[str, AssetKind] | None = None
+) -> dict[str, AssetKind]:
     """By asset, for those whose kind is known.
 
-    The asset's record decides. Failing that, only cash can be recognised, since an upload's
-    "Energy" may be oil: by its steady returns, or by its name where the rows have no dates.
+    What is `stated` decides, and then the asset's record. Failing both, only cash can be
+    recognised, since an upload's "Energy" may be oil: by its steady returns, or by its name where
+    the rows have no dates.
     """
-    kinds = {asset.name: asset.kind for asset in history.details if asset.kind}
+    kinds = {asset.name: asset.kind for asset in history.details if asset.kind} | dict(stated or {})
     unknown = [name for name in history.assets if name not in kinds]
     if history.periods_a_year is None:
         return kinds | {name: "cash" for name in unknown if _NAMED_AS_CASH.search(name)}

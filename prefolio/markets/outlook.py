@@ -5,27 +5,36 @@ those means. docs/outlook.md gives the method and how it fared.
 """
 
 import math
-from collections.abc import Iterator
+from collections.abc import Mapping
+from statistics import fmean
 
 import numpy as np
 
 from prefolio.errors import InvalidInput
+from prefolio.markets.assets import AssetKind
 from prefolio.markets.assumptions import Assumptions, Outlook
+from prefolio.markets.caveats import caveats
 from prefolio.markets.history import History
+from prefolio.markets.kinds import kinds_of
 from prefolio.markets.premiums import PRIOR_YEARS, risk_premiums
-from prefolio.markets.residuals import Residuals, residuals_of, summed
+from prefolio.markets.rates import Rates, rates_for
+from prefolio.markets.residuals import Residuals, residuals_of
 from prefolio.numerics.arrays import Floats
 from prefolio.problems.weights import unknown_asset
 
 # Judged: the least that measures any risk. A year of daily prices falls a few days short of a year.
 MIN_RETURNS, _MIN_YEARS = 10, 0.95
-# Judged: a shorter history may hold no crisis, and assets this correlated stand in for each other.
-_SHORT_YEARS, _CLOSE_CORRELATION = 10, 0.9
-# Judged: a little above the 2% that most central banks aim for, or else the mean of these years.
-DEFAULT_INFLATION, _INFLATION_YEARS = 0.025, 20
-# Judged: over inflation, what cash earns in the long run (about what US bills did from 1959 to
-# 2023), and the most that it is assumed to earn now.
-_REAL_CASH_RATE, _MAX_REAL_CASH_RATE = 0.005, 0.03
+# Tuned: by the `countries` benchmark. The least volatility of stocks and of long bonds, however
+# calm their history. Bonds that are known to be repaid sooner get their share of it.
+_MIN_VOLATILITY: dict[AssetKind | None, float] = {"stocks": 0.17, "bonds": 0.07}
+_LONG_BOND_YEARS = 10
+# Tuned: by the `countries` benchmark. Dividends' growth over inflation, and the weight of the
+# return that follows from it beside the cash rate plus a premium.
+_DIVIDEND_GROWTH, _DIVIDEND_WEIGHT = 0.02, 0.5
+# Judged: about what the world's stocks have paid in this century, for a market that gives none.
+_USUAL_DIVIDEND_YIELD = 0.02
+# Judged: few whole stock markets are wilder, and a single stock earns nothing for being so.
+_MAX_MARKET_VOLATILITY = 0.25
 # Judged: whatever steadily pays more than this over cash has a risk that its history does not show.
 _MAX_RISKLESS_PREMIUM = 0.005
 # Numerical: gains beyond this quantile are cut back to it. They would stretch the utility's domain.
@@ -51,40 +60,59 @@ def assumptions_for(history: History, outlook: Outlook) -> Assumptions:
     if refusal := outlook_refusal(history):
         raise InvalidInput(f"outlook: {refusal} Use other data, or leave the outlook out.")
     assert history.dates is not None
-    _check_names(history, outlook)
-    residuals, assets = residuals_of(history), history.assets
-    cash = outlook.cash or (None if residuals.cash is None else assets[residuals.cash])
-    inflation, latest = _market_rates(history, residuals, cash)
-    stated = outlook.expected.get(cash or "") if outlook.cash_rate is None else outlook.cash_rate
-    cash_rate = latest if stated is None else stated
-
+    kinds = kinds_of(history, outlook.kinds)
+    _check_names(history, outlook, kinds)
+    measured, assets = _measured(history, kinds), history.assets
+    residuals, cash = _floored(measured, history, kinds), _cash(history, measured, kinds, outlook)
+    rates = rates_for(history, measured, kinds, cash, outlook)
     growth = _relative_growth(residuals, 12)
-    estimated = cash_rate + _premiums(residuals, growth, latest)
-    expected = dict(zip(assets, estimated.clip(-0.5, None).round(6).tolist(), strict=True))
-    expected |= ({cash: cash_rate} if cash else {}) | outlook.expected
+    premiums = dict(zip(assets, _premiums(measured, rates).tolist(), strict=True))
+    estimated = {name: rates.market_cash + premium for name, premium in premiums.items()}
+    if outlook.yields or any(asset.latest_yield for asset in history.details):
+        variances = dict(zip(assets, np.log(growth).var(axis=0).tolist(), strict=True))
+        estimated |= _from_yields(estimated, variances, kinds, rates)
+    # A hedged fund earns the saver's cash rate, and the asset's return over the market's.
+    carry = rates.cash - rates.market_cash
+    expected = {name: round(max(mean + carry, -0.5), 6) for name, mean in estimated.items()}
+    if cash is not None:
+        expected[cash], premiums[cash] = rates.cash, 0
+    expected |= outlook.expected
+
+    def long_run(name: str) -> float:
+        """Only cash is assumed to recover to its usual level.
+
+        So a firm's cautious figure holds, and a lower cash rate cannot pass for a higher premium.
+        """
+        usual = round((1 + rates.long_run_cash) * (1 + premiums[name]) - 1, 9)
+        return usual if name == cash or kinds.get(name) == "cash" else min(usual, expected[name])
+
     volatility = growth.std(axis=0) * (1 + np.array(list(expected.values())))
-    all_estimated = stated is None and outlook.inflation is None and not outlook.expected
     return Assumptions(
         as_of=history.dates[-1],
         cash=cash,
-        cash_rate=cash_rate,
-        long_run_cash_rate=round(inflation + _REAL_CASH_RATE, 6) if all_estimated else None,
-        inflation=inflation if outlook.inflation is None else outlook.inflation,
+        cash_rate=rates.cash,
+        long_run_cash_rate=rates.long_run_cash,
+        inflation=rates.inflation,
         expected=expected,
         fees=dict.fromkeys(assets, 0.0) | outlook.fees,
         volatility=dict(zip(assets, volatility.round(6).tolist(), strict=True)),
-        notes=[
-            *_cash_notes(history, residuals, cash, None if stated is not None else latest),
-            *_history_notes(history, residuals),
-            *_view_notes(history, residuals, outlook),
-        ],
+        long_run_expected={name: long_run(name) for name in assets},
+        kinds=kinds,
+        yields=rates.yields,
+        rates_as_of=rates.as_of,
+        hedged_from=rates.market_cash if outlook.hedged else None,
+        notes=list(caveats(history, residuals, cash, rates, outlook)),
     )
 
 
 def outlook_returns(history: History, assumptions: Assumptions, horizon_months: int) -> Floats:
     """Equally likely returns over the horizon, after fees, shape (scenarios, assets)."""
-    growth = _relative_growth(residuals_of(history), horizon_months)
+    growth = _relative_growth(risk_model(history, assumptions), horizon_months)
     return np.asarray(growth * mean_growth(history, assumptions) ** (horizon_months / 12) - 1)
+
+
+def risk_model(history: History, assumptions: Assumptions) -> Residuals:
+    return _floored(_measured(history, assumptions.kinds), history, assumptions.kinds)
 
 
 def mean_growth(history: History, assumptions: Assumptions) -> Floats:
@@ -98,52 +126,81 @@ def variance_of_mean(residuals: Residuals) -> float:
     return 1 / (PRIOR_YEARS + residuals.years)
 
 
-def _relative_growth(residuals: Residuals, months: int) -> Floats:
+def _measured(history: History, kinds: Mapping[str, AssetKind]) -> Residuals:
+    return residuals_of(history, known_cash=[name for name in kinds if kinds[name] == "cash"])
+
+
+def _floored(residuals: Residuals, history: History, kinds: Mapping[str, AssetKind]) -> Residuals:
+    floors = [
+        _MIN_VOLATILITY.get(kinds.get(asset.name), 0)
+        * min(1, (asset.maturity_years or _LONG_BOND_YEARS) / _LONG_BOND_YEARS)
+        for asset in history.details
+    ]
+    return residuals.with_floors(np.array(floors))
+
+
+def _relative_growth(residuals: Residuals, months: int, uncertain: bool = True) -> Floats:
     """Each asset's growth as a multiple of its mean, shape (scenarios, assets)."""
-    logs = summed(*residuals.draw(months)) * math.sqrt(
-        1 + variance_of_mean(residuals) * months / 12
-    )
+    widening = math.sqrt(1 + variance_of_mean(residuals) * months / 12)
+    logs = residuals.draw(months, uncertain).sums() * widening
     top = np.quantile(logs, _TOP_QUANTILE, axis=0)
     growth = np.exp(np.minimum(logs - top, 0))
     return np.asarray(growth / growth.mean(axis=0))
 
 
-def _check_names(history: History, outlook: Outlook) -> None:
-    named = {"cash": [outlook.cash], "expected": outlook.expected, "fees": outlook.fees}
-    for field, names in named.items():
+def _check_names(history: History, outlook: Outlook, kinds: Mapping[str, AssetKind]) -> None:
+    by_asset = {field: names for field, names in outlook if isinstance(names, dict)}
+    for field, names in {"cash": [outlook.cash], **by_asset}.items():
         for name in names:
             if name is not None and name not in history.assets:
                 raise InvalidInput(f"outlook.{field}: {unknown_asset(name, history.assets)}.")
+    for name in outlook.yields:
+        if kinds.get(name, "other") == "other":
+            raise InvalidInput(
+                f"outlook.yields: a yield means something only for stocks, bonds or cash. Say "
+                f"which of those kinds “{name}” is, or state its expected return instead."
+            )
 
 
-def _market_rates(history: History, residuals: Residuals, cash: str | None) -> tuple[float, float]:
-    """Inflation and the cash rate, as far as the history tells them."""
-    source = residuals.cash
-    if cash is not None and not residuals.risky[history.assets.index(cash)]:
-        source = history.assets.index(cash)
-    latest = None if source is None else round(math.expm1(residuals.latest[source]), 4)
-    inflation = past_inflation(history, _INFLATION_YEARS)
-    if inflation is None:
-        # Where cash pays 40%, prices are not rising by 2.5%.
-        inflation = max(DEFAULT_INFLATION, (latest or 0) - _MAX_REAL_CASH_RATE)
-    inflation = round(inflation, 4)
-    return inflation, round(inflation + _REAL_CASH_RATE, 4) if latest is None else latest
+def _cash(
+    history: History, residuals: Residuals, kinds: Mapping[str, AssetKind], outlook: Outlook
+) -> str | None:
+    steadiest = [] if residuals.cash is None else [history.assets[residuals.cash]]
+    known = (name for name in (*steadiest, *history.assets) if kinds.get(name) == "cash")
+    return outlook.cash or next(known, None)
 
 
-def past_inflation(history: History, years: float | None = None) -> float | None:
-    """The yearly average over the history's last `years`, or all of it. None if not known."""
-    if history.inflation is None or history.periods_a_year is None:
-        return None
-    rises = history.inflation[-round(years * history.periods_a_year) if years else 0 :]
-    return math.expm1(np.log1p(rises).mean() * history.periods_a_year)
+def _from_yields(
+    estimated: Mapping[str, float],
+    variances: Mapping[str, float],
+    kinds: Mapping[str, AssetKind],
+    rates: Rates,
+) -> dict[str, float]:
+    """A bond earns its yield, and stocks partly their dividends and the growth of those.
+
+    Stocks without a dividend yield get the others'. Left as they were, beside bonds that earn only
+    their yield, they would draw too much money.
+    """
+    means = {name: rate for name, rate in rates.yields.items() if kinds[name] == "bonds"}
+    stocks = [name for name in kinds if kinds[name] == "stocks"]
+    paid = [rates.yields[name] for name in stocks if name in rates.yields]
+    for name in stocks:
+        dividends = rates.yields.get(name, fmean(paid or [_USUAL_DIVIDEND_YIELD]))
+        compound = dividends + _DIVIDEND_GROWTH + rates.market_inflation
+        mean = compound + min(variances[name], _MAX_MARKET_VOLATILITY**2) / 2
+        means[name] = estimated[name] + _DIVIDEND_WEIGHT * (mean - estimated[name])
+    return means
 
 
-def _premiums(residuals: Residuals, growth: Floats, latest: float) -> Floats:
-    """Over the cash rate, which is `latest` if the market has no cash."""
-    past_cash = math.log1p(latest) if residuals.cash is None else residuals.means[residuals.cash]
+def _premiums(residuals: Residuals, rates: Rates) -> Floats:
+    """Over the cash rate. A market without cash is taken to have had the long-run one."""
+    growth = _relative_growth(residuals, 12, uncertain=False)
+    past_cash = latest = math.log1p(rates.known_cash)
+    if residuals.cash is not None:
+        past_cash, latest = residuals.means[residuals.cash], residuals.latest[residuals.cash]
     # An asset that behaves like cash keeps the margin that it has had both lately and on average.
     margins = (
-        np.expm1(residuals.latest) - latest,
+        np.expm1(residuals.latest) - math.expm1(latest),
         residuals.means - past_cash,
         np.zeros(len(residuals.means)),
     )
@@ -153,54 +210,3 @@ def _premiums(residuals: Residuals, growth: Floats, latest: float) -> Floats:
         observed = np.expm1(np.minimum(over_cash[risky], 100))
         premiums[risky] = risk_premiums(growth[:, risky] - 1, observed, residuals.years)
     return np.asarray(premiums)
-
-
-def _cash_notes(
-    history: History, residuals: Residuals, cash: str | None, estimate: float | None
-) -> Iterator[str]:
-    assert history.dates is not None
-    if cash is None:
-        yield "No asset here behaves like cash, so even the most cautious mix can lose money."
-    elif residuals.risky[history.assets.index(cash)]:
-        yield f"“{cash}” is taken as cash, but its price has swung, and the scenarios keep that."
-    if estimate is not None and residuals.cash is None:
-        yield f"The cash rate of {estimate:.1%} is a long-run figure, not today's."
-    elif estimate is not None:
-        yield (
-            f"The cash rate of {estimate:.1%} is that of {history.dates[-1]:%B %Y}, where the data "
-            "ends. If today's differs, every expected return is off by as much."
-        )
-
-
-def _history_notes(history: History, residuals: Residuals) -> Iterator[str]:
-    if residuals.cash is not None:
-        margins = residuals.means - residuals.means[residuals.cash]
-        for smooth in np.flatnonzero(~residuals.risky & (margins > 2 * _MAX_RISKLESS_PREMIUM))[:1]:
-            yield (
-                f"“{history.assets[smooth]}” paid well above cash and hardly ever fell. It may "
-                "have a risk that neither its history nor the scenarios show."
-            )
-    for lost in np.flatnonzero(history.returns.min(axis=0) <= -1)[:1]:
-        yield f"“{history.assets[lost]}” once lost everything. Check that it can still be bought."
-    if residuals.years < _SHORT_YEARS - 0.05:
-        yield (
-            f"The history covers only {residuals.years:.1f} years. If they held no crisis, the "
-            "scenarios understate how far prices can fall."
-        )
-    if residuals.risky.sum() > 6 * residuals.years:
-        yield (
-            "There are many assets for so short a history, so some mixes look safer than they are."
-        )
-
-
-def _view_notes(history: History, residuals: Residuals, outlook: Outlook) -> Iterator[str]:
-    """A view on one asset alone sends the money to, or takes it from, any that is much like it."""
-    stated = np.array([name in outlook.expected for name in history.assets])
-    spreads = np.sqrt(residuals.covariance.diagonal())
-    close = residuals.covariance > _CLOSE_CORRELATION * np.outer(spreads, spreads)
-    for given, other in np.argwhere(close & np.outer(stated, ~stated))[:1]:
-        yield (
-            f"“{history.assets[given]}” has the firm's expected return and "
-            f"“{history.assets[other]}” an estimated one. They move together, so any gap between "
-            "the two figures decides which is held."
-        )

@@ -14,16 +14,16 @@ from scipy.special import logsumexp, ndtri
 
 from prefolio.markets.assumptions import Assumptions
 from prefolio.markets.history import History
-from prefolio.markets.outlook import mean_growth, variance_of_mean
-from prefolio.markets.residuals import DRAWS, Rows, residuals_of, summed
+from prefolio.markets.outlook import mean_growth, risk_model, variance_of_mean
+from prefolio.markets.residuals import DRAWS, Rows, residuals_of
 from prefolio.markets.summary import shares_of
 from prefolio.numerics.arrays import Floats
 
 # Numerical: a chance then has a standard error of under 1 in 100.
 PATHS = 3 * DRAWS
 _SEED = 1
-# Numerical: of a year's log growth. Fifty such years still fit in a float.
-_MAX_LOG_GROWTH = 8.0
+# Numerical: of a year's log growth. The longest plan of such years fits in a float.
+_MAX_LOG_GROWTH = 6.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,12 +31,14 @@ class Paths:
     """`pool`, shape (DRAWS, 12), is log growth from a year's start to each month's end.
 
     `picks`, shape (years, PATHS), are the pool's rows that each path goes through. `errors` is
-    how far each path's true yearly mean lies from the assumed one.
+    how far each path's true yearly mean lies from the assumed one. `parts`, shape (DRAWS, assets
+    held), are the assets' shares of the mix at the end of each of the pool's years.
     """
 
     pool: Floats
     picks: Rows
     errors: Floats
+    parts: Floats
 
     def deepest_falls(self, months: int) -> Floats:
         """Each path's deepest fall from a peak within `months`, as a positive share."""
@@ -68,28 +70,36 @@ def simulate_paths(
     """Without `assumptions`, each asset grows at its history's own compound rate."""
     shares = shares_of(history, weights)
     held = shares > 0
-    residuals = residuals_of(history, undated_months)
-    rows, table = residuals.draw(12)
-    table, drifts = table[:, held], residuals.means[held]
+    if assumptions is None:
+        residuals = residuals_of(history, undated_months)
+    else:
+        residuals = risk_model(history, assumptions)
+    draws = residuals.draw(12, uncertain=assumptions is not None)
+    sums, drifts = draws.sums(assets=held), residuals.means[held]
     if assumptions is not None:
-        from_residuals = logsumexp(summed(rows, table), axis=0, b=1 / DRAWS)
+        from_residuals = logsumexp(sums, axis=0, b=1 / DRAWS)
         drifts = np.log(mean_growth(history, assumptions)[held]) - from_residuals
 
-    steps = rows.shape[1]
+    steps = draws.rows.shape[1]
     logs, levels = np.zeros((DRAWS, held.sum())), np.zeros((DRAWS, steps + 1))
-    for step, chosen in enumerate(rows.T, 1):
-        logs += table[chosen] + drifts / steps
-        levels[:, step] = np.log(
-            np.exp(logs.clip(-_MAX_LOG_GROWTH, _MAX_LOG_GROWTH)) @ shares[held]
-        )
+    for step in range(steps):
+        logs += draws.sums(slice(step, step + 1), held) + drifts / steps
+        parts = bounded_growth(logs) * shares[held]
+        levels[:, step + 1] = np.log(parts.sum(axis=1))
 
     random = np.random.default_rng(_SEED)
-    spread = float(levels[:, -1].std())
+    # It leaves out the means, so that a change in one of them moves every path the same way.
+    spread = float(np.log(bounded_growth(sums) @ shares[held]).std())
     pool = _monthly(levels, spread, random)
     errors = ndtri(random.permutation(np.arange(PATHS) + 0.5) / PATHS)
     # In each year, every one of the pool's years is used equally often.
     picks = np.array([random.permutation(PATHS) % DRAWS for _ in range(years)])
-    return Paths(pool, picks, errors * spread * math.sqrt(variance_of_mean(residuals)))
+    errors *= spread * math.sqrt(variance_of_mean(residuals))
+    return Paths(pool, picks, errors, parts / parts.sum(axis=1, keepdims=True))
+
+
+def bounded_growth(logs: Floats) -> Floats:
+    return np.asarray(np.exp(logs.clip(-_MAX_LOG_GROWTH, _MAX_LOG_GROWTH)))
 
 
 def _monthly(levels: Floats, spread: float, random: np.random.Generator) -> Floats:

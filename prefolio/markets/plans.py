@@ -10,18 +10,32 @@ MAX_YEARS = 50
 LIKELY_TO_REACH, LIKELY_TO_LAST = 0.75, 0.9
 
 
-class Plan(Input):
-    """Sums are in today's money."""
+class Phase(Input):
+    """Years with one monthly sum, in today's money."""
 
     years: int = Field(ge=1, le=MAX_YEARS)
     monthly: Number = Field(0.0, description="Added at each month's end. Negative to withdraw.")
-    target: Number | None = Field(None, gt=0, description="The wealth to have at the end.")
+
+
+class Plan(Phase):
+    """Sums are in today's money."""
+
+    target: Number | None = Field(None, gt=0, description="The wealth to have after `years`.")
+    then: Phase | None = Field(None, description="A second phase, such as spending after saving.")
+
+    @property
+    def phases(self) -> tuple[Phase, ...]:
+        return (self,) if self.then is None else (self, self.then)
+
+    @property
+    def total_years(self) -> int:
+        return sum(phase.years for phase in self.phases)
 
 
 class Projection(Document):
     """Wealth in today's money, for a mix that is rebalanced each year."""
 
-    years: list[int] = Field(description="0, 1, ... up to the plan's years.")
+    years: list[int] = Field(description="0, 1, ... up to the end of the plan's last phase.")
     low: list[float] = Field(description="The 10th percentile at each of `years`.")
     median: list[float]
     high: list[float] = Field(description="The 90th percentile.")
@@ -35,6 +49,11 @@ class Projection(Document):
     )
     likely_monthly: float | None = Field(
         None,
-        description="The least monthly sum with which, in the same mix, 3 paths in 4 reach the "
-        "target and 9 in 10 do not run out. `null` if the plan's own is enough.",
+        description="The least monthly sum of the first phase with which, in the same mix, 3 paths "
+        "in 4 reach the target and 9 in 10 do not run out. `null` if the plan's own is enough.",
+    )
+    likely_then_monthly: float | None = Field(
+        None,
+        description="The least monthly sum of the second phase with which 9 paths in 10 do not run "
+        "out. `null` if the plan's own is enough, or the first phase runs out too often.",
     )

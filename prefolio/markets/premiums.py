@@ -43,7 +43,7 @@ def risk_premiums(outcomes: Floats, observed: Floats, years: float) -> Floats:
     # Of two assets that mirror each other, only one can be paid: the one that has been.
     hedges = ((correlation < _MIRROR_CORRELATION) & (earned > earned[:, None])).any(axis=1)
     risks = np.zeros(len(volatility))
-    risks[~hedges] = _reference_risks(correlation[np.ix_(~hedges, ~hedges)], budgets[~hedges])
+    risks[~hedges] = reference_risks(correlation[np.ix_(~hedges, ~hedges)], budgets[~hedges])
 
     prior = _implied_sharpe_ratios(standard, risks, _STOCK_SHARPE * calm * paid)
     limit = _MAX_SURPRISE / np.sqrt(years)
@@ -53,7 +53,7 @@ def risk_premiums(outcomes: Floats, observed: Floats, years: float) -> Floats:
     return np.asarray(volatility * (prior + moved))
 
 
-def _reference_risks(correlation: Floats, budgets: Floats) -> Floats:
+def reference_risks(correlation: Floats, budgets: Floats) -> Floats:
     """Each asset's weight times its volatility in the reference mix, scaled to sum to 1.
 
     They maximise 2 budgets' r - r' likeness r over r >= 0. So unlike assets get their budgets, and

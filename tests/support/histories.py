@@ -33,6 +33,11 @@ def last_years(history, years):
     )
 
 
+def as_uploaded(history):
+    """With nothing known of its assets."""
+    return replace(history, details=(), descriptions=None)
+
+
 def with_asset(history, returns):
     returns = np.column_stack([history.returns, returns])
     return replace(history, assets=(*history.assets, "Extra"), returns=returns, descriptions=None)

@@ -15,7 +15,7 @@ from unittest.mock import patch
 
 import numpy as np
 
-from prefolio.markets.fetching import sources
+from prefolio.markets.fetching import download, sources
 
 TODAY = datetime.now(UTC).date()
 # From January 1989 to this month, which is unfinished.
@@ -29,6 +29,7 @@ US, DEVELOPED, EMERGING = (
 )
 RF = 0.25
 _LEVELS = {
+    "TB3MS": 2.5,
     "DGS5": 3.0,
     "DGS10": 4.0,
     "DEXUSEU": 1.1,
@@ -123,6 +124,7 @@ def stand_in():
         with (
             patch.object(sources, "FRENCH_ADDRESS", server.url + "/ftp/{}_CSV.zip"),
             patch.object(sources, "FRED_ADDRESS", server.url + "/graph/fredgraph.csv?id={}"),
+            patch.object(download, "RETRY_PAUSES", (0.001, 0.001, 0.001)),
             patch.dict(os.environ, no_proxy="127.0.0.1"),
         ):
             try:

@@ -8,7 +8,7 @@ from datetime import date
 import numpy as np
 
 from prefolio.errors import PrefolioError
-from prefolio.markets.assets import KNOWN_ASSETS
+from prefolio.markets.assets import DatedYield, known_assets
 from prefolio.markets.fetching.download import UnusableReply, download
 from prefolio.markets.fetching.recipes import Recipe
 from prefolio.markets.fetching.sources import Month, Source, month_end, month_of
@@ -54,6 +54,10 @@ def fetch_market(recipe: Recipe, today: date) -> History:
             for month in filled
         ]
     returns, prices = recipe.returns(series), series[recipe.consumer_prices]
+    yields = {
+        asset: _latest_yield(source, published[source], month_of(today) - 1)
+        for asset, source in recipe.yields.items()
+    }
     period = (
         f"Monthly returns from {_named(months[0])} to {_named(months[-1])}, fetched on "
         f"{today.day} {today:%B %Y}."
@@ -67,8 +71,16 @@ def fetch_market(recipe: Recipe, today: date) -> History:
         notes=(period, *notes, *recipe.notes),
         currency=recipe.currency,
         inflation=prices[1:] / prices[:-1] - 1,
-        details=tuple(KNOWN_ASSETS[asset] for asset in returns),
+        details=known_assets(returns, yields),
     )
+
+
+def _latest_yield(source: Source, values: Mapping[Month, float], last: Month) -> DatedYield:
+    """Yields are published sooner than the returns that end the history."""
+    month = max(each for each in values if each <= last)
+    with _blaming(source):
+        rates, _ = _checked(source, values, range(month, month + 1))
+    return DatedYield(rate=round(float(rates[-1]), 6), as_of=month_end(month))
 
 
 @contextmanager
@@ -85,7 +97,7 @@ def _download(recipe: Recipe) -> Published:
     deadline = time.monotonic() + MAX_FETCH_SECONDS
     files: dict[str, bytes] = {}
     published = {}
-    for source in (*recipe.sources, recipe.consumer_prices):
+    for source in (*recipe.sources, *recipe.yields.values(), recipe.consumer_prices):
         with _blaming(source):
             if source.address not in files:
                 files[source.address] = download(source.address, deadline)

@@ -18,6 +18,7 @@ _STOCKS = {
     assets.EMERGING_STOCKS: French("Emerging_5_Factors"),
 }
 _BILLS = French("F-F_Research_Data_Factors", ("RF",))
+_BILL_RATE = Fred("TB3MS", "yield")
 _FIVE_YEAR = Fred("DGS5", "yield", daily=True)
 _TEN_YEAR = Fred("DGS10", "yield", daily=True)
 _DOLLARS_A_EURO = Fred("DEXUSEU", "exchange rate", daily=True)
@@ -33,12 +34,13 @@ _BONDS_NOTE = (
 
 @dataclass(frozen=True)
 class Recipe:
-    """`returns` makes each asset's monthly returns from the series of `sources`."""
+    """`returns` makes each asset's monthly returns from the series of `sources` and `yields`."""
 
     name: str
     currency: str
     start: date
     sources: tuple[Source, ...]
+    yields: Mapping[str, Fred]
     consumer_prices: Fred
     returns: Callable[[Series], dict[str, Floats]]
     notes: tuple[str, ...]
@@ -66,7 +68,12 @@ RECIPES = {
         name="World stocks and bonds, in dollars",
         currency="USD",
         start=date(1990, 7, 31),
-        sources=(*_STOCKS.values(), _BILLS, _FIVE_YEAR, _TEN_YEAR),
+        sources=(*_STOCKS.values(), _BILLS),
+        yields={
+            assets.INTERMEDIATE_TREASURIES: _FIVE_YEAR,
+            assets.TEN_YEAR_TREASURIES: _TEN_YEAR,
+            assets.BILLS: _BILL_RATE,
+        },
         consumer_prices=Fred("CPIAUCSL", "prices"),
         returns=_in_dollars,
         notes=(
@@ -80,7 +87,8 @@ RECIPES = {
         name="World stocks and bonds, in euros",
         currency="EUR",
         start=date(1999, 2, 28),
-        sources=(*_STOCKS.values(), _DOLLARS_A_EURO, _GERMAN_TEN_YEAR, _EURO_THREE_MONTH),
+        sources=(*_STOCKS.values(), _DOLLARS_A_EURO),
+        yields={assets.GERMAN_BONDS: _GERMAN_TEN_YEAR, assets.EURO_CASH: _EURO_THREE_MONTH},
         consumer_prices=Fred("CP0000EZCCM086NEST", "prices"),
         returns=_in_euros,
         notes=(

@@ -6,7 +6,8 @@ from threading import Event
 import numpy as np
 import pytest
 
-from prefolio.markets.fetching import market
+from prefolio import build_scenarios
+from prefolio.markets.fetching import download, market
 from prefolio.markets.fetching.download import MAX_FILE_BYTES
 from prefolio.markets.fetching.market import SourceFailure, fetch_market
 from prefolio.markets.fetching.recipes import RECIPES
@@ -66,7 +67,23 @@ def test_the_dollar_market(sources):
     prices = figures("CPIAUCSL")
     assert np.prod(1 + history.inflation) == pytest.approx(prices[MONTHS[-2]] / prices["1990-06"])
     assert (history.currency, stock_assets(history)) == ("USD", history.assets[:3])
-    assert sorted(sources.asked) == sorted([US, DEVELOPED, EMERGING, "DGS5", "DGS10", "CPIAUCSL"])
+    series = ["DGS5", "DGS10", "TB3MS", "CPIAUCSL"]
+    assert sorted(sources.asked) == sorted([US, DEVELOPED, EMERGING, *series])
+
+
+@pytest.mark.parametrize(
+    ("recipe", "series"),
+    [
+        ("world-usd", ("DGS5", "DGS10", "TB3MS")),
+        ("world-eur", ("IRLTLT01DEM156N", "IR3TIB01DEM156N")),
+    ],
+)
+def test_the_outlook_starts_from_yields_newer_than_the_returns(sources, recipe, series):
+    sources.replies[EMERGING] = french_file(between(EMERGING, last=MONTHS[-5]))
+    assumed = build_scenarios(fetch(recipe), 12, {}).assumptions
+    latest = [figures(name)[MONTHS[-2]] / 100 for name in series]
+    assert list(assumed.expected.values())[3:] == pytest.approx(latest)
+    assert (f"{assumed.as_of:%Y-%m}", f"{assumed.rates_as_of:%Y-%m}") == (MONTHS[-5], MONTHS[-2])
 
 
 def test_the_euro_market():
@@ -164,6 +181,46 @@ def test_a_failure_names_the_source_and_the_cause(sources, name, reply, cause):
     sources.replies[name] = reply
     with pytest.raises(SourceFailure, match=rf"{name}\) .*{cause}"):
         fetch()
+
+
+def status(code):
+    return lambda handler: handler.answer(status=code)
+
+
+@pytest.mark.parametrize("fault", [status(504), status(502), cut_off, lambda handler: None])
+def test_a_passing_fault_is_tried_again(sources, fault):
+    replies = iter([fault, fault, lambda handler: handler.answer(usual_file("DGS5"))])
+    sources.replies["DGS5"] = lambda handler: next(replies)(handler)
+    assert row(fetch(), date(2010, 3, 31))[3] == pytest.approx(bond("DGS5", 5))
+    assert sources.asked.count("DGS5") == 3
+
+
+def test_a_silent_source_is_tried_again(sources, monkeypatch):
+    again = Event()
+
+    def silent_at_first(handler):
+        if sources.asked.count(US) > 1:
+            again.set()
+            handler.answer(usual_file(US))
+        again.wait(10)
+
+    sources.replies[US] = silent_at_first
+    monkeypatch.setattr(download, "MAX_SILENCE", 0.5)
+    address = RECIPES["world-usd"].sources[0].address
+    assert download.download(address, time.monotonic() + 30).startswith(b"PK")
+    assert again.is_set()
+
+
+@pytest.mark.parametrize(
+    ("code", "pauses", "tries"),
+    [(504, (0, 0), 3), (504, (0, 60), 2), (429, (0,), 1), (404, (0,), 1)],
+)
+def test_tries_end_with_the_time_limit_or_a_refusal(sources, monkeypatch, code, pauses, tries):
+    monkeypatch.setattr(download, "RETRY_PAUSES", pauses)
+    sources.replies[US] = status(code)
+    with pytest.raises(SourceFailure, match=f"HTTP status {code}"):
+        fetch()
+    assert sources.asked == [US] * tries
 
 
 def test_a_redirect_is_not_followed(sources):

@@ -8,11 +8,15 @@ import pytest
 import prefolio
 from prefolio import History, InvalidInput, build_scenarios, bundled_market
 from prefolio.experiments.walk_forward import best_mix
-from tests.support.histories import dated, last_years, only, with_asset
+from tests.support.histories import as_uploaded, dated, last_years, only, with_asset
 
 STOCKS, BONDS, BILLS = "US stocks", "Ten-year Treasury bonds", "US Treasury bills"
 MARKET = bundled_market("us-stocks-treasuries")
-DECADE = last_years(only(MARKET, STOCKS, BONDS, BILLS), 10)
+DECADE = as_uploaded(last_years(only(MARKET, STOCKS, BONDS, BILLS), 10))
+
+
+# By how much a volatility that is lognormal, with a spread of 0.3, widens the scenarios.
+UNCERTAINTY = np.exp(0.3**2)
 
 
 def outlook(history, months=12, **figures):
@@ -31,7 +35,7 @@ def test_the_firms_figures_are_the_scenarios_means(months):
     yearly = np.array([1.07 * 0.99, 1 + assumed.expected[BONDS], 1.02 * 0.998])
     assert 1 + scenarios.returns.mean(axis=0) == pytest.approx(yearly ** (months / 12), rel=1e-12)
     assert np.ptp(scenarios.returns[:, 2]) == 0
-    assert (assumed.cash, assumed.inflation, assumed.long_run_cash_rate) == (BILLS, 0.04, None)
+    assert (assumed.cash, assumed.inflation, assumed.long_run_cash_rate) == (BILLS, 0.04, 0.0452)
 
 
 def test_the_cash_rate_moves_every_estimate_alike():
@@ -41,7 +45,7 @@ def test_the_cash_rate_moves_every_estimate_alike():
 
 
 def test_what_is_left_out_comes_from_the_end_of_the_history():
-    scenarios = outlook(MARKET)
+    scenarios = outlook(as_uploaded(MARKET))
     assumed = scenarios.assumptions
     assert assumed.cash_rate == pytest.approx(
         (1 + MARKET.returns[-3:, -1]).prod() ** 4 - 1, abs=1e-4
@@ -54,7 +58,7 @@ def test_what_is_left_out_comes_from_the_end_of_the_history():
     )
     assert 0.04 < assumed.expected[STOCKS] - assumed.cash_rate < 0.06
     assert "March 2023" in assumed.notes[0]
-    assert np.array_equal(scenarios.returns, outlook(MARKET).returns)
+    assert np.array_equal(scenarios.returns, outlook(as_uploaded(MARKET)).returns)
 
 
 def test_a_high_cash_rate_is_not_taken_for_a_real_return():
@@ -85,7 +89,8 @@ def test_the_bear_markets_of_2008_and_1973_74_can_happen_again(months, least):
     may_happen = outlook(MARKET, months).returns[:, 0]
     assert happened.min() < -least
     assert -0.7 < may_happen.min() < -least
-    assert np.quantile(may_happen, 0.01) == pytest.approx(np.quantile(happened, 0.01), abs=0.04)
+    # Less is expected than was earned, and volatility may be higher than it was.
+    assert 0 < np.quantile(happened, 0.01) - np.quantile(may_happen, 0.01) < 0.12
 
 
 def test_crashes_stay_fat_and_shared():
@@ -159,12 +164,12 @@ def test_a_view_on_one_of_two_close_assets_is_pointed_out():
 
 
 @pytest.mark.parametrize("months", [1, 12])
-def test_monthly_averages_do_not_hide_swings(months):
+def test_monthly_averages_do_not_hide_risk(months):
     daily = np.random.default_rng(0).normal(0, 0.16 / 252**0.5, (601 * 21, 10)).cumsum(axis=0)
     averaged = dated(np.expm1(np.diff(daily.reshape(601, 21, 10).mean(axis=1), axis=0)))
     assert averaged.returns.std() * 12**0.5 < 0.135
-    swings = np.log1p(outlook(averaged, months).returns).std(axis=0) * (12 / months) ** 0.5
-    assert swings.mean() == pytest.approx(0.16, abs=0.01)
+    spreads = np.log1p(outlook(averaged, months).returns).std(axis=0) * (12 / months) ** 0.5
+    assert spreads.mean() == pytest.approx(0.16 * UNCERTAINTY, abs=0.01)
 
 
 @pytest.mark.parametrize(
@@ -176,7 +181,7 @@ def test_every_frequency_gives_the_same_risk_and_cash_rate(frequency, a_year):
     for months in (1, 5, 24):
         scenarios = outlook(history, months)
         spread = np.log1p(scenarios.returns[:, 0]).std() * (12 / months) ** 0.5
-        assert spread == pytest.approx(logs.std() * a_year**0.5, rel=0.1)
+        assert spread == pytest.approx(logs.std() * a_year**0.5 * UNCERTAINTY, rel=0.07)
     assert scenarios.assumptions.cash_rate == pytest.approx(np.expm1(0.03), abs=2e-4)
 
 

@@ -6,7 +6,9 @@ import numpy as np
 import pytest
 from scipy.stats import norm
 
+import prefolio
 from prefolio import History, InvalidInput, Outlook, Plan, build_scenarios, bundled_market
+from prefolio.markets import drift, residuals
 from prefolio.markets.outlook import assumptions_for
 from prefolio.markets.paths import Paths
 from prefolio.markets.projection import deepest_fall, project
@@ -21,14 +23,20 @@ def assumed(history=MARKET, **figures):
     return assumptions_for(history, Outlook(**figures))
 
 
+@pytest.fixture
+def steady_rates(monkeypatch):
+    """No surprises in the cash rate, and no spells of inflation, so that closed forms hold."""
+    monkeypatch.setattr(drift, "_surprises", lambda *_: 0)
+
+
 def lognormal(frequency, a_year):
     logs = np.random.default_rng(0).normal(0.05 / a_year, 0.15 / a_year**0.5, (400 * a_year, 1))
     return dated(np.expm1(logs), frequency)
 
 
 @pytest.mark.parametrize("monthly", [0, 250, -100])
-def test_cash_grows_as_an_annuity(monthly):
-    figures = assumed(cash_rate=0.04, inflation=0.015, fees={BILLS: 0.005})
+def test_cash_grows_as_an_annuity(monthly, steady_rates):
+    figures = assumed(cash_rate=0.04, long_run_cash_rate=0.04, inflation=0.015, fees={BILLS: 0.005})
     found = project(MARKET, figures, {BILLS: 1}, 50_000, Plan(years=30, monthly=monthly))
     month = (1.04 * 0.995 / 1.015) ** (1 / 12)
     grown = month ** (12 * np.arange(31))
@@ -38,8 +46,8 @@ def test_cash_grows_as_an_annuity(monthly):
     assert (found.chance_of_running_out, found.deepest_fall, found.likely_monthly) == (0, 0, None)
 
 
-def test_money_runs_out_only_when_a_withdrawal_cannot_be_paid():
-    flat = assumed(cash_rate=0, inflation=0)
+def test_money_runs_out_only_when_a_withdrawal_cannot_be_paid(steady_rates):
+    flat = assumed(cash_rate=0, long_run_cash_rate=0, inflation=0)
     just, short = (
         project(MARKET, flat, {BILLS: 1}, 12_000, Plan(years=2, monthly=monthly))
         for monthly in (-500, -501)
@@ -49,9 +57,12 @@ def test_money_runs_out_only_when_a_withdrawal_cannot_be_paid():
 
 
 @pytest.mark.parametrize(("frequency", "a_year"), [("monthly", 12), ("yearly", 1)])
-def test_one_asset_follows_the_lognormal_law_and_that_of_brownian_falls(frequency, a_year):
+def test_one_asset_follows_the_lognormal_law_and_that_of_brownian_falls(
+    frequency, a_year, steady_rates, monkeypatch
+):
+    monkeypatch.setattr(residuals, "_MAX_SCORE", 0)
     history = lognormal(frequency, a_year)
-    figures = assumed(history, expected={"A0": 0.07}, inflation=0.02)
+    figures = assumed(history, expected={"A0": 0.07}, inflation=0.02, long_run_cash_rate=0.07)
     found = project(history, figures, {"A0": 1}, 1000, Plan(years=25, target=2500))
 
     variance = math.log1p((figures.volatility["A0"] / 1.07) ** 2)
@@ -67,7 +78,7 @@ def test_one_asset_follows_the_lognormal_law_and_that_of_brownian_falls(frequenc
     assert found.deepest_fall == pytest.approx(1 - math.exp(-np.quantile(falls, 0.9)), abs=0.025)
 
 
-def test_doubt_about_the_mean_widens_a_long_plan():
+def test_doubt_about_the_mean_widens_a_long_plan(steady_rates):
     found = project(MARKET, assumed(inflation=0), {STOCKS: 1}, 1000, Plan(years=50))
     year = np.log1p(build_scenarios(MARKET, 12, {}).returns[:, 0]).std()
     spread = math.log(found.high[-1] / found.low[-1]) / 2 / norm.ppf(0.9)
@@ -84,16 +95,16 @@ def test_falls_are_followed_across_the_ends_of_years():
     random = np.random.default_rng(0)
     steps = random.normal(0.003, 0.05, (30, 12))
     picks = random.integers(30, size=(3, 200))
-    paths = Paths(steps.cumsum(axis=1), picks, np.zeros(200))
+    paths = Paths(steps.cumsum(axis=1), picks, np.zeros(200), np.ones((30, 1)))
     for months in (5, 12, 31):
         worth = np.exp(steps[picks.T].reshape(200, 36)[:, :months].cumsum(axis=1))
         falls = 1 - worth / np.maximum.accumulate(np.maximum(worth, 1), axis=1)
         assert paths.deepest_falls(months) == pytest.approx(falls.max(axis=1))
 
 
-def test_the_first_year_and_the_falls_agree_with_the_sessions_scenarios():
+def test_the_first_year_and_the_falls_agree_with_the_sessions_scenarios(steady_rates):
     figures = assumed(inflation=0.0)
-    returns = build_scenarios(MARKET, 12, {}).returns @ [0.6, 0, 0.4, 0]
+    returns = build_scenarios(MARKET, 12, {"inflation": 0.0}).returns @ [0.6, 0, 0.4, 0]
     found = project(MARKET, figures, BALANCED, 1, Plan(years=10))
     first = [found.low[1], found.median[1], found.high[1]]
     assert first == pytest.approx(1 + np.quantile(returns, [0.1, 0.5, 0.9]), abs=0.002)
@@ -124,13 +135,60 @@ def test_the_likely_withdrawal_lasts_on_nine_paths_in_ten():
     assert -3400 < greedy.likely_monthly < -2300
 
 
-def test_an_estimated_cash_rate_drifts_to_its_long_run_level():
-    figures = assumed()
+@pytest.mark.parametrize("stated", [{}, {"cash_rate": 0.01}, {"long_run_cash_rate": 0.05}])
+def test_the_cash_rate_drifts_to_its_long_run_level(stated):
+    figures = assumed(**stated)
     found = project(MARKET, figures, {BILLS: 1}, 1, Plan(years=40))
     real = (1 + np.array([figures.cash_rate, figures.long_run_cash_rate])) / (1 + figures.inflation)
     assert found.median[1] == pytest.approx(real[0], abs=1e-4)
     assert (found.median[40] / found.median[30]) ** 0.1 == pytest.approx(real[1], abs=1e-3)
     assert found.low[40] < 0.75 * found.median[40]
+
+
+def test_a_high_return_fades_to_its_long_run_level_and_a_low_one_holds(steady_rates):
+    def late_growth(expected):
+        found = project(
+            MARKET, assumed(expected={STOCKS: expected}), {STOCKS: 1}, 1, Plan(years=50)
+        )
+        return math.log(found.median[50] / found.median[35]) / 15
+
+    usual = assumed().long_run_expected[STOCKS]
+    assert late_growth(0.12) == pytest.approx(late_growth(usual), abs=0.001)
+    assert late_growth(0.04) - late_growth(usual) == pytest.approx(math.log(1.04 / (1 + usual)))
+
+
+def test_spells_of_inflation_give_bills_a_long_bad_tail():
+    found = project(MARKET, assumed(), {BILLS: 1}, 1, Plan(years=10))
+    down, up = found.median[10] / found.low[10], found.high[10] / found.median[10]
+    # Someone who held US bills through the 1940s lost about a third to inflation.
+    assert 0.6 < found.low[10] < 0.8
+    assert math.log(down) > 1.5 * math.log(up)
+
+
+@pytest.mark.parametrize(
+    ("amount", "first", "second", "ends"),
+    [(0, 100, -200, (12_000, 0)), (0, 100, -201, (12_000, 0)), (6000, -100, 50, (0, 3000))],
+)
+def test_a_second_phase_starts_from_what_the_first_left(steady_rates, amount, first, second, ends):
+    flat = assumed(cash_rate=0, long_run_cash_rate=0, inflation=0)
+    plan = Plan(years=10, monthly=first, target=12_000, then={"years": 5, "monthly": second})
+    found = prefolio.project(MARKET, flat, {BILLS: 1}, amount, plan)
+    assert (found.median[10], found.median[15]) == pytest.approx(ends, abs=1e-6)
+    assert found.paid_in[15] == amount + 120 * first + 60 * second
+    assert (found.chance_of_target, found.chance_of_running_out) == (first > 0, second != -200)
+    assert found.likely_then_monthly == (-200 if second == -201 else None)
+    assert found.likely_monthly == {-200: None, -201: 101, 50: 50}[second]
+
+
+def test_either_likely_sum_makes_the_spending_last():
+    def planned(first, second):
+        plan = Plan(years=30, monthly=first, then={"years": 25, "monthly": second})
+        return project(MARKET, assumed(), BALANCED, 0, plan)
+
+    hopeful = planned(500, -2000)
+    assert hopeful.chance_of_running_out > 0.4
+    for sums in ((hopeful.likely_monthly, -2000), (500, hopeful.likely_then_monthly)):
+        assert 0.09 < planned(*sums).chance_of_running_out <= 0.1
 
 
 def test_without_an_outlook_the_median_keeps_historys_real_growth():
@@ -161,7 +219,7 @@ def test_undated_rows_are_drawn_by_their_probabilities_for_their_horizon():
     ],
 )
 def test_no_history_is_too_odd_to_project(history):
-    plan = Plan(years=50, monthly=-1e12, target=1e12)
+    plan = Plan(years=50, monthly=-1e12, target=1e12, then={"years": 50, "monthly": 1e12})
     for weights in ({"A0": 1}, {"A0": 0.5, "A1": 0.5}):
         found = project(history, None, weights, 1e12, plan, horizon_months=7)
         assert found.low[-1] <= found.median[-1] <= found.high[-1] < math.inf
