@@ -82,7 +82,7 @@ _BY_KIND: dict[AssetKind, dict[str, str]] = {"stocks": _STOCKS, "bonds": _BONDS,
 
 _MATURITIES = {INTERMEDIATE_TREASURIES: 5, TEN_YEAR_TREASURIES: 10, GERMAN_BONDS: 10}
 
-_KNOWN = {
+KNOWN_ASSETS = {
     name: Asset(name=name, kind=kind, description=description, maturity_years=_MATURITIES.get(name))
     for kind, described in _BY_KIND.items()
     for name, description in described.items()
@@ -91,5 +91,5 @@ _KNOWN = {
 
 def known_assets(names: Iterable[str], yields: Mapping[str, DatedYield]) -> tuple[Asset, ...]:
     return tuple(
-        _KNOWN[name].model_copy(update={"latest_yield": yields.get(name)}) for name in names
+        KNOWN_ASSETS[name].model_copy(update={"latest_yield": yields.get(name)}) for name in names
     )

@@ -21,7 +21,11 @@ class Plan(Phase):
     """Sums are in today's money."""
 
     target: Number | None = Field(None, gt=0, description="The wealth to have after `years`.")
-    then: Phase | None = Field(None, description="A second phase, such as spending after saving.")
+    then: Phase | None = Field(
+        None,
+        description="A second phase, such as spending after saving.",
+        exclude_if=lambda then: then is None,
+    )
 
     @property
     def phases(self) -> tuple[Phase, ...]:

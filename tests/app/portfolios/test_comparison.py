@@ -33,7 +33,7 @@ def compared(client, session):
 def test_models_are_ranked_in_money_and_the_best_within_the_limits_is_named(
     owner, outsider, nobody, reading
 ):
-    keep_model(owner, "Growth", 0.4)
+    keep_model(owner, "Growth", 0.25)
     careful = keep_model(owner, "Careful", 0.1)
     owner.post(f"{MARKET}/models", json={"name": "Cash", "weights": {BILLS: 1}})
     session = finished(outsider, limits={"assets": {STOCKS: {"max": 0.2}}}, **reading)
