@@ -14,7 +14,7 @@ Functions = Callable[[Floats], Floats]
 # Numerical: the step of a difference, and how far its point is moved at random, to be off a kink.
 _STEP, _JITTER = 1e-7, 1e-5
 # Numerical: the rounding in a function's value, as a share of its size.
-ROUNDING = 1e-15
+_ROUNDING = 1e-15
 
 
 def jittered(z: Floats, random: np.random.Generator) -> Floats:
@@ -38,7 +38,7 @@ def planes_above(functions: Functions, z: Floats, sizes: Floats | float = 1.0) -
     `sizes` are those of the terms that make up the functions, for their rounding.
     """
     here, steps = functions(z), _STEP * np.eye(z.size)
-    error = ROUNDING * (np.abs(here) + sizes)
+    error = _ROUNDING * (np.abs(here) + sizes)
     ahead = np.array([functions(each) - here - error for each in z + steps]).T / _STEP
     behind = np.array([here - functions(each) + error for each in z - steps]).T / _STEP
     at_zero, at_one = -np.minimum(ahead, behind) * z, np.maximum(ahead, behind) * (1 - z)
@@ -46,7 +46,8 @@ def planes_above(functions: Functions, z: Floats, sizes: Floats | float = 1.0) -
 
 
 def heights(planes: Floats, z: Floats) -> Floats:
-    return planes[:, :-1] @ z + planes[:, -1]
+    """Each plane at z; or a row of them for each row of z."""
+    return z @ planes[:, :-1].T + planes[:, -1]
 
 
 class Master:

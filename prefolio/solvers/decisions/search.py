@@ -107,9 +107,9 @@ class _Search:
         self.gap = min(_GAP, _RELATIVE_GAP * spread)
 
     def cut(self, planes_at: Callable[[Floats], Floats]) -> bool:
-        """Lowers the `ceiling` by planes above the scores. False if some plane is not above."""
+        """Lowers the `ceiling` by planes above the scores. False if one is below a point met."""
         region, master, idle, gap = self._region, self._region.master(), 0, np.inf
-        outer, taken = self.best, []
+        outer, taken, cuts = self.best, [], []
         while gap > self.gap / 10 and idle < _PATIENCE * (region.size + 1):
             # Planes halfway to the master's point damp its zigzag. Those at it end the search.
             inner = self._allowed((self.best + outer) / 2)
@@ -118,7 +118,8 @@ class _Search:
                     taken.append(self._near(planes_at, z))
                     master.cap(taken[-1][:1])
                     master.require(taken[-1][1:])
-            master.require(region.cuts(outer))
+            cuts.append(region.cuts(outer))
+            master.require(cuts[-1])
             try:
                 outer, ceiling = master.solve()
             except Infeasible:
@@ -130,10 +131,8 @@ class _Search:
             idle = 0 if self.ceiling - self.value < 0.99 * gap else idle + 1
             gap = gap if idle else self.ceiling - self.value
         points, scores = (np.array(each) for each in zip(*self._met, strict=True))
-        return all(
-            (points @ each[:, :-1].T + each[:, -1] >= scores[:, : len(each)] - _GAP).all()
-            for each in taken
-        )
+        above = (heights(each, points) >= scores[:, : len(each)] - _GAP for each in taken)
+        return all(map(np.all, above)) and bool((heights(np.vstack(cuts), points) >= -_GAP).all())
 
     def climb(self) -> None:
         if not self._region.basis.size:
