@@ -19,12 +19,11 @@ from tests.support.servers import Server  # noqa: E402
 WIDTH = 1200
 BROWSER = {
     "dataset": "us-stocks-treasuries",
-    "outlook": {},
-    "error_model": "human",
+    "preset": "recommended",
     "plan": {"years": 20, "monthly": 500, "target": 275_000},
 }
 # This question has a gain and a loss.
-SEED, ANSWERED = 4, 6
+SEED, ANSWERED = 4, 3
 # Quicker answers would be flagged on the advisor's page.
 THINKING_SECONDS = 2.1
 
@@ -61,6 +60,8 @@ def main() -> None:
                     shoot(page, session["url"], "question", "aside")
                 time.sleep(THINKING_SECONDS)
                 session = sessions.answer(client, session)
+            paper = sessions.start(client, preset="paper", dataset=BROWSER["dataset"], seed=SEED)
+            shoot(page, sessions.answer_several(client, paper, 5)["url"], "paper", "#constraints")
         page.goto(f"{session['url']}/capacity")
         page.get_by_role("button", name="20%").click()
         page.wait_for_url("**/result")

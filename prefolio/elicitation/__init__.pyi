@@ -37,6 +37,7 @@ from .terms import MAX_AMOUNT as MAX_AMOUNT
 from .terms import MAX_HORIZON_MONTHS as MAX_HORIZON_MONTHS
 from .terms import MAX_QUESTIONS as MAX_QUESTIONS
 from .terms import MIN_AMOUNT as MIN_AMOUNT
+from .terms import PRESETS as PRESETS
 from .terms import Currency as Currency
 from .terms import RequestedTerms as RequestedTerms
 from .terms import Terms as Terms

@@ -70,7 +70,8 @@ def for_both_audiences(prefix, who):
 
 ROUTES = {
     **gets(ANYONE, "/", "/method", "/docs", "/openapi.json", "/livez", "/healthz", "/metrics"),
-    **gets(ANYONE, "/advisor/login"),
+    **gets(ANYONE, "/advisor/login", "/paper"),
+    "POST /paper": form(ANYONE),
     "POST /": form(ANYONE, scheme="random"),
     "POST /advisor/login": form(ANYONE),
     "POST /advisor/logout": form(ANYONE),
@@ -108,6 +109,7 @@ ROUTES = {
     f"PUT {SESSION}{SIGNED}/acknowledgement": (OWNER, {}),
     # The investor's pages
     **gets(SECRET, LINK, f"{LINK}/result", f"{LINK}/capacity", f"{LINK}/share"),
+    **gets(SECRET, f"{LINK}/technical"),
     f"POST {LINK}/answer": form(SECRET, question=2, choice="skip"),
     f"POST {LINK}/change": form(SECRET, question=1, choice="skip"),
     f"POST {LINK}/back": form(SECRET, question=1),

@@ -42,6 +42,7 @@ ROUTE_LIMITS = {
     "POST /advisor/datasets/uploads/{upload_id}": _READING,
     "POST /advisor/datasets/uploads/{upload_id}/save": _READING,
     "POST /advisor/firm": RouteLimit(LOGO_BODY),
+    "GET /s/{token}/technical": _EVALUATING,
     "GET /advisor/sessions/{session_id}/sensitivity": _EVALUATING,
     "POST /advisor/sessions/{session_id}/sign-offs": _EVALUATING,
     "POST /api/v1/sessions/{session_id}/sign-offs": _EVALUATING,

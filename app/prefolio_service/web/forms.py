@@ -2,7 +2,7 @@
 
 from typing import Annotated
 
-from fastapi import Form
+from fastapi import Form, Query
 from pydantic import TypeAdapter, ValidationError
 
 from prefolio.errors import InvalidInput, PrefolioError
@@ -13,12 +13,19 @@ Text = Annotated[str, Form()]
 
 _NAME: TypeAdapter[str] = TypeAdapter(Name)
 
+LAST_STEP = 2**31 - 1
+StepQuery = Annotated[int | None, Query(ge=0, le=LAST_STEP)]
+
 
 def checked_name(label: str, text: str) -> str:
     try:
         return _NAME.validate_python(text.strip())
     except ValidationError:
         raise InvalidInput(f"{label}: give one line of 1 to 200 characters.") from None
+
+
+LAST_STEP = 2**31 - 1
+StepQuery = Annotated[int | None, Query(ge=0, le=LAST_STEP)]
 
 
 def without_override(error: PrefolioError) -> str:

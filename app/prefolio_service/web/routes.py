@@ -18,7 +18,15 @@ from prefolio_service.web.advisor import (
     team,
 )
 from prefolio_service.web.auth import signed_in
-from prefolio_service.web.investor import capacity, link, questions, result, signed, start
+from prefolio_service.web.investor import (
+    capacity,
+    link,
+    questions,
+    result,
+    signed,
+    start,
+    technical,
+)
 from prefolio_service.web.portfolios import comparing, funds, holdings
 
 private = APIRouter(prefix="/advisor", dependencies=[Depends(signed_in)])
@@ -30,7 +38,7 @@ for module in (account, dataset_uploads, datasets, funds, team):
 
 pages = APIRouter(dependencies=[Depends(firm.load_firm)])
 pages.include_router(firm.router)
-for module in (start, questions, capacity, result, signed, about, sign_in):
+for module in (start, questions, capacity, result, signed, technical, about, sign_in):
     pages.include_router(module.router)
 for module in (downloads, comparing, holdings):
     private.include_router(module.router, prefix=owned.PREFIX)

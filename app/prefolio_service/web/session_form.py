@@ -5,7 +5,7 @@ from typing import Any, Self
 
 from pydantic import BaseModel, ConfigDict
 
-from prefolio.elicitation import MAX_AMOUNT, MIN_AMOUNT
+from prefolio.elicitation import MAX_AMOUNT, MIN_AMOUNT, PRESETS
 from prefolio.errors import InvalidInput
 from prefolio.importing import parse_amount
 from prefolio.markets import BROWSER_MARKET, DEFAULT_MARKET, MAX_YEARS, Plan
@@ -45,12 +45,8 @@ CHOICES = {
 
 # Pages fold every other field away.
 _IN_VIEW = {"amount", "currency", "years", "flow", "monthly", "target"}
-_RECOMMENDED = {
-    "years": "10",
-    "dataset": BROWSER_MARKET,
-    "scenarios": "outlook",
-    "error_model": "human",
-}
+_METHOD = {name: PRESETS["recommended"][name] for name in ("scheme", "error_model")}
+_RECOMMENDED = {"years": "10", "dataset": BROWSER_MARKET, "scenarios": "outlook", **_METHOD}
 
 
 class SessionForm(BaseModel):
@@ -91,7 +87,10 @@ class SessionForm(BaseModel):
             fields["outlook"] = {}
         if self.years and fields["plan"] is None:
             fields["horizon_months"] = max(1, round(12 * self._years()))
-        return checked(NewSession, fields | more, strict=False)
+        fields |= more
+        if fields.get("outlook") is not None and _METHOD.items() <= fields.items():
+            fields["preset"] = "recommended"
+        return checked(NewSession, fields, strict=False)
 
     def plan(self) -> Plan | None:
         """None if no years are given, or less than one."""

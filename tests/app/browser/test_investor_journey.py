@@ -1,8 +1,15 @@
+import io
 import re
 from urllib.parse import urlsplit
 
+import pytest
+from PIL import Image
 from playwright.sync_api import expect
 
+from prefolio_service.services.accounts.firm import save_firm
+from prefolio_service.services.operations.installation import prepared_db
+from prefolio_service.settings import Settings
+from prefolio_service.store.accounts import Advisor
 from tests.support.browser import PHONE, assert_presentable
 from tests.support.journeys import (
     answer_questions,
@@ -10,7 +17,7 @@ from tests.support.journeys import (
     best_choice,
     press,
 )
-from tests.support.sessions import OTHER
+from tests.support.sessions import OTHER, start
 
 
 def begin(page):
@@ -47,6 +54,11 @@ def test_from_the_start_page_to_deletion(new_page):
     page.get_by_role("link", name="Try one step safer").click()
     expect(page.get_by_role("columnheader", name="Safer")).to_be_visible()
     assert_presentable_everywhere(page)
+
+    page.get_by_text("Replay and technical detail").click()
+    page.get_by_role("link", name="First").click()
+    expect(page.get_by_text("Step 0 of")).to_be_visible()
+    expect(page.get_by_role("heading", name="Why this one")).to_be_visible()
 
     with page.expect_download() as download:
         page.get_by_role("link", name="Download PDF").click()
@@ -158,6 +170,67 @@ def test_huge_sums_fit_a_phone(new_page):
     answer_questions(page, range(1, 7), 9e11)
     expect(page.get_by_text("Question 7 of")).to_be_visible()
     page.goto(f"{urlsplit(page.url).path}/result")
+    assert_presentable(page)
+
+
+@pytest.fixture
+def firm(server):
+    logo = io.BytesIO()
+    Image.new("RGB", (400, 100), "navy").save(logo, "PNG")
+    name, admin = "Alder, Birch and Cedar Wealth Management Partners", Advisor(is_admin=True)
+    with prepared_db(Settings(database_url=server.database_url)) as db:
+        save_firm(db, admin, name, "", logo.getvalue(), remove_logo=False)
+        yield
+        save_firm(db, admin, "", "", None, remove_logo=True)
+
+
+def test_both_options_and_the_glance_fit_small_phones(new_page, server, firm):
+    def assert_whole(*selectors):
+        for width, height in ((390, 664), (375, 553), (360, 640), (320, 568)):
+            page.set_viewport_size({"width": width, "height": height})
+            for part in page.locator(", ".join(selectors)).all():
+                expect(part).to_be_in_viewport(ratio=1)
+            assert page.evaluate("[scrollY, document.documentElement.scrollWidth]") == [0, width]
+
+    with server.client(server.credentials("owner@example.com")[0]) as client:
+        session = start(client, preset="recommended", amount=650_000, plan={"years": 20})
+    page = new_page(reduced_motion="reduce")
+    page.goto(session["url"])
+    expect(page.locator(".firm-logo, .greeting, .choice")).to_have_count(4)
+    assert_whole(".greeting", ".choice")
+    answer_questions(page, [1], 650_000)
+    expect(page.locator(".glance")).to_contain_text("Early guess")
+    assert page.locator(".thumbnail use").evaluate("band => band.getBBox().width") == 100
+    assert_whole(".choice", ".glance")
+    assert_presentable(page)
+
+    # With the gamble's loss below the fold, a tap only brings it into view.
+    page.set_viewport_size({"width": 320, "height": 280})
+    posts = []
+    page.on("request", lambda request: posts.append(request.url))
+    page.mouse.click(240, 260)
+    expect(page.locator(".choice .sum").last).to_be_in_viewport(ratio=1)
+    assert posts == []
+    page.mouse.click(240, 140)
+    expect(page.get_by_text("Question 3 of")).to_be_visible()
+
+
+def test_as_in_the_paper(new_page):
+    page = new_page()
+    page.goto("/")
+    page.get_by_role("link", name="Run it as in the paper").click()
+    assert_presentable_everywhere(page)
+    page.get_by_label("Questions").select_option("10")
+    press(page, "Start the questions")
+    answer_questions(page, (1, 2))
+    expect(page.locator(".constraints tbody tr")).to_have_count(2)
+    expect(page.locator("polyline.psi")).to_be_visible()
+    assert_presentable_everywhere(page)
+
+    answer_questions(page, range(3, 11))
+    page.get_by_role("link", name="Replay it step by step").click()
+    page.get_by_role("link", name="Previous").click()
+    expect(page.locator(".constraints tbody tr")).to_have_count(9)
     assert_presentable(page)
 
 

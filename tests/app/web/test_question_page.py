@@ -5,8 +5,9 @@ import re
 import numpy as np
 import pytest
 
+from tests.support.advising import sign_off
 from tests.support.portfolios import words
-from tests.support.sessions import answer, link, start
+from tests.support.sessions import answer, answer_several, fetch, link, review, start
 
 JARGON = re.compile(r"ψ|utility|maximin|worst.case|regret|concave|hardest to please", re.I)
 
@@ -27,7 +28,7 @@ def mix_on(page):
 
 def test_skips_alone_show_no_mix(owner, nobody):
     session = answer(owner, start(owner), "skip")
-    for path in ("", "/result"):
+    for path in ("", "/result", "/technical"):
         assert "allocation" not in nobody.get(link(session) + path).text
     session = answer(owner, session)
     assert "Against a guess from no answers, your first" in words(nobody.get(link(session)))
@@ -63,3 +64,17 @@ def test_every_answer_shows_the_mix_and_how_it_moved(owner, nobody, error_model)
         f"{link(session)}/back", data={"question": session["answers"][-1]["question"]}
     )
     assert "Taking that answer back" in back.text
+
+
+def test_the_replay_is_the_advisors_without_what_is_private(owner, nobody):
+    session = answer_several(owner, start(owner, label="Secret label", questions=3))
+    owner.post(f"{review(session)}/notes", data={"step": 3, "text": "Secret note"})
+    sign_off(owner, session)
+    for step in (1, 3):
+        theirs = words(owner.get(review(session), params={"step": step}))
+        page = nobody.get(f"{link(session)}/technical", params={"step": step})
+        detail = re.search(rf"Step {step} of 3.*c = 0", words(page))[0]
+        assert detail in theirs
+        assert not re.search("Secret|owner@|/advisor/|Agreed", page.text)
+    assert f"{fetch(owner, session)['result']['value']:.6f}" in detail
+    assert nobody.get(f"{link(session)}/technical?step=4").status_code == 404

@@ -110,7 +110,7 @@ def test_no_step_passes_what_one_can_afford_to_lose(owner, nobody):
 def test_the_form_reads_a_plan(typed, plan, months):
     request = SessionForm.fresh(**typed).request()
     assert (request.plan and tuple(request.plan.model_dump().values())) == plan
-    assert (request.horizon_months, request.error_model) == (months, "human")
+    assert (request.horizon_months, request.preset) == (months, "recommended")
     assert request.outlook is not None
 
 

@@ -53,7 +53,7 @@ class PaperStep:
 
 def is_paper(terms: Terms) -> bool:
     """Whether the session's own pages speak the paper's language."""
-    return terms.model_dump().get("preset") == "paper" and terms.reading.as_given
+    return terms.preset == "paper" and terms.reading.as_given
 
 
 def as_return(outcome: float) -> str:

@@ -2,7 +2,7 @@
 
 from typing import Annotated
 
-from fastapi import Depends, Query
+from fastapi import Depends
 
 from prefolio_service.http.dependencies import Database
 from prefolio_service.services.sessions.access import owned_session
@@ -11,9 +11,6 @@ from prefolio_service.store.sessions import StoredSession
 from prefolio_service.web.auth import SignedIn
 
 PREFIX = "/sessions/{session_id}"
-
-LAST_STEP = 2**31 - 1
-StepQuery = Annotated[int | None, Query(ge=0, le=LAST_STEP)]
 
 
 def _owned(session_id: str, db: Database, advisor: SignedIn) -> StoredSession:

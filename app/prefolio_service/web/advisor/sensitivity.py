@@ -12,7 +12,8 @@ from prefolio_service.http.dependencies import Config, Database
 from prefolio_service.services.sessions.derived import answer_behind, sensitivity_request
 from prefolio_service.services.sessions.state import State, load_state
 from prefolio_service.store.database import release
-from prefolio_service.web.advisor.owned import PREFIX, Owned, StepQuery, session_path
+from prefolio_service.web.advisor.owned import PREFIX, Owned, session_path
+from prefolio_service.web.forms import StepQuery
 from prefolio_service.web.rendering import page
 
 router = APIRouter(prefix=PREFIX)

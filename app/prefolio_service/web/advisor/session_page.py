@@ -37,9 +37,9 @@ from prefolio_service.store.base import new_id
 from prefolio_service.store.database import Db, release
 from prefolio_service.store.sessions import StoredSession
 from prefolio_service.web.advisor.filing import filing_view
-from prefolio_service.web.advisor.owned import LAST_STEP, PREFIX, Owned, StepQuery, session_path
+from prefolio_service.web.advisor.owned import PREFIX, Owned, session_path
 from prefolio_service.web.auth import SignedIn
-from prefolio_service.web.forms import Text, checked_name
+from prefolio_service.web.forms import LAST_STEP, StepQuery, Text, checked_name
 from prefolio_service.web.rendering import page, see_other
 from prefolio_service.web.session_view import technical_view
 
