@@ -1,15 +1,17 @@
 """The functions that `import prefolio` offers. They check their arguments and call the engine."""
 
+from itertools import permutations
 from os import PathLike
 from pathlib import Path
 from typing import Any, TypeVar
 
 from pydantic import Field
 
+from prefolio.elicitation import solving
+from prefolio.elicitation.human import profiles
+from prefolio.elicitation.questions import Answer
 from prefolio.elicitation.terms import MAX_AMOUNT
-from prefolio.engine import solving
 from prefolio.engine.formulation import shares_of
-from prefolio.engine.sensitivity import analyse
 from prefolio.errors import InvalidInput
 from prefolio.importing import histories, holdings
 from prefolio.importing.files import File, read_files
@@ -20,8 +22,10 @@ from prefolio.markets.assumptions import Assumptions
 from prefolio.markets.history import History
 from prefolio.markets.plans import Plan, Projection
 from prefolio.markets.scenarios import Scenarios
+from prefolio.preferences.shapes import Shape
 from prefolio.problems.base import Input, checked
 from prefolio.problems.problem import Evaluation, Problem
+from prefolio.problems.profile import Choices, Profile
 from prefolio.problems.python_values import by_asset
 from prefolio.problems.result import Result
 from prefolio.problems.sensitivity import Sensitivity, SensitivityRequest
@@ -67,7 +71,32 @@ def sensitivity(
 
     The keywords may also be those of a `SensitivityRequest`, such as `resamples`.
     """
-    return analyse(_request(SensitivityRequest, problem, fields), time_limit=_seconds(time_limit))
+    return solving.analyse(
+        _request(SensitivityRequest, problem, fields), time_limit=_seconds(time_limit)
+    )
+
+
+def fit(choices: Any, shape: Shape = "concave") -> Profile:
+    """What one person's choices say of them, allowing for wavering, slips and misjudged odds.
+
+    Args:
+        choices: A list of dicts, or a data frame, with `low`, `sure`, `high`, the `probability` of
+            `high`, and `choice`: "sure", "gamble", "indifferent" or "skip". Amounts are returns
+            on the money to be invested. An interview's or a session's `answers` will do.
+        shape: What is assumed of the utility.
+
+    Example:
+        >>> toss = {"low": -0.2, "sure": 0.0, "high": 0.2}
+        >>> profile = fit([
+        ...     toss | {"probability": 0.6, "choice": "sure"},
+        ...     toss | {"probability": 0.9, "choice": "gamble"},
+        ... ])
+        >>> solve(assets=["A", "B"], returns=[[0.3, 0], [-0.2, 0]], profile=profile).regret > 0
+        True
+    """
+    if isinstance(choices, list | tuple):
+        choices = [each.stated() if isinstance(each, Answer) else each for each in choices]
+    return profiles.fit(Choices(choices=choices, shape=shape))
 
 
 def project(
@@ -112,6 +141,12 @@ def _request(kind: type[Request], problem: Problem | None, fields: dict[str, Any
         named = {"assets": scenarios.assets, "probabilities": scenarios.probabilities}
         fields = named | fields | {"returns": scenarios.returns}
     given = {name: value for name, value in problem or () if name in kind.model_fields}
+    if problem is not None and "criterion" not in problem.model_fields_set:
+        del given["criterion"]
+    # Either way of describing the investor replaces the other.
+    for new, old in permutations(("profile", "preferences")):
+        if fields.get(new):
+            given.pop(old, None)
     return kind(**given | fields)
 
 

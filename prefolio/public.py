@@ -6,7 +6,15 @@ from prefolio.elicitation.terms import Terms
 from prefolio.engine.decisions.deciding import decide
 from prefolio.errors import InvalidInput, PrefolioError, SolverFailure, TooLarge
 from prefolio.importing.holdings import Holdings
-from prefolio.interface import evaluate, project, read_history, read_holdings, sensitivity, solve
+from prefolio.interface import (
+    evaluate,
+    fit,
+    project,
+    read_history,
+    read_holdings,
+    sensitivity,
+    solve,
+)
 from prefolio.markets.assumptions import Outlook
 from prefolio.markets.bundled import bundled_market, bundled_markets
 from prefolio.markets.history import History
@@ -16,6 +24,7 @@ from prefolio.problems.decision import Decision
 from prefolio.problems.limits import Limits
 from prefolio.problems.preferences import CertaintyEquivalent, Comparison, Lottery, Moment
 from prefolio.problems.problem import Problem, Utility
+from prefolio.problems.profile import Profile
 from prefolio.problems.result import Result
 from prefolio.problems.sensitivity import Sensitivity, SensitivityRequest
 
@@ -35,6 +44,7 @@ __all__ = [
     "Plan",
     "PrefolioError",
     "Problem",
+    "Profile",
     "Projection",
     "Question",
     "Result",
@@ -50,6 +60,7 @@ __all__ = [
     "bundled_markets",
     "decide",
     "evaluate",
+    "fit",
     "project",
     "read_history",
     "read_holdings",

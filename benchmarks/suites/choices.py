@@ -5,7 +5,8 @@ BENCHMARK_CHOICES names CSV files, separated as in PATH. A row is one choice, wi
 Or it has `subject,gain,loss,accept`, for an even-odds gamble against nothing.
 
 A dozen of each person's choices, drawn at random, weight the prior that sessions use. The posterior
-then gives a chance for each of their other choices.
+then gives a chance for each of their other choices. Where choices are between a sure amount and a
+gamble, a profile is also fitted to each half of them, and the two portfolios are compared.
 """
 
 import csv
@@ -15,7 +16,9 @@ from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
+from scipy.stats import spearmanr
 
+import prefolio
 from benchmarks.figure import Figure
 from prefolio.elicitation.human.choice_model import People, Singles, sure_place
 from prefolio.elicitation.human.posterior import population
@@ -39,6 +42,49 @@ def run() -> Iterator[Figure]:
         yield Figure(f"{path.stem}: people", len(people))
         for shape in SHAPES:
             yield from _calibration(f"{path.stem}, {shape}", *_predictions(people, shape))
+        yield from _profiles(path.stem, people)
+
+
+def _profiles(label: str, people: list[Floats]) -> Iterator[Figure]:
+    market = prefolio.build_scenarios(prefolio.bundled_market("us-stocks-treasuries"), 12, {})
+    scale = REACH / np.abs(np.vstack(people)[:, [0, 2, 3, 5]]).max()
+    stocks, doubted, gambled = [], [], []
+    for rows in people:
+        choices = [choice for row in rows if (choice := _sure_or_gamble(row, scale))]
+        if len(choices) >= 2 * SHOWN:
+            halves = [prefolio.fit(half) for half in np.array_split(np.array(choices), 2)]
+            results = [prefolio.solve(returns=market, profile=each, include=[]) for each in halves]
+            stocks.append([each.weights["US stocks"] for each in results])
+            doubted.append(any(each.doubtful for each in halves))
+            gambled.append(
+                np.mean([each["choice"] == "gamble" for each in halves[1].model_dump()["choices"]])
+            )
+    yield Figure(f"{label}: people with profiles", len(stocks))
+    if stocks:
+        trusted = ~np.array(doubted)
+        (first, second), later = np.array(stocks)[trusted].T, np.array(gambled)[trusted]
+        yield Figure(f"{label}: doubtful in either half", sum(doubted), "people")
+        yield Figure(f"{label}: median share in stocks", 100 * np.median(first), "%")
+        apart = 100 * np.median(abs(first - second))
+        yield Figure(f"{label}: median difference between halves", apart, "points")
+        yield Figure(f"{label}: rank correlation of the halves", spearmanr(first, second)[0])
+        yield Figure(f"{label}: and with later gambling", spearmanr(first, later)[0])
+
+
+def _sure_or_gamble(row: Floats, scale: float) -> dict[str, object] | None:
+    """The row as `fit` takes it, if exactly one option is certain."""
+    options = {bool(row[6]): row[:3], not row[6]: row[3:6]}
+    sure = [chosen for chosen, (one, p, other) in options.items() if p in (0, 1) or one == other]
+    if len(sure) != 1:
+        return None
+    (one, p, other), (first, chance, second) = options[sure[0]], options[not sure[0]]
+    return {
+        "low": scale * min(first, second),
+        "sure": scale * (one if p else other),
+        "high": scale * max(first, second),
+        "probability": chance if first > second else 1 - chance,
+        "choice": "sure" if sure[0] else "gamble",
+    }
 
 
 def _read(path: Path) -> list[Floats]:

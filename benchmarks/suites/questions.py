@@ -15,10 +15,10 @@ from benchmarks.figure import Figure
 from benchmarks.markets import extra_markets
 from prefolio.elicitation.loop import literal_reading
 from prefolio.elicitation.terms import RequestedTerms
-from prefolio.experiments.investors import USUAL_FAMILIES, Investor, simulated_investors
+from prefolio.experiments.investors import USUAL_FAMILIES, Investor, power, simulated_investors
 from prefolio.experiments.simulation import EQUAL_WEIGHTS, LITERAL, STAIRCASE, Simulation
 from prefolio.experiments.simulation_summary import Summary
-from prefolio.markets.bundled import DEFAULT_MARKET, bundled_markets
+from prefolio.markets.bundled import BROWSER_MARKET, DEFAULT_MARKET, bundled_markets
 from prefolio.markets.history import History
 from prefolio.markets.scenarios import Scenarios, build_scenarios
 from prefolio.preferences.shapes import SHAPES
@@ -27,7 +27,7 @@ from prefolio.preferences.shapes import SHAPES
 HELD_OUT_FAMILIES = ("subsistence", "one-switch", "floor-and-goal", "downside")
 HELD_OUT_ERRORS = ("habitual", "tiring")
 GROUPS = {"usual": USUAL_FAMILIES, "held-out": HELD_OUT_FAMILIES}
-EACH_GROUP, NOISE = 100, 0.03
+EACH_GROUP, NOISE, LENGTHS = 100, 0.03, (12, 24, 40, 80)
 PEOPLE = [each for group in GROUPS.values() for each in simulated_investors(group, EACH_GROUP, 0)]
 
 
@@ -40,6 +40,9 @@ def run() -> Iterator[Figure]:
             yield from fallible(name, simulation)
             yield from others(name, simulation)
             yield from early_finish(name, simulation)
+        browser = human(build_scenarios(histories[BROWSER_MARKET], 12, {}))
+        yield from sticky(BROWSER_MARKET, browser)
+        yield from long_interviews(BROWSER_MARKET, browser)
         windows = human(build_scenarios(histories[DEFAULT_MARKET], 12))
         yield from fallible(f"{DEFAULT_MARKET}, windows", windows)
         for name, history in (histories | {"wild": wild_market(), "crises": crises()}).items():
@@ -88,6 +91,37 @@ def others(name: str, simulation: Simulation) -> Iterator[Figure]:
         found = answering(respondent)
         yield from _losses(f"{name}, {respondent}", found)
         yield from _honesty(f"{name}, {respondent}", found)
+
+
+def sticky(name: str, simulation: Simulation) -> Iterator[Figure]:
+    """Investors with a relative risk aversion of 4, who mostly repeat their last choice."""
+    people = [Investor("crra", power(4))] * EACH_GROUP
+    found = summary(replace(simulation, respondent="sticky"), "guided", people)
+    misled = np.mean([not end.doubtful and end.weights[0] > 0.8 for *_, end in found.runs])
+    yield Figure(f"{name}, sticky: final, with over 80% in stocks", 100 * misled, "%", at_most=20)
+    yield Figure(f"{name}, sticky: doubtful", 100 * found.doubtful, "%")
+
+
+def long_interviews(name: str, simulation: Simulation) -> Iterator[Figure]:
+    """The band must go on narrowing. Each interview is judged at several lengths."""
+    request = simulation.request.model_copy(update={"questions": LENGTHS[-1]})
+    for respondent in ("truthful", "fallible"):
+        long, runs = replace(simulation, request=request, respondent=respondent), []
+        for index, investor in enumerate(PEOPLE[::17]):
+            (end,) = long.interview("guided", investor, index)
+            parts = (replace(end, events=end.events[: n + 1], result=None) for n in LENGTHS)
+            solved = (replace(part, result=part.solve(30.0)) for part in parts)
+            runs.append([long.standing(each, investor) for each in solved])
+        widest = None
+        for place, length in enumerate(LENGTHS):
+            found, label = (
+                Summary([[run[place]] for run in runs]),
+                f"{name}, {respondent}, {length}",
+            )
+            yield Figure(f"{label} answers: band width", found.widths[-1], at_most=widest)
+            yield Figure(f"{label} answers: true utility in band", 100 * found.covered, "%")
+            yield Figure(f"{label} answers: loss", found.losses[-1], "bp a year")
+            widest = found.widths[-1]
 
 
 def early_finish(name: str, simulation: Simulation) -> Iterator[Figure]:

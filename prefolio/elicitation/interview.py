@@ -11,6 +11,7 @@ from prefolio.markets.bundled import bundled_market
 from prefolio.markets.history import History
 from prefolio.markets.scenarios import Scenarios, build_scenarios
 from prefolio.problems.problem import Problem
+from prefolio.problems.profile import Profile
 from prefolio.problems.result import Result
 
 
@@ -29,6 +30,7 @@ class Interview:
         if isinstance(market, str):
             market = bundled_market(market)
         if isinstance(market, History):
+            request = request.with_preset(dated=market.dates is not None)
             market = build_scenarios(market, request.horizon_months, request.outlook)
         if not isinstance(market, Scenarios):
             raise InvalidInput(
@@ -71,6 +73,15 @@ class Interview:
     def problem(self) -> Problem:
         """The Problem that `solve` turns into this result's weights and value."""
         return self._state.problem()
+
+    def profile(self) -> Profile:
+        """The person apart from this market, to solve or judge portfolios for on any data."""
+        return self._state.profile()
+
+    @property
+    def risk_level(self) -> int | None:
+        """The result's, where 0 is cash and 100 a broad stock market. None before any answer."""
+        return self._state.risk_level
 
     @property
     def answers(self) -> list[Answer]:

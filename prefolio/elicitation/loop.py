@@ -68,7 +68,7 @@ def _inputs(state: InterviewState) -> object:
     """Everything that can change and that the result depends on."""
     given = [(each.question, each.choice) for each in state.answers if each.choice != "skip"]
     terms = {name: value for name, value in state.terms if name not in _NO_BEARING}
-    return given, terms, state.fresh_starts
+    return given, terms, state.fresh_starts, state.proves_regret
 
 
 def _with(state: State, **progress: object) -> State:

@@ -8,11 +8,12 @@ from functools import cached_property, lru_cache
 import numpy as np
 from pydantic import BaseModel
 
-from prefolio.elicitation.advice.description import RiskEstimate, risk_estimate
+from prefolio.elicitation.estimate import RiskEstimate, risk_estimate
 from prefolio.elicitation.human.profiles import fit
 from prefolio.elicitation.questionnaire import Questionnaire
 from prefolio.elicitation.questions import MIN_ANSWERS, Answer, Choice, Question
 from prefolio.elicitation.reading import Findings, Reading
+from prefolio.elicitation.solving import MAX_PROVEN_ASSETS
 from prefolio.elicitation.terms import Terms
 from prefolio.engine.limit_checks import NamedLimit, least_tail_loss, limit_reports, named_limits
 from prefolio.engine.solving import solve
@@ -154,6 +155,13 @@ class InterviewState:
         return len(self.answers) + self.count(Kind.WITHDRAW)
 
     @property
+    def proves_regret(self) -> bool:
+        """Only the last result's regret is worth the time that a proof takes."""
+        last = self.questions_used >= self.terms.questions
+        few = len(self.scenarios.assets) <= MAX_PROVEN_ASSETS
+        return last and few and self.reading.criterion == "regret"
+
+    @property
     def provisional(self) -> bool:
         done = self.progress.finished or self.progress.settled
         return not done or len(self.answers_in_force) < MIN_ANSWERS or self.progress.doubtful
@@ -288,6 +296,7 @@ class InterviewState:
             anchors=self.terms.anchors,
             time_limit=time_limit,
             reconciled=self.failure is None,
+            prove_regret=self.proves_regret,
         )
 
 

@@ -59,6 +59,7 @@ def formulate(problem: Problem, deadline: Deadline, *, reconciled: bool = False)
 
     `reconciled` preferences are known to hold together, and are not tested again.
     """
+    assert problem.profile is None, "elicitation.solving draws a profile's set first."
     tables = {"returns": np.array(problem.returns, dtype=np.float64)}
     second_payoff = None
     if problem.second_payoff:

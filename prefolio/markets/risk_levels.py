@@ -51,7 +51,8 @@ def risk_label(level: float) -> RiskLabel:
 
 
 def _kinds(scenarios: Scenarios) -> list[str | None]:
-    known = {name: asset.kind for name, asset in KNOWN_ASSETS.items()}
+    stated = scenarios.assumptions.kinds if scenarios.assumptions else {}
+    known = {name: asset.kind for name, asset in KNOWN_ASSETS.items()} | stated
     return [known.get(name) for name in scenarios.assets]
 
 

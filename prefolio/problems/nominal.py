@@ -12,6 +12,7 @@ from prefolio.problems.base import Input
 from prefolio.problems.faults import fault
 from prefolio.problems.numbers import NonNegative, Number, Numbers, Share, check_ascending
 from prefolio.problems.preferences import Outcomes, Psi
+from prefolio.problems.profile import StatedChoices
 from prefolio.problems.sizes import MAX_CURVES, MAX_OUTCOMES, MAX_UTILITY
 
 Domain = tuple[float, float]
@@ -149,6 +150,11 @@ class Mixture(Bounds):
 
     kind: Literal["mixture"]
     candidates: list[GivenUtility] = Field(min_length=1, max_length=MAX_CURVES, fail_fast=True)
+    choices: StatedChoices = Field(
+        [],
+        description="In an interview's Problem, the choices that the candidates were drawn for. "
+        "They are drawn again from these if they do not span the returns and the domain.",
+    )
 
     def curves(self) -> dict[str, GivenUtility]:
         return {f"candidates[{index}]": each for index, each in enumerate(self.candidates)}

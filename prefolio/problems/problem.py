@@ -13,6 +13,7 @@ from prefolio.problems.limits import Limits
 from prefolio.problems.nominal import Ball, GivenUtility, Mixture, Pointwise, TestFunctions
 from prefolio.problems.numbers import NonNegative, Number, Pair, Share, check_probabilities
 from prefolio.problems.preferences import CertaintyEquivalent, Comparison, Moment
+from prefolio.problems.profile import Profile
 from prefolio.problems.python_values import by_asset, column_names, in_order_of, is_frame, plain
 from prefolio.problems.weights import Weights, weights_fault
 
@@ -142,6 +143,11 @@ class Problem(ReturnsTable):
 
     utility: Utility = Utility()
     preferences: list[Preference] = Field([], max_length=sizes.MAX_PREFERENCES, fail_fast=True)
+    profile: Profile | None = Field(
+        None,
+        description="Stands in for `preferences`, over whatever domain the returns need. The "
+        "criterion is then `regret`, and the shape the profile's, unless they are given.",
+    )
     limits: Limits | None = None
     second_payoff: SecondPayoff | None = None
     criterion: Criterion = Field(
@@ -180,6 +186,18 @@ class Problem(ReturnsTable):
         description="With `bounds` included: each weight's range is given over the portfolios "
         "whose value is within this of the best. `error_bound` if left out.",
     )
+
+    @model_validator(mode="after")
+    def _follow_profile(self) -> Self:
+        if self.profile is None:
+            return self
+        if self.preferences:
+            raise fault("profile", "stands in for `preferences`, so give one or the other")
+        if "criterion" not in self.model_fields_set:
+            self.criterion = "regret"
+        if "shape" not in self.utility.model_fields_set:
+            self.utility = self.utility.model_copy(update={"shape": self.profile.shape})
+        return self
 
     @model_validator(mode="after")
     def _check_names_and_sizes(self) -> Self:

@@ -2,30 +2,26 @@
 
 from bisect import bisect_left
 from collections.abc import Collection, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import partial
 from typing import TypeVar
 
 import numpy as np
 
 from prefolio.elicitation.amounts import ladder
+from prefolio.elicitation.estimate import RiskEstimate as RiskEstimate
+from prefolio.elicitation.estimate import risk_estimate as risk_estimate
 from prefolio.elicitation.questionnaire import Questionnaire
 from prefolio.elicitation.questions import Answer, in_force
 from prefolio.elicitation.reading import Extremes
 from prefolio.elicitation.readings import reading_of
-from prefolio.elicitation.utilities import relative_aversions
 from prefolio.markets.risk_levels import RiskLabel as RiskLabel
-from prefolio.markets.risk_levels import risk_label, risk_levels
 from prefolio.numerics.arrays import Floats
 
 Given = TypeVar("Given", bound=Answer)
 
-# Judged: on fewer answers, besides checks, an estimate is mostly the prior's.
-_MIN_FOR_A_LABEL = 3
 # Numerical: rounding in a utility.
 _NOISE = 1e-9
-# The median, and the ends of a range that holds 9 in 10.
-_QUANTILES = [0.5, 0.05, 0.95]
 
 
 @dataclass(frozen=True)
@@ -52,28 +48,6 @@ class LossTrade:
 
 
 @dataclass(frozen=True)
-class RiskEstimate:
-    """What the posterior says of the person. The rest of a description is ranges over the set.
-
-    `level` is the risk level of the mix that suits them where no limit holds it back, and `label`
-    is that in words. `aversion` is the median of the constant relative risk aversion that would
-    judge the coin toss alike. With a chance of 90%, their own best mix has a level from `lowest`
-    to `highest`, and their aversion is from `least` to `most`.
-    """
-
-    level: int
-    lowest: int
-    highest: int
-    aversion: float
-    least: float
-    most: float
-
-    @property
-    def label(self) -> RiskLabel:
-        return risk_label(self.level)
-
-
-@dataclass(frozen=True)
 class Description:
     """No `loss_trade` unless the range has losses and gains; no `estimate` on too few answers,
     or on careless ones.
@@ -97,28 +71,6 @@ def describe(
     extremes = reading_of(questionnaire).extremes(questionnaire, standing)
     toss, trade = CoinToss(low, high, *extremes.worth(low, high)), _loss_trade(rungs, extremes)
     return Description(toss, trade, risk_estimate(questionnaire, standing, level))
-
-
-def risk_estimate(
-    questionnaire: Questionnaire, answers: Sequence[Answer], level: int | None = None
-) -> RiskEstimate | None:
-    """From the `answers` in force. None if they are too few, or careless.
-
-    `level` is that of the person's own mix, if no limit binds it. The posterior's best stands in.
-    """
-    splits, reading = sum(not each.question.is_check for each in answers), reading_of(questionnaire)
-    if splits < _MIN_FOR_A_LABEL or reading.is_doubtful(questionnaire, answers):
-        return None
-    beliefs = reading.beliefs(replace(questionnaire, feasible=None), answers)
-    ends, months = questionnaire.question_range, questionnaire.horizon_months
-    aversions = relative_aversions(
-        beliefs.quantile(beliefs.utilities.caution(ends), _QUANTILES), ends
-    )
-    levels = risk_levels(questionnaire.scenarios, beliefs.menu.outcomes, months)
-    if level is None:
-        level = round(levels[(beliefs.shares @ beliefs.regrets).argmin()])
-    _, low, high = beliefs.quantile(levels[beliefs.equivalents.argmax(axis=1)], _QUANTILES)
-    return RiskEstimate(level, min(round(low), level), max(round(high), level), *aversions)
 
 
 def telling_answers(questionnaire: Questionnaire, answers: Sequence[Given]) -> list[Given]:

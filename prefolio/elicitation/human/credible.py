@@ -53,7 +53,7 @@ def as_mixture(utilities: Utilities, answers: Sequence[Answer] = ()) -> Mixture:
     """The preference that states their convex hull in a Problem, drawn for these `answers`."""
     t, curves = utilities.grid.tolist(), utilities.levels.T.tolist()
     candidates = [GivenUtility(t=t, u=u) for u in curves]
-    return Mixture(kind="mixture", candidates=candidates)
+    return Mixture(kind="mixture", candidates=candidates, choices=[a.stated() for a in answers])
 
 
 def _tails(heights: Floats, shares: Floats | None) -> Floats:

@@ -25,6 +25,8 @@ from prefolio.problems.profile import Choices, Profile, RiskAversion, StatedChoi
 
 # Numerical: the band's points.
 _BAND_POINTS = 41
+# Judged, as four times the prior's median: choices that need more slips than this are careless.
+_CARELESS_SLIPS = 0.14
 
 
 def fit(stated: Choices) -> Profile:
@@ -39,7 +41,8 @@ def fit(stated: Choices) -> Profile:
     if any(each.question.is_check for each in answers):
         doubtful = is_doubtful(posterior, answers)
     else:
-        doubtful = posterior.careless > 0.5 and not never_gambles(answers)
+        slipping = np.median(posterior.choice_model.slip) > _CARELESS_SLIPS
+        doubtful = bool(posterior.careless > 0.5 or slipping) and not never_gambles(answers)
     return Profile(
         choices=stated.choices,
         shape=stated.shape,

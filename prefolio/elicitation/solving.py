@@ -1,0 +1,117 @@
+"""The engine's three calculations, for Problems that may describe the investor by their choices."""
+
+from collections.abc import Mapping
+from typing import NamedTuple, TypeVar
+
+import numpy as np
+
+from prefolio.elicitation.amounts import usual_range
+from prefolio.elicitation.human.credible import as_mixture
+from prefolio.elicitation.human.profiles import credible_set_on, offered_range
+from prefolio.elicitation.questionnaire import default_lipschitz
+from prefolio.elicitation.questions import MIN_ANSWERS
+from prefolio.engine import sensitivity, solving
+from prefolio.errors import InvalidInput
+from prefolio.markets.scenarios import Scenarios
+from prefolio.preferences.grids import fitted_domain
+from prefolio.preferences.shapes import UtilityClass
+from prefolio.problems.nominal import Mixture
+from prefolio.problems.problem import Problem
+from prefolio.problems.profile import Choices
+from prefolio.problems.result import Result
+from prefolio.problems.sensitivity import Sensitivity, SensitivityRequest
+
+# Judged: a market whose usual range is this many times that of the choices lies mostly beyond them.
+_FAR_BEYOND = 2.0
+# Judged, for speed: with more assets, a proof of the regret would keep an investor waiting.
+MAX_PROVEN_ASSETS = 30
+
+Request = TypeVar("Request", bound=Problem)
+
+
+class _Drawing(NamedTuple):
+    anchors: tuple[float, float] | None
+    notes: list[str]
+
+
+def solve(problem: Problem, *, time_limit: float = 30.0) -> Result:
+    """An interview's own Problem has its regret proven, as the interview's last step does."""
+    problem, drawing = _with_set_drawn(problem)
+    prove = bool(_drawn_mixtures(problem)) and len(problem.assets) <= MAX_PROVEN_ASSETS
+    result = solving.solve(
+        problem, anchors=drawing.anchors, time_limit=time_limit, prove_regret=prove
+    )
+    result.notes[:0] = drawing.notes
+    return result
+
+
+def evaluate(problem: Problem, weights: Mapping[str, float], *, time_limit: float = 30.0) -> Result:
+    problem, drawing = _with_set_drawn(problem)
+    result = solving.evaluate(problem, weights, anchors=drawing.anchors, time_limit=time_limit)
+    result.notes[:0] = drawing.notes
+    return result
+
+
+def analyse(request: SensitivityRequest, *, time_limit: float = 30.0) -> Sensitivity:
+    request, drawing = _with_set_drawn(request)
+    report = sensitivity.analyse(request, time_limit=time_limit)
+    report.notes[:0] = drawing.notes
+    return report
+
+
+def _drawn_mixtures(problem: Problem) -> list[Mixture]:
+    return [each for each in problem.preferences if isinstance(each, Mixture) and each.choices]
+
+
+def _with_set_drawn(problem: Request) -> tuple[Request, _Drawing]:
+    """With a mixture for the `profile`, or for a mixture of choices that the market outgrew."""
+    mixtures = _drawn_mixtures(problem)
+    if problem.profile is None and not mixtures:
+        return problem, _Drawing(None, [])
+    utility, returns = problem.utility, np.array(problem.returns)
+    tables = [returns, *([problem.second_payoff.returns] if problem.second_payoff else [])]
+    needed = [float(end(each)) for each in tables for end in (np.min, np.max)]
+    needed += [*(utility.domain or ()), *(utility.grid or ())]
+    notes, kept = [], problem.preferences
+    if problem.profile is not None:
+        choices = problem.profile.choices
+        notes += ["The choices look careless, so do not act on this."] * problem.profile.doubtful
+    else:
+        span, choices = mixtures[0].candidates[0].t, mixtures[0].choices
+        if utility.unbounded or span[0] <= min(needed) <= max(needed) <= span[-1]:
+            return problem, _Drawing(None, [])
+        kept = [each for each in kept if each is not mixtures[0]]
+        notes.append("The mixture did not span this market, and was drawn again from its choices.")
+    if utility.unbounded or utility.reference:
+        raise InvalidInput("utility: a profile's utilities turn at 0, and are never `unbounded`.")
+    stated = Choices(choices=choices, shape=utility.shape)
+    ends = offered_range(stated.choices)
+    domain = fitted_domain(needed, (*ends, 0.0))
+    chances = np.array(problem.probabilities or [1 / len(returns)] * len(returns))
+    scenarios = Scenarios(tuple(problem.assets), returns, chances)
+    usual = usual_range(scenarios, domain)
+    lipschitz = utility.lipschitz or default_lipschitz(utility.shape, usual)
+    if lipschitz and lipschitz * (domain[1] - domain[0]) <= 1:
+        raise InvalidInput("utility.lipschitz: is too small for this profile. Leave it out.")
+    utility_class = UtilityClass(utility.shape, domain, lipschitz)
+    drawn = {
+        "profile": None,
+        "preferences": [*kept, as_mixture(credible_set_on(stated, utility_class, scenarios))],
+        "utility": utility.model_copy(update={"domain": list(domain), "lipschitz": lipschitz}),
+    }
+    notes += _cautions(stated, problem.criterion, usual[1] - usual[0] > _FAR_BEYOND * np.ptp(ends))
+    return problem.model_copy(update=drawn), _Drawing(ends, notes)
+
+
+def _cautions(stated: Choices, criterion: str, beyond: bool) -> list[str]:
+    count = sum(each.choice != "skip" for each in stated.choices)
+    low, high = offered_range(stated.choices)
+    cautions = {
+        f"This is provisional: it rests on {count} of the {MIN_ANSWERS} or more choices that a "
+        "profile needs.": count < MIN_ANSWERS,
+        f"The choices were about returns from {low:+.2%} to {high:+.2%}, and this market reaches "
+        "far beyond them. There the utilities rest on the prior.": beyond,
+        "Maximin follows the boldest of the likely utilities. `regret` suits a profile "
+        "better.": criterion == "maximin",
+    }
+    return [words for words, applies in cautions.items() if applies]
