@@ -1,10 +1,12 @@
 from .assets import Asset as Asset
+from .assets import AssetKind as AssetKind
 from .assumptions import Assumptions as Assumptions
 from .assumptions import Fee as Fee
 from .assumptions import Outlook as Outlook
 from .bundled import BROWSER_MARKET as BROWSER_MARKET
 from .bundled import DEFAULT_MARKET as DEFAULT_MARKET
 from .bundled import bundled_markets as bundled_markets
+from .currencies import currency_name as currency_name
 from .currencies import currency_warning as currency_warning
 from .fetching.market import SourceFailure as SourceFailure
 from .fetching.market import fetch_market as fetch_market
@@ -31,4 +33,5 @@ from .summary import longest_horizon as longest_horizon
 from .summary import shortness_warning as shortness_warning
 from .summary import summarise as summarise
 from .summary import track_record as track_record
+from .summary import worst_spell as worst_spell
 from .summary import years_covered as years_covered

@@ -27,6 +27,9 @@ class Asset(Document):
     name: str
     kind: AssetKind | None = None
     description: str | None = Field(None, description="What kind of fund it stands for.")
+    country: str | None = Field(
+        None, description="The ISO 3166 code of a fund of one country's stocks."
+    )
     maturity_years: int | None = Field(None, description="When a bond fund's bonds are repaid.")
     latest_yield: DatedYield | None = Field(
         None, description="A bond's yield, a stock market's dividend yield, or what cash pays."
@@ -83,7 +86,13 @@ _BY_KIND: dict[AssetKind, dict[str, str]] = {"stocks": _STOCKS, "bonds": _BONDS,
 _MATURITIES = {INTERMEDIATE_TREASURIES: 5, TEN_YEAR_TREASURIES: 10, GERMAN_BONDS: 10}
 
 KNOWN_ASSETS = {
-    name: Asset(name=name, kind=kind, description=description, maturity_years=_MATURITIES.get(name))
+    name: Asset(
+        name=name,
+        kind=kind,
+        description=description,
+        country="US" if name == US_STOCKS or name in _INDUSTRIES else None,
+        maturity_years=_MATURITIES.get(name),
+    )
     for kind, described in _BY_KIND.items()
     for name, description in described.items()
 }

@@ -13,12 +13,15 @@ from prefolio.markets.residuals import Residuals
 _SHORT_YEARS, _CLOSE_CORRELATION = 10, 0.9
 # Judged: no deposit steadily pays this much more than cash.
 _SUSPECT_MARGIN = 0.01
+# Judged: a volatility that was raised by this factor may be that of the wrong kind of asset.
+_NOTABLE_WIDENING = 1.5
 
 
 def caveats(
     history: History, residuals: Residuals, cash: str | None, rates: Rates, outlook: Outlook
 ) -> Iterator[str]:
     yield from _cash_notes(history, residuals, cash, rates, outlook)
+    yield from _yield_notes(history, residuals, rates, outlook)
     yield from _history_notes(history, residuals)
     yield from _view_notes(history, residuals, outlook)
 
@@ -35,6 +38,29 @@ def _cash_notes(
         yield f"The {which} of {rates.market_cash:.1%} is that of {rates.cash_as_of:%B %Y}."
     elif residuals.cash is None and rates.market_cash == rates.known_cash:
         yield f"The cash rate of {rates.market_cash:.1%} is a long-run figure, not today's."
+
+
+def _yield_notes(
+    history: History, residuals: Residuals, rates: Rates, outlook: Outlook
+) -> Iterator[str]:
+    recorded = [
+        (asset, asset.latest_yield.as_of)
+        for asset in history.details
+        if asset.latest_yield
+        and asset.name in rates.yields.keys() - outlook.yields.keys() - outlook.expected.keys()
+    ]
+    if days := [day for asset, day in recorded if asset.kind == "bonds"]:
+        yield f"Bonds start from their yields of {min(days):%B %Y}."
+    if days := [day for asset, day in recorded if asset.kind == "stocks"]:
+        yield f"Stocks start partly from their dividend yield of {min(days):%B %Y}."
+    widened = zip(history.details, residuals.widening > _NOTABLE_WIDENING, strict=True)
+    for name in [a.name for a, wide in widened if wide and outlook.kinds.get(a.name) == "bonds"][
+        :1
+    ]:
+        yield (
+            f"“{name}” is taken to be as risky as long bonds, though its history is much calmer. "
+            "For short bonds, give the kind “other” and an expected return."
+        )
 
 
 def _history_notes(history: History, residuals: Residuals) -> Iterator[str]:

@@ -129,18 +129,29 @@ def track_record(history: History, weights: Mapping[str, float]) -> TrackRecord 
         years.append(years[-1][-1] + np.log(np.maximum(grown, _TOTAL_LOSS)))
     levels = np.concatenate(years)
 
-    worst_year = deepest = recovered = None
-    if len(levels) > year:
-        changes = sliding_window_view(1 + history.returns[:, held], year, axis=0).prod(axis=2) - 1
-        start = int((changes @ shares[held]).argmin())
-        worst_year = Spell(float(changes[start] @ shares[held]), dates[start], dates[start + year])
+    deepest = recovered = None
     if trough := int((levels - np.maximum.accumulate(levels)).argmin()):
         peak = trough - int(levels[trough::-1].argmax())
         deepest = Spell(float(np.expm1(levels[trough] - levels[peak])), dates[peak], dates[trough])
         regained = np.flatnonzero(levels[trough:] >= levels[peak])
         recovered = dates[trough + regained[0]] if regained.size else None
     yearly = float(np.expm1(levels[-1] * history.periods_a_year / len(history.returns)))
-    return TrackRecord(dates[0], dates[-1], yearly, worst_year, deepest, recovered)
+    return TrackRecord(
+        dates[0], dates[-1], yearly, worst_spell(history, weights), deepest, recovered
+    )
+
+
+def worst_spell(history: History, weights: Mapping[str, float], months: int = 12) -> Spell | None:
+    """For a mix that is bought and held. None if the history has no stretch of that length."""
+    if history.dates is None or history.periods_a_year is None:
+        return None
+    length, shares = round(history.periods_a_year * months / 12), shares_of(history, weights)
+    if not 0 < length <= len(history.returns):
+        return None
+    dates, held = _level_dates(history.dates, history.periods_a_year), shares > 0
+    grown = sliding_window_view(1 + history.returns[:, held], length, axis=0).prod(axis=2)
+    start = int((changes := (grown - 1) @ shares[held]).argmin())
+    return Spell(float(changes[start]), dates[start], dates[start + length])
 
 
 def longest_horizon(history: History) -> int | None:

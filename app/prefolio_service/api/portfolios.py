@@ -23,6 +23,7 @@ from prefolio_service.contract.portfolios import (
 )
 from prefolio_service.http.dependencies import Config, Database
 from prefolio_service.reports import exports
+from prefolio_service.reports.common.hedging import hedged_funds
 from prefolio_service.reports.comparison.portfolios import (
     Row,
     comparison_of,
@@ -152,7 +153,8 @@ def _ranked(state: State, row: Row, is_target: bool) -> Ranked:
 def _evaluated(
     db: Db, record: StoredSession, portfolios: Sequence[StoredPortfolio], seconds: float
 ) -> list[Portfolio]:
-    state, funds = load_state(db, record), funds_of(db, record)
+    state = load_state(db, record)
+    funds = hedged_funds(funds_of(db, record), state.terms)
     release(db)
     return [
         _document(state, each, funds) for each in evaluate_portfolios(state, portfolios, seconds)

@@ -17,6 +17,7 @@ from prefolio_service.services.clients.records import client_of, clients_of
 from prefolio_service.services.idempotency import IdempotencyKey, once
 from prefolio_service.services.sessions.access import owned_session
 from prefolio_service.services.sessions.derived import full_result, projection_of
+from prefolio_service.services.sessions.rates import outdated_rates
 from prefolio_service.services.sessions.stages import stage_of
 from prefolio_service.services.sessions.state import State, load_state
 from prefolio_service.settings import Settings
@@ -87,6 +88,7 @@ def session_reply(request: Request, db: Db, state: State) -> Session:
         **_summary(request, state.record, client_of(db, state.record)),
         state=stage_of(state),
         settings=state.terms,
+        rates_outdated=outdated_rates(state) is not None,
         return_url=state.record.return_url,
         carried=state.record.carried or [],
         question=Question(id=pending.id, **_shown(pending.split)) if pending else None,

@@ -157,6 +157,7 @@ class Session(SessionSummary):
     provisional: bool = Field(description="True while `result` rests on too few answers to use.")
     settled: bool = Field(description="More questions are unlikely to move the portfolio.")
     doubtful: bool = Field(description="The answers look careless, so `provisional` stays true.")
+    rates_outdated: bool = Field(description="The outlook's interest rates are over a year old.")
     result: Result | None = Field(description="`null` only if it could not be computed.")
     failure: str | None = Field(description="What could not be computed. The answers are kept.")
     projection: Projection | None = Field(description="Where the `plan` may lead, if there is one.")

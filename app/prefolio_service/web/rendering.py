@@ -13,7 +13,7 @@ from markupsafe import Markup, escape
 from prefolio import __version__
 from prefolio.elicitation import Terms
 from prefolio_service.paths import STATIC, TEMPLATES
-from prefolio_service.reports.common import answers, formats, notices
+from prefolio_service.reports.common import answers, formats, hedging, notices
 from prefolio_service.reports.common.allocation import share_in_words
 from prefolio_service.reports.common.limits import limit_in_words
 from prefolio_service.reports.comparison.portfolios import trade_in_words
@@ -71,6 +71,7 @@ templates.filters.update(
     rough=formats.rough_money,
     percent=formats.percent,
     share=share_in_words,
+    named=hedging.named,
     limit_in_words=limit_in_words,
     trade_in_words=trade_in_words,
     as_return=as_return,

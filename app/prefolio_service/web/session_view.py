@@ -8,6 +8,7 @@ from prefolio.errors import PrefolioError
 from prefolio.problems import Result
 from prefolio_service.reports.common.allocation import holdings
 from prefolio_service.reports.common.band import SHAPE_NAMES, band_caption, band_chart, band_width
+from prefolio_service.reports.common.hedging import named
 from prefolio_service.reports.comparison.weights import side_by_side
 from prefolio_service.reports.technical.log import log_lines, settings_in_words
 from prefolio_service.reports.technical.paper import paper_step
@@ -58,7 +59,8 @@ def technical_view(db: Db, latest: State, step: int | None, address: str) -> dic
         "versions": step_versions(db, latest.record),
         "lines": log_lines(latest),
         "settings": settings_in_words(latest, changed_terms(db, latest)),
-        "holdings": state.result and holdings(state.result.weights, state.terms.amount),
+        "holdings": state.result
+        and holdings(named(state.result.weights, state.terms), state.terms.amount),
         "shape_name": SHAPE_NAMES[state.terms.shape],
         "band_width": band_width,
         "side_by_side": side_by_side,

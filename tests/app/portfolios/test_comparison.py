@@ -10,7 +10,9 @@ from tests.support.sessions import API, answer_several, link, ok, review, start
 
 MARKET = f"{API}/datasets/{BROWSER_MARKET}"
 BONDS = "Intermediate Treasury bonds"
-READINGS = [{"error_model": "human", "outlook": {}}, {}]
+# Returns that reward risk well enough for the limits to bind, as history's did.
+HOPEFUL = {"expected": {STOCKS: 0.11, BONDS: 0.06}}
+READINGS = [{"error_model": "human", "outlook": HOPEFUL}, {}]
 
 
 def finished(client, **settings):

@@ -49,9 +49,11 @@ def chance(probability: float) -> str:
 
 
 def odds(probability: float, noun: str) -> str:
-    """Such as "1 year in 40", for something rare."""
+    """Such as "about 1 year in 40". No model can vouch for anything rarer than 1 in 100."""
+    if probability < 0.01:
+        return f"fewer than 1 {noun} in 100"
     rarity = 1 / probability
-    return f"1 {noun} in {float(f'{rarity:.{2 if 10 <= rarity < 30 else 1}g}'):,.0f}"
+    return f"about 1 {noun} in {float(f'{rarity:.{2 if 10 <= rarity < 30 else 1}g}'):,.0f}"
 
 
 def span(months: int) -> str:

@@ -3,6 +3,7 @@
 from prefolio.elicitation import Terms
 from prefolio.problems import Shares
 from prefolio_service.reports.common.formats import day, money
+from prefolio_service.reports.common.hedging import is_hedged
 from prefolio_service.reports.result.plan import plan_in_words
 from prefolio_service.services.markets.outlooks import has_figures
 
@@ -60,7 +61,9 @@ def _plan(terms: Terms) -> str:
 def _outlook(terms: Terms) -> str:
     if terms.outlook is None or terms.assumptions is None:
         return "None: the market’s history as it was"
+    assumed, dated = terms.assumptions, terms.outlook.dated
+    words = f"The firm’s figures of {day(dated)}" if dated else "Stated figures"
     if not has_figures(terms.outlook):
-        return f"Estimated from history up to {day(terms.assumptions.as_of)}"
-    dated = terms.outlook.dated
-    return f"The firm’s figures of {day(dated)}" if dated else "The firm’s figures"
+        words = f"Estimated from history up to {day(assumed.as_of)}"
+        words += f", and rates of {day(assumed.rates_as_of)}" if assumed.rates_as_of else ""
+    return words + f", hedged to {terms.currency}" * is_hedged(terms)

@@ -13,6 +13,7 @@ from prefolio.markets import History, Scenarios, track_record
 from prefolio_service.contract.portfolios import Fund, Trade
 from prefolio_service.reports.common.allocation import displayed_shares, holdings, share_in_words
 from prefolio_service.reports.common.formats import money, month, rough_money, span
+from prefolio_service.reports.common.hedging import hedged_funds, named
 from prefolio_service.reports.comparison.weights import side_by_side
 from prefolio_service.reports.result.outcomes import outcomes_of
 from prefolio_service.services.advice.ranking import Candidate, Ranking, ranking_of
@@ -130,8 +131,8 @@ def comparison_of(db: Db, state: State, sign_off: SignOff | None) -> SideBySide:
             each,
             rank=None if each.gain is None else place,
             gain=_gain_in_words(each, terms),
-            mix=mix_in_words(each.weights),
-            verdict=_verdict(each, ranking, terms, funds),
+            mix=mix_in_words(named(each.weights, terms)),
+            verdict=_verdict(each, ranking, terms, hedged_funds(funds, terms)),
             scaling=_scaling(each, terms),
         )
         for place, each in enumerate(ranking.candidates, start=1)
@@ -139,7 +140,7 @@ def comparison_of(db: Db, state: State, sign_off: SignOff | None) -> SideBySide:
     featured = (ranking.best_model, ranking.target)
     columns = [row for row in rows if row.candidate.origin != "model" or row.candidate in featured]
     shown = [row.candidate for row in columns]
-    mix = side_by_side([each.weights for each in shown])
+    mix = side_by_side([named(each.weights, terms) for each in shown])
     outcomes = _outcomes(db, state, shown) if len(rows) > 1 and shown else []
     return SideBySide(terms, ranking, signed is not None, funds, rows, columns, mix, outcomes)
 

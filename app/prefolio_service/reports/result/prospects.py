@@ -4,8 +4,18 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 from prefolio.elicitation import Terms
-from prefolio.markets import History, Projection, Spell, TrackRecord, deepest_fall, track_record
+from prefolio.markets import (
+    History,
+    Projection,
+    Spell,
+    TrackRecord,
+    currency_name,
+    deepest_fall,
+    track_record,
+    worst_spell,
+)
 from prefolio_service.reports.common.formats import money, month, odds, percent, rough_money, span
+from prefolio_service.reports.common.hedging import is_hedged
 from prefolio_service.reports.common.panels import Figure, Panel
 from prefolio_service.reports.result.outcomes import (
     OutcomeSpread,
@@ -19,6 +29,9 @@ from prefolio_service.reports.result.plan import plan_panel
 from prefolio_service.services.sessions.derived import projection_with
 from prefolio_service.services.sessions.state import State
 
+# A smaller loss is not worth a warning.
+_TRIFLING_LOSS = 0.005
+
 
 @dataclass(frozen=True)
 class AheadAndPast:
@@ -26,6 +39,7 @@ class AheadAndPast:
 
     outcomes: OutcomeSpread
     projection: Projection | None
+    worst_on_record: Spell | None
     ahead: Panel
     plan: Panel | None
     past: Panel | None
@@ -34,7 +48,11 @@ class AheadAndPast:
 def prospects_of(state: State, history: History, weights: Mapping[str, float]) -> AheadAndPast:
     terms, outcomes = state.terms, outcomes_of(weights, state.scenarios)
     projection, record = projection_with(state, history, weights), track_record(history, weights)
-    findings = []
+    worst, findings = None, []
+    if terms.assumptions:
+        worst = worst_spell(history, weights, terms.horizon_months)
+    if worst and worst.change < min(outcomes.very_bad, -_TRIFLING_LOSS):
+        findings.append(f"History has been worse than “1 in 100”: {_lost(worst, terms)}.")
     if terms.horizon_months > 12 and history.dates:
         fall = deepest_fall(history, terms.assumptions, weights, terms.horizon_months)
         findings.append(
@@ -44,9 +62,10 @@ def prospects_of(state: State, history: History, weights: Mapping[str, float]) -
     return AheadAndPast(
         outcomes,
         projection,
+        worst,
         _ahead(state, outcomes, findings),
         plan_panel(projection, terms.plan, terms) if projection and terms.plan else None,
-        _past(record, terms) if record else None,
+        _past(record, terms, history) if record else None,
     )
 
 
@@ -63,22 +82,30 @@ def capacity_in_words(state: State, prospects: AheadAndPast) -> str:
     afforded = money(cap * terms.amount, terms.currency)
     words = f"You can afford to lose {afforded} in {span(terms.horizon_months)}. "
     beyond = (outcomes.returns < -cap) * outcomes.probabilities
-    if often := float(beyond.sum()):
-        usual, worst = sum_of(-float(beyond @ outcomes.returns) / often), sum_of(-outcomes.worst)
+    often, worst = float(beyond.sum()), prospects.worst_on_record
+    if often or (terms.assumptions and outcomes.chance_of_loss):
         # History's windows overlap, so there are far fewer years than cases.
         rarity = odds(often, period_name(state) if terms.assumptions else "case")
-        words += f"This mix could lose more than that in about {rarity}. The loss would then be "
-        words += (
-            f"about {usual}." if usual == worst else f"{usual} on average, and could pass {worst}."
-        )
+        words += f"This mix could lose more than that in {rarity}."
     else:
         words += "In no case that we tried does this mix lose more, but real life can be worse."
+    if often >= 0.01:
+        usual = sum_of(-float(beyond @ outcomes.returns) / often)
+        words += f" The loss would then be {usual} on average, and could be far more."
+    if worst and worst.change < -cap:
+        words += f" It has happened: {_lost(worst, terms)}."
     if prospects.projection and prospects.projection.deepest_fall > cap:
         words += (
             " Bad years can also follow each other: over your plan, there is a 1 in 10 chance of "
             f"a fall of over {percent(prospects.projection.deepest_fall)} from a peak."
         )
     return words
+
+
+def _lost(spell: Spell, terms: Terms) -> str:
+    loss, months = rough_money(-spell.change * terms.amount, terms.currency), terms.horizon_months
+    period = "year" if months == 12 else span(months)
+    return f"in the {period} to {month(spell.end)}, this mix would have lost {loss}"
 
 
 def _ahead(state: State, outcomes: OutcomeSpread, findings: list[str]) -> Panel:
@@ -103,7 +130,7 @@ def _ahead(state: State, outcomes: OutcomeSpread, findings: list[str]) -> Panel:
     return Panel(title, figures, outcome_chart(outcomes, terms), findings, [remark])
 
 
-def _past(record: TrackRecord, terms: Terms) -> Panel:
+def _past(record: TrackRecord, terms: Terms, history: History) -> Panel:
     def spell(name: str, of: Spell, remark: str) -> Figure:
         gain = rough_money(of.change * terms.amount, terms.currency, signed=True)
         return Figure(name, gain, f"{percent(of.change, signed=True)}, {remark}", of.change)
@@ -119,8 +146,11 @@ def _past(record: TrackRecord, terms: Terms) -> Panel:
             else f"not made up by {month(record.end)}"
         )
         figures.append(spell("Its deepest fall", fall, f"from {month(fall.start)}, {back}"))
+    remark = "For this mix, brought back to its shares once a year. History is no forecast."
+    if is_hedged(terms) and history.currency:
+        remark += f" These are its returns in {currency_name(history.currency)}, without hedging."
     return Panel(
         f"What did happen from {record.start.year} to {record.end.year}",
         figures,
-        remarks=["For this mix, brought back to its shares once a year. History is no forecast."],
+        remarks=[remark],
     )

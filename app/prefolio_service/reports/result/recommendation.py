@@ -8,13 +8,15 @@ from prefolio.problems import LimitReport
 from prefolio_service.contract.portfolios import Fund
 from prefolio_service.reports.common.allocation import Holding, round_holdings
 from prefolio_service.reports.common.assumptions import assumptions_table
-from prefolio_service.reports.common.formats import percent
+from prefolio_service.reports.common.formats import month, percent
+from prefolio_service.reports.common.hedging import hedging_in_words, is_hedged, named, what_to_buy
 from prefolio_service.reports.common.notices import Notice
 from prefolio_service.reports.common.panels import FigureTable
 from prefolio_service.reports.result.plan import needed_soon, shortfall
 from prefolio_service.reports.result.prospects import AheadAndPast, capacity_in_words, prospects_of
 from prefolio_service.reports.result.reasons import Reasons, reasons_for
 from prefolio_service.services.sessions.derived import has_mix, shown_weights
+from prefolio_service.services.sessions.rates import outdated_rates
 from prefolio_service.services.sessions.state import State
 
 # An asset is as safe as cash if the chance that it loses more than this is below that.
@@ -28,6 +30,7 @@ class Recommendation:
     weights: dict[str, float]
     holdings: list[Holding]
     kinds: dict[str, str]
+    hedging: str | None
     reasons: Reasons | None
     prospects: AheadAndPast
     shortfall: str | None
@@ -55,17 +58,18 @@ def recommendation_of(
     given = shown_weights(state) if weights is None else weights
     mix = {asset: given.get(asset, 0.0) for asset in history.assets}
     prospects = prospects_of(state, history, mix)
-    kinds = dict(zip(history.assets, history.descriptions or (), strict=False))
+    kinds = {each.name: each.description for each in history.details if each.description}
     return Recommendation(
         weights=mix,
-        holdings=round_holdings(mix, state.terms.amount),
-        kinds=kinds | _fund_lines(funds),
+        holdings=round_holdings(named(mix, state.terms), state.terms.amount),
+        kinds=what_to_buy(kinds | _fund_lines(funds), state.terms),
+        hedging=hedging_in_words(state.terms, history),
         reasons=reasons_for(state, history, mix) if weights is None else None,
         prospects=prospects,
         shortfall=shortfall(prospects.projection),
         capacity=capacity_in_words(state, prospects),
         limits=_limits(state, mix, own=weights is None),
-        assumptions=assumptions_table(state.terms, mix),
+        assumptions=assumptions_table(state.terms, mix, by_advisor=state.record.invited),
         next_steps=_next_steps(state, signed),
     )
 
@@ -83,13 +87,30 @@ def warnings_for(state: State, history: History) -> list[Notice]:
     found = {
         "You need this money soon": needed_soon(terms),
         "Nothing here is as safe as cash": _lack_of_cash(state.scenarios),
-        "Exchange rates are not counted": currency_warning(terms.currency, history.currency),
+        "Exchange rates are not counted": (
+            None if is_hedged(terms) else currency_warning(terms.currency, history.currency)
+        ),
+        "The interest rates here are out of date": _old_rates(state),
         # An outlook does not need whole stretches of the horizon, and has notes of its own.
         "Little history to go on": (
             None if terms.assumptions else shortness_warning(history, terms.horizon_months)
         ),
     }
     return [Notice(lead, words) for lead, words in found.items() if words]
+
+
+def _old_rates(state: State) -> str | None:
+    if (day := outdated_rates(state)) is None:
+        return None
+    remedy = (
+        "Your advisor can enter today’s, and your answers are kept."
+        if state.record.advisor_id
+        else "You can enter today’s on the start page, under “The market and the method”."
+    )
+    return (
+        f"They are from {month(day)}. If rates have moved since, the returns and the plan are off, "
+        f"and so may be the mix. {remedy}"
+    )
 
 
 def _lack_of_cash(scenarios: Scenarios) -> str | None:

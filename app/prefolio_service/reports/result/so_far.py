@@ -14,6 +14,7 @@ from prefolio_service.reports.common.allocation import (
 )
 from prefolio_service.reports.common.band import band_width
 from prefolio_service.reports.common.formats import count, percent
+from prefolio_service.reports.common.hedging import named
 from prefolio_service.services.sessions.derived import has_mix, shown_weights
 from prefolio_service.services.sessions.replay import Cause
 from prefolio_service.services.sessions.state import State
@@ -41,11 +42,12 @@ def mix_so_far(state: State, cause: Cause) -> SoFar | None:
     """None until an answer counts: with skips alone, the weights say nothing of the investor."""
     if state.result is None or not state.answers_in_force:
         return None
-    weights, changes, words = shown_weights(state), {}, ("", "")
+    weights, changes, words = named(shown_weights(state), state.terms), {}, ("", "")
     if cause.event.kind == Kind.ANSWER and cause.event.choice == "skip":
         words = "You skipped the last question, so nothing moved.", "Skipped, so nothing moved"
     elif cause.before is not None:
-        now, then = displayed_shares(weights), displayed_shares(shown_weights(state, cause.before))
+        before = named(shown_weights(state, cause.before), state.terms)
+        now, then = displayed_shares(weights), displayed_shares(before)
         changes = {each: change for each in now if (change := round(now[each] - then[each], 3))}
         band = _band_change(cause.before.band, state.result.band)
         words = _in_words(_subject(state, cause.event.kind), changes, band)

@@ -6,6 +6,7 @@ from prefolio.elicitation import Direction, Nearby
 from prefolio.markets import History
 from prefolio_service.reports.common.allocation import share_in_words
 from prefolio_service.reports.common.formats import chance
+from prefolio_service.reports.common.hedging import named
 from prefolio_service.reports.common.panels import FigureTable
 from prefolio_service.reports.result.prospects import AheadAndPast, prospects_of
 from prefolio_service.reports.result.recommendation import Recommendation
@@ -20,10 +21,11 @@ def step_table(
     if moved is None:
         return None
     weights = dict(zip(ours.weights, moved.tolist(), strict=True))
+    pairs = {asset: (share, weights[asset]) for asset, share in ours.weights.items()}
     rows = [
-        [asset, share_in_words(share), share_in_words(weights[asset])]
-        for asset, share in ours.weights.items()
-        if share or weights[asset]
+        [name, *map(share_in_words, pair)]
+        for name, pair in named(pairs, state.terms).items()
+        if any(pair)
     ]
     before = _figures(ours.prospects, state)
     after = _figures(prospects_of(state, history, weights), state)

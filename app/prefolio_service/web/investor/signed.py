@@ -4,6 +4,7 @@ from fastapi import APIRouter, Response
 
 from prefolio_service.http.dependencies import Database
 from prefolio_service.reports.common.allocation import round_holdings
+from prefolio_service.reports.common.hedging import named
 from prefolio_service.reports.comparison.portfolios import own_name
 from prefolio_service.services.sessions.sign_offs import acknowledge, report_in_force, sign_offs_of
 from prefolio_service.services.sessions.state import State
@@ -27,7 +28,7 @@ def signed_view(db: Db, state: State) -> tuple[dict[str, object], dict[str, floa
     in_force = report_in_force(latest, state)
     if latest and latest.report and not in_force:
         weights = {asset: latest.report.weights.get(asset, 0.0) for asset in state.dataset.assets}
-        holdings = round_holdings(weights, state.terms.amount)
+        holdings = round_holdings(named(weights, state.terms), state.terms.amount)
     context: dict[str, object] = {
         "sign_off": latest,
         "signed": in_force,
