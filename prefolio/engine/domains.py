@@ -99,6 +99,8 @@ def _check_curve(place: str, curve: GivenUtility, low: float, high: float) -> No
     rounding = 1e-12 * (high - low)
     if curve.t[0] > low + rounding or curve.t[-1] < high - rounding:
         raise InvalidInput(f"{place}.t: must span the whole domain [{low:g}, {high:g}].")
-    bottom, top = curve.curve()([low, high])
+    bottom, top = curve.u[0], curve.u[-1]
+    if (curve.t[0], curve.t[-1]) != (low, high):
+        bottom, top = curve.curve()([low, high])
     if not top - bottom > max(1e-12 * abs(top), 1e-100):
         raise InvalidInput(f"{place}.u: must rise over the domain [{low:g}, {high:g}].")

@@ -15,7 +15,7 @@ def least_distance(rows: Floats, floors: Floats) -> tuple[Floats, Floats]:
     # SciPy's optimisers are slow to import, and most solves do not need them.
     from scipy.optimize import nnls
 
-    system = np.column_stack([rows, floors])
+    system = np.concatenate([rows, floors[:, None]], axis=1)
     sizes = np.maximum(np.sqrt((system * system).sum(axis=1)), 1e-6)
     system /= sizes[:, None]
     target = np.zeros(system.shape[1])
@@ -32,6 +32,15 @@ def least_distance(rows: Floats, floors: Floats) -> tuple[Floats, Floats]:
 
 def trade_basis(metric: Floats) -> Floats:
     """B such that the steps d = B @ w are those that sum to 0, and d' metric d = w'w."""
-    count = len(metric) - 1
-    trades = np.vstack([np.eye(count), -np.ones(count)])
-    return np.asarray(np.linalg.solve(np.linalg.cholesky(trades.T @ metric @ trades), trades.T).T)
+    # At these sizes NumPy's wrappers would take several times as long as LAPACK itself.
+    from scipy.linalg.lapack import dpotrf, dtrtri
+
+    if len(metric) == 1:
+        return np.zeros((1, 0))
+    # Each trade buys one asset and sells the last.
+    bought = metric[:-1] - metric[-1]
+    factor, failed = dpotrf(bought[:, :-1] - bought[:, -1:])
+    if failed:
+        raise NumericalFailure("a quadratic step has no curvature")
+    inverse = dtrtri(factor)[0]
+    return np.concatenate([inverse, -inverse.sum(axis=0, keepdims=True)])

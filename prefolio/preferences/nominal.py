@@ -42,8 +42,10 @@ def on_domain(curve: Utility, domain: tuple[float, float], *, shift: bool = True
     The shift costs a steep curve its digits: all its upper levels end up next to 1.
     """
     low, high = domain
-    t = np.concatenate([[low], curve.t[(curve.t > low) & (curve.t < high)], [high]])
-    u = curve(t)
+    t, u = curve.t, curve.u
+    if (t[0], t[-1]) != (low, high):
+        t = np.concatenate([[low], t[(t > low) & (t < high)], [high]])
+        u = curve(t)
     return Utility(t, (u - shift * u[0]) / (u[-1] - u[0]))
 
 

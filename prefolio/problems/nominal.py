@@ -33,8 +33,9 @@ class GivenUtility(Input):
         check_ascending(self.t, "t")
         if len(self.u) != len(self.t):
             raise fault("u", f"has {len(self.u)} values for {len(self.t)} points")
-        if (falls := np.flatnonzero(np.diff(self.u) < 0)).size:
-            raise fault(f"u[{falls[0] + 1}]", "must not be below the value before it")
+        if self.u != sorted(self.u):
+            index = int((np.diff(self.u) < 0).argmax()) + 1
+            raise fault(f"u[{index}]", "must not be below the value before it")
         return self
 
     def curve(self) -> Utility:

@@ -21,6 +21,7 @@ from prefolio.numerics.arrays import Floats, Indices
 from prefolio.numerics.deadline import Deadline
 from prefolio.numerics.least_distance import least_distance, trade_basis
 from prefolio.solvers.local_search.region import Region
+from prefolio.solvers.regret.placing import Placing
 from prefolio.solvers.regret.table import UtilityTable
 
 # Judged, for speed: the most steps for concave utilities, and for others.
@@ -65,8 +66,15 @@ class Bundle:
         self.concave = concave
         self.region, self.market, self.deadline = region, region.feasible.market, deadline
         self._faces = region.shares.rows()
-        self._deviations = (self.market.returns - self.market.means) / self.market.largest
+        deviations = (self.market.returns - self.market.means) / self.market.largest
+        self._deviations = np.ascontiguousarray(deviations.T)
+        self._placing: Placing | None = None
         self._reach = _SMOOTHING * (float(np.ptp(self.market.returns)) or 1.0)
+
+    def placing(self, grid: Floats) -> Placing:
+        if self._placing is None or self._placing.grid is not grid:
+            self._placing = Placing(self.market, grid)
+        return self._placing
 
     def maximise(
         self,
@@ -86,7 +94,8 @@ class Bundle:
         unit, count, faces = self.market.largest, len(table), self._faces
         prove, curvatures = prove and self.concave, self._curvatures(table)
         centre = self._trial(table, targets, start)
-        planes, owners = centre.planes, np.arange(count)
+        utilities = np.arange(count)
+        planes, owners = centre.planes, utilities
         origins = start[None].repeat(count, axis=0)
         shares, damping, ceiling, estimate = np.full(count, 1 / count), 1.0, np.inf, np.inf
         gradient = centre.planes.sum(axis=0)
@@ -95,7 +104,7 @@ class Bundle:
             self.deadline.check()
             x = centre.weights
             if moved:
-                levels, slopes = _levels_and_slopes(table, targets + centre.score)
+                levels, slopes = table.tangents(targets + centre.score)
                 scales = slopes * unit
             if np.abs(x - measured).sum() > _STALE or free.size < x.size:
                 measured, free = x, self._free(x, gradient)
@@ -107,7 +116,7 @@ class Bundle:
             step, prices = _step(rows, len(cuts), x, basis / np.sqrt(damping))
             gradient = prices @ rows
             predicted = max(float((cuts @ (x + step)).min()), 0.0) * unit
-            shares = np.bincount(owners, prices[: len(cuts)], count).astype(np.float64)
+            shares = np.asarray(np.bincount(owners, prices[: len(cuts)], count), np.float64)
             if prove:
                 reach = table.equivalents(levels + scales * gradient.max())
                 ceiling = min(ceiling, float((reach - targets)[shares > 0].max()))
@@ -120,24 +129,25 @@ class Bundle:
                     break
                 damping = max(damping / 5, _MIN_DAMPING)
             weights, met = self.region.retreat_past(self.region.shares.tidy(x + step))
-            faces = np.vstack([faces, *(-face for face in met)])
+            faces = np.vstack([faces, *(-face for face in met)]) if met else faces
             trial = self._trial(table, targets, weights)
-            kept = (prices[: len(cuts)] > 0) | (np.arange(len(cuts))[::-1] < 4 * x.size + 4 * count)
-            planes = np.concatenate([planes[kept], trial.planes])
-            owners = np.concatenate([owners[kept], np.arange(count)])
-            origins = np.concatenate([origins[kept], weights[None].repeat(count, axis=0)])
+            if (old := len(cuts) - 4 * x.size - 4 * count) > 0:
+                kept = (prices[: len(cuts)] > 0) | (np.arange(len(cuts)) >= old)
+                planes, owners, origins = planes[kept], owners[kept], origins[kept]
+            planes = np.concatenate([planes, trial.planes])
+            owners = np.concatenate([owners, utilities])
+            origins = np.concatenate([origins, weights[None].repeat(count, axis=0)])
             gain = trial.score - centre.score
             if moved := gain > 0:
                 centre = trial
             if predicted > accuracy or gain > 0:
                 damping = _damped(damping, gain / (predicted or accuracy), self.concave)
-        if self.region.convex:
-            self._faces = faces
+        self._faces = faces if self.region.convex else self._faces
         return Peak(centre.weights, centre.score, max(estimate, centre.score), ceiling)
 
     def _trial(self, table: UtilityTable, targets: Floats, weights: Floats) -> _Trial:
         market = self.market
-        cells = table.cells(market.outcomes(weights))
+        cells = self.placing(table.grid).cells(market.outcomes(weights))
         masses = np.bincount(cells, market.probabilities, table.grid.size - 1)
         planes = (table.slopes.take(cells, axis=1) * market.probabilities) @ market.returns
         planes += (table.intercepts @ masses)[:, None]
@@ -155,9 +165,10 @@ class Bundle:
     def _basis(self, curvatures: Floats, cells: Indices, free: Indices) -> Floats:
         """Steps d = basis @ w move only the `free` assets, sum to 0, and have d'Hd = w'w."""
         market = self.market
-        deviations = self._deviations if free.size == market.assets else self._deviations[:, free]
-        masses = np.minimum(curvatures * market.largest, 1e4)[cells] * market.probabilities
-        metric = (deviations.T * masses) @ deviations + _RIDGE * np.eye(free.size)
+        deviations = self._deviations if free.size == market.assets else self._deviations[free]
+        masses = np.minimum(curvatures * market.largest, 1e4).take(cells) * market.probabilities
+        metric = (deviations * masses) @ deviations.T
+        metric.flat[:: free.size + 1] += _RIDGE
         basis = np.zeros((market.assets, free.size - 1))
         basis[free] = trade_basis(metric)
         return basis
@@ -168,15 +179,6 @@ class Bundle:
         held = weights > self.region.shares.lower
         held[np.argsort(np.where(held, np.inf, -gradient), kind="stable")[:_ENTERING]] = True
         return np.flatnonzero(held)
-
-
-def _levels_and_slopes(table: UtilityTable, points: Floats) -> tuple[Floats, Floats]:
-    """Each utility at its own point, and its slope just below it, kept above 0."""
-    rows = np.arange(len(table))
-    cells = table.grid[1:-1].searchsorted(points - 1e-12 * (table.grid[-1] - table.grid[0]))
-    slopes = table.slopes[rows, cells]
-    levels = table.levels[rows, cells] + slopes * (points - table.grid[cells])
-    return levels, np.where(slopes > 0, slopes, table.slopes.mean(axis=1))
 
 
 def _damped(damping: float, success: float, concave: bool) -> float:
@@ -200,8 +202,9 @@ def _step(rows: Floats, cuts: int, centre: Floats, basis: Floats) -> tuple[Float
     Minimising (1 - theta)^2 + d'Hd, which for a small theta is the same thing, makes this a search
     for the shortest vector in a polyhedron.
     """
-    scored = np.arange(len(rows)) < cuts
-    slack = rows @ centre
-    floors = np.where(scored, 1 - slack, -np.maximum(slack, 0))
-    shortest, prices = least_distance(np.column_stack([rows @ basis, scored]), floors)
+    system, floors = np.zeros((len(rows), basis.shape[1] + 1)), -(rows @ centre)
+    system[:, :-1], system[:cuts, -1] = rows @ basis, 1
+    floors[:cuts] += 1
+    np.minimum(floors[cuts:], 0, out=floors[cuts:])
+    shortest, prices = least_distance(system, floors)
     return basis @ shortest[:-1], prices / prices[:cuts].sum()

@@ -187,7 +187,7 @@ class MinimaxRegret:
 
     def _regret(self, weights: Floats) -> float:
         table, targets = self._table()
-        worth = table.worth(self._market.outcomes(weights), self._market.probabilities)
+        worth = table.equivalents(table.levels @ self._rivals.masses(table, weights))
         return max(float((targets - worth).max()), 0.0)
 
     def _table(self) -> tuple[UtilityTable, Floats]:

@@ -17,7 +17,6 @@ from prefolio.numerics.arrays import Floats
 from prefolio.preferences.utility import Utility
 from prefolio.solvers.regret.rivals import Rivals, Witness
 from prefolio.solvers.regret.table import ROUNDING, UtilityTable
-from prefolio.solvers.scenario_matrix import grid_masses
 
 # Judged, for speed: the returns t tried in each of so many zooms, and the most turns between a
 # mixture and its rival. `benchmarks/suites/solver_regret.py` holds the estimate against a proof.
@@ -131,16 +130,18 @@ class MixtureAdversary:
             t = low + spacing * (np.arange(_POINTS) + 0.5)
             # Scaled by `sizes`, each candidate has E u(x) - u(t) = 1 or -1, so any two that
             # disagree mix evenly, and the best of each side can be picked alone.
-            sizes = np.maximum(np.abs(expected[:, None] - table.at(t)), rounding[:, None]).T
-            leads = (rivals.T[:, None] - table.at(t + regret).T) / sizes
-            below = worth < t[:, None]
+            levels = table.at(np.concatenate([t, t + regret]))
+            sizes = np.maximum(np.abs(expected[:, None] - levels[:, :_POINTS]), rounding[:, None])
+            # Shape (candidates, rivals, points).
+            leads = (rivals[:, :, None] - levels[:, None, _POINTS:]) / sizes[:, None]
+            below = (worth[:, None] < t)[:, None]
             sides = np.where(below, leads, -np.inf), np.where(below, -np.inf, leads)
             rows = np.arange(_POINTS)
-            rival = (sides[0].max(axis=2) + sides[1].max(axis=2)).argmax(axis=0)
-            shares = np.zeros(sizes.shape)
+            rival = (sides[0].max(axis=0) + sides[1].max(axis=0)).argmax(axis=0)
+            shares = np.zeros((_POINTS, len(table)))
             for side in sides:
-                chosen = side[rival, rows].argmax(axis=1)
-                shares[rows, chosen] += 1 / sizes[rows, chosen]
+                chosen = side[:, rival, rows].argmax(axis=0)
+                shares[rows, chosen] += 1 / sizes[chosen, rows]
             shares /= shares.sum(axis=1, keepdims=True)
             mixed = UtilityTable(table.grid, shares @ table.levels)
             equivalents = mixed.equivalents(shares @ expected)
@@ -153,9 +154,7 @@ class MixtureAdversary:
         return best
 
     def _masses(self, weights: Floats) -> Floats:
-        return grid_masses(
-            self._table.grid, self._market.outcomes(weights), self._market.probabilities
-        )
+        return self._rivals.masses(self._table, weights)
 
 
 def _split(
@@ -166,20 +165,23 @@ def _split(
     Each comes with what the portfolio is worth to it.
     """
     (one, low), (other, high) = sorted([first, second], key=lambda end: end[1])
+    if max(one.peak.ceiling, other.peak.ceiling) <= low + bound:
+        return None
     u, v = one.utility, other.utility
+    most = u(one.peak.ceiling), v(other.peak.ceiling)
 
     def shares(t: Floats) -> tuple[Floats, Floats]:
         return v.u @ masses - v(t), u(t) - u.u @ masses
 
     def excess(t: Floats) -> Floats:
         of_u, of_v = shares(t)
-        spare = u(one.peak.ceiling) - u(t + bound), v(other.peak.ceiling) - v(t + bound)
-        return of_u * spare[0] + of_v * spare[1]
+        return of_u * (most[0] - u(t + bound)) + of_v * (most[1] - v(t + bound))
 
     # The excess is quadratic between these points, so it peaks at one of them or at a vertex.
     knots = np.unique(np.concatenate([[low, high], u.t, u.t - bound]).clip(low, high))
     middles, halves = (knots[1:] + knots[:-1]) / 2, np.diff(knots) / 2
-    left, middle, right = excess(knots[:-1]), excess(middles), excess(knots[1:])
+    heights = excess(np.concatenate([knots, middles]))
+    left, right, middle = heights[: middles.size], heights[1 : knots.size], heights[knots.size :]
     bend = np.minimum(left + right - 2 * middle, -1e-200)
     vertices = middles + halves * np.clip((left - right) / (2 * bend), -1, 1)
     if excess(np.concatenate([knots[1:-1], vertices])).max(initial=0.0) <= 0:

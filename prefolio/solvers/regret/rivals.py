@@ -9,7 +9,6 @@ from prefolio.preferences.utility import Utility
 from prefolio.solvers.local_search import moves
 from prefolio.solvers.regret.bundle import Bundle, Peak
 from prefolio.solvers.regret.table import UtilityTable
-from prefolio.solvers.scenario_matrix import grid_masses
 
 # Judged, for speed: the scattered portfolios to start from, where a utility may have several peaks.
 _SCATTERED_OUTCOMES, _MIN_SCATTERED, _MAX_SCATTERED = 60_000, 40, 1_000
@@ -35,13 +34,16 @@ class Rivals:
 
     def expected(self, table: UtilityTable) -> Floats:
         """Each utility's expectation of each portfolio, shape (utilities, portfolios)."""
-        if not np.array_equal(table.grid, self._grid):
+        if table.grid is not self._grid and not np.array_equal(table.grid, self._grid):
             self._grid, self._masses = table.grid, np.zeros((0, table.grid.size))
         if fresh := self.portfolios[len(self._masses) :]:
-            outcomes = np.array(fresh) @ self.market.returns.T
-            masses = grid_masses(table.grid, outcomes, self.market.probabilities)
-            self._masses = np.vstack([self._masses, masses])
+            masses = self.bundle.placing(table.grid).masses(fresh)
+            self._masses = np.concatenate([self._masses, masses])
         return table.levels @ self._masses.T
+
+    def masses(self, table: UtilityTable, weights: Floats) -> Floats:
+        """Any portfolio's distribution on the table's grid."""
+        return np.asarray(self.bundle.placing(table.grid).masses([weights])[0])
 
     def best_for(
         self, utility: Utility, *, prove: bool = False, needed: float = -np.inf

@@ -1,5 +1,6 @@
 """Several piecewise linear utilities on one grid, so that one matrix product scores them all."""
 
+from bisect import bisect_left
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -8,15 +9,13 @@ from typing import Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from prefolio.numerics.arrays import Floats, Indices
+from prefolio.numerics.arrays import Floats
 from prefolio.preferences.utility import Utility
-from prefolio.solvers.scenario_matrix import grid_masses
 
 # Numerical: the rounding in an expected utility, as a share of its size.
 ROUNDING = 1e-14
 # Numerical: in a cell below this share of the grid's width, a slope is mostly rounding.
 _NARROW = 1e-10
-_TINY = float(np.finfo(float).smallest_subnormal)
 
 
 @dataclass(frozen=True)
@@ -45,8 +44,12 @@ class UtilityTable:
     def thinned(self) -> "UtilityTable":
         """Without cells too narrow to have a slope. That can move a sharp kink, and so change a
         certainty equivalent by any amount: it serves to seek portfolios, and not to judge them."""
-        kept = np.diff(self.grid, prepend=-np.inf) > _NARROW * np.ptp(self.grid)
-        return self if kept.all() else UtilityTable(self.grid[kept], self.levels[:, kept])
+        grid = self.grid
+        wide = grid[1:] - grid[:-1] > _NARROW * (grid[-1] - grid[0])
+        if wide.all():
+            return self
+        kept = np.append(True, wide)
+        return UtilityTable(grid[kept], self.levels[:, kept])
 
     def __len__(self) -> int:
         return len(self.levels)
@@ -64,23 +67,37 @@ class UtilityTable:
         """In each cell, u(t) = intercept + slope t."""
         return self.levels[:, :-1] - self.slopes * self.grid[:-1]
 
-    def cells(self, outcomes: Floats) -> Indices:
-        return self.grid[1:-1].searchsorted(outcomes, "right")
-
     def at(self, points: ArrayLike) -> Floats:
         """Every utility at every point, shape (utilities, points). The end cells run on."""
         t = np.asarray(points, dtype=np.float64)
-        cells = self.cells(t)
-        return self.levels[:, cells] + self.slopes[:, cells] * (t - self.grid[cells])
+        cells = self.grid[1:-1].searchsorted(t, "right")
+        return self.levels.take(cells, 1) + self.slopes.take(cells, 1) * (t - self.grid[cells])
 
     def equivalents(self, expected: Floats) -> Floats:
         """For each utility, the least sure outcome that reaches its `expected` utility."""
-        rows, reached = np.arange(len(self)), expected - ROUNDING * np.abs(expected)
-        cells = (self.levels[:, 1:-1] < reached[:, None]).sum(axis=1)
-        short, slopes = np.maximum(expected - self.levels[rows, cells], 0), self.slopes[rows, cells]
-        beyond = short / np.maximum(slopes, 1e-99 * short + _TINY)
-        return np.asarray(np.minimum(self.grid[cells] + beyond, self.grid[cells + 1]))
+        # Tables are mostly of one or two utilities, for which a plain loop is far the faster.
+        (grid, levels, slopes), size, found = self._flat, self.grid.size, []
+        for row, level in enumerate(expected.tolist()):
+            first = row * size
+            end = bisect_left(levels, level - ROUNDING * abs(level), first + 1, first + size - 1)
+            cell, short = end - 1 - first, max(level - levels[end - 1], 0.0)
+            slope = slopes[first - row + cell]
+            beyond = short / slope if slope > 0 else short and np.inf
+            found.append(min(grid[cell] + beyond, grid[cell + 1]))
+        return np.array(found)
 
-    def worth(self, outcomes: Floats, probabilities: Floats) -> Floats:
-        """Each utility's certainty equivalent of a distribution."""
-        return self.equivalents(self.levels @ grid_masses(self.grid, outcomes, probabilities))
+    def tangents(self, points: Floats) -> tuple[Floats, Floats]:
+        """Each utility at its own point, and its slope just below it, kept above 0."""
+        (grid, levels, slopes), size, found = self._flat, self.grid.size, []
+        for row, point in enumerate(points.tolist()):
+            cell = bisect_left(grid, point - 1e-12 * (grid[-1] - grid[0]), 1, size - 1) - 1
+            slope = slopes[row * (size - 1) + cell]
+            level = levels[row * size + cell] + slope * (point - grid[cell])
+            found.append((level, slope if slope > 0 else self.slopes[row].mean()))
+        heights, gradients = np.array(found).T
+        return heights, gradients
+
+    @cached_property
+    def _flat(self) -> list[Sequence[float]]:
+        arrays = self.grid, self.levels, self.slopes
+        return [memoryview(each.ravel().data).cast("B").cast("d") for each in arrays]

@@ -8,7 +8,9 @@ from scipy.optimize import linprog
 
 from benchmarks import synthetic
 from prefolio.preferences.utility import Utility
+from prefolio.solvers.regret.placing import Placing
 from prefolio.solvers.regret.table import UtilityTable
+from prefolio.solvers.scenario_matrix import ScenarioMatrix
 from tests.support.engine import SHAPES, evaluate, fault, named, refusal, simulated, solve
 from tests.support.reference import Reference, outcomes_of, simplex_points, tail_loss
 
@@ -241,8 +243,8 @@ def test_a_utility_that_all_but_jumps_keeps_its_regret():
 def test_a_kink_is_kept_however_near_another_utilitys_it_is():
     jump = Utility(np.array([0, 0.5, 0.5 + 1e-9, 1]), np.array([0, 1e-9, 1, 1.0]))
     other = Utility(np.array([0, 0.5 - 1e-11, 1]), np.array([0, 0.5, 1]))
-    worth = UtilityTable.of([jump, other]).worth(np.array([0, 0.5]), np.full(2, 0.5))
-    assert worth == pytest.approx([0.25, 0.25])
+    table = UtilityTable.of([jump, other])
+    assert table.equivalents(table.at([0, 0.5]).mean(axis=1)) == pytest.approx([0.25, 0.25])
 
 
 def test_a_very_steep_utility_is_proven_only_at_its_own_best():
@@ -279,3 +281,14 @@ def test_no_steep_candidate_regrets_more_than_is_proven(aversions, mean, natural
 
 def test_a_steep_curve_is_taken_in_its_natural_form():
     assert solve(fault("steep_natural_form")).weights["S"] == pytest.approx(0.02 / 0.24)
+
+
+def test_buckets_place_outcomes_as_a_binary_search_does():
+    random = np.random.default_rng(0)
+    grid = np.cumsum(random.uniform(0.002, 0.05, 60)) - 0.7
+    outcomes = np.concatenate([grid, np.nextafter(grid, -1), random.uniform(-0.8, 1.2, 2_000)])
+    chances = random.dirichlet(np.ones(outcomes.size))
+    placing = Placing(ScenarioMatrix(outcomes[:, None], chances), grid)
+    assert (placing.cells(outcomes) == grid[1:-1].searchsorted(outcomes, "right")).all()
+    u = random.random(grid.size)
+    assert placing.masses([np.ones(1)]) @ u == pytest.approx(np.interp(outcomes, grid, u) @ chances)
