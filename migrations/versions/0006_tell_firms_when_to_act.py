@@ -34,7 +34,7 @@ def upgrade() -> None:
         op.f("ix_clients_advisor_id_external_id"), "clients", ["advisor_id", "external_id"]
     )
     op.add_column("sessions", sa.Column("return_url", sa.Text(), nullable=True))
-    op.add_column("sessions", sa.Column("risk_level", sa.Double(), nullable=True))
+    op.add_column("sessions", sa.Column("risk_level", sa.Integer(), nullable=True))
     op.add_column(
         "sessions", sa.Column("stage", sa.Text(), nullable=False, server_default="answering")
     )

@@ -105,6 +105,9 @@ ROUTES = {
         f"POST {SESSION}/{action}": (OWNER, {})
         for action in ("back", "proceed", "finish", "more-questions", "link")
     },
+    **gets(OWNER, f"{SESSION}/profile"),
+    **gets(OWNER, f"{SESSION}/explanation", f"{SESSION}/flags"),
+    f"POST {SESSION}/holdings": (OWNER, {"files": {"file": ("held.csv", PASTED["pasted"])}}),
     f"DELETE {SESSION}/link": (OWNER, {}),
     f"PUT {SESSION}{SIGNED}/acknowledgement": (OWNER, {}),
     # The investor's pages

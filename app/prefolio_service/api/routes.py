@@ -6,7 +6,9 @@ from prefolio_service.api import (
     clients,
     datasets,
     events,
+    explanations,
     funds,
+    holdings,
     imports,
     interview,
     portfolios,
@@ -28,7 +30,7 @@ api = APIRouter(prefix="/api/v1", responses={"4XX": ERROR_REPLY, 503: ERROR_REPL
 # The admission middleware has checked every key already, and these routes need no advisor.
 api.include_router(solving.router, dependencies=[Depends(bearer)])
 for module in (
-    *(sessions, interview, sign_offs, events, clients),
-    *(portfolios, datasets, funds, imports),
+    *(sessions, interview, explanations, sign_offs, events, clients),
+    *(portfolios, holdings, datasets, funds, imports),
 ):
     api.include_router(module.router, dependencies=[Depends(key_holder)])

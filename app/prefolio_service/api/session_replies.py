@@ -17,6 +17,7 @@ from prefolio_service.services.clients.records import client_of, clients_of
 from prefolio_service.services.idempotency import IdempotencyKey, once
 from prefolio_service.services.sessions.access import owned_session
 from prefolio_service.services.sessions.derived import full_result, projection_of
+from prefolio_service.services.sessions.listing import risk_levels_of
 from prefolio_service.services.sessions.rates import outdated_rates
 from prefolio_service.services.sessions.stages import stage_of
 from prefolio_service.services.sessions.state import State, load_state
@@ -87,6 +88,7 @@ def session_reply(request: Request, db: Db, state: State) -> Session:
     return Session(
         **_summary(request, state.record, client_of(db, state.record)),
         state=stage_of(state),
+        risk_level=state.risk_level,
         settings=state.terms,
         rates_outdated=outdated_rates(state) is not None,
         return_url=state.record.return_url,
@@ -107,11 +109,12 @@ def session_rows(
     request: Request, db: Db, records: Sequence[StoredSession]
 ) -> list[SessionListing]:
     """Without any that have been erased since they were listed."""
-    clients = clients_of(db, records)
+    clients, levels = clients_of(db, records), risk_levels_of(db, records)
     return [
         SessionListing(
             **_summary(request, record, clients[record.id]),
             state=cast(Stage, record.stage),
+            risk_level=levels[record.id],
             answered=record.answered,
             finished=record.finished,
             inconsistent=record.inconsistent,

@@ -4,7 +4,7 @@ from typing import Annotated
 
 from fastapi import APIRouter, Query, Request
 
-from prefolio.problems import Problem
+from prefolio.problems import Problem, Profile
 from prefolio_service.api.auth import KeyHolder
 from prefolio_service.api.bodies import JsonRoute
 from prefolio_service.api.idempotency import Once
@@ -24,6 +24,7 @@ from prefolio_service.services.idempotency import once
 from prefolio_service.services.sessions import access, amending, listing
 from prefolio_service.services.sessions.starting import start_session
 from prefolio_service.services.sessions.state import load_state
+from prefolio_service.store.database import release
 
 router = APIRouter(prefix="/sessions", tags=["Sessions"], route_class=JsonRoute)
 
@@ -102,3 +103,11 @@ def revoke_link(request: Request, db: Database, record: Owned) -> Session:
 def get_problem(db: Database, record: Owned) -> Problem:
     """The Problem whose `/solve` gives this session's result."""
     return load_state(db, record).problem()
+
+
+@router.get("/{session_id}/profile")
+def get_profile(db: Database, record: Owned) -> Profile:
+    """The person as the answers show them, apart from any market."""
+    state = load_state(db, record)
+    release(db)
+    return state.profile()

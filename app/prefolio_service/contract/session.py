@@ -7,7 +7,7 @@ from pydantic import ConfigDict, Field, model_validator
 
 from prefolio.elicitation import Choice, RequestedTerms, Terms
 from prefolio.engine import Shape
-from prefolio.markets import DEFAULT_MARKET, Outlook, Plan, Projection
+from prefolio.markets import BROWSER_MARKET, DEFAULT_MARKET, Outlook, Plan, Projection
 from prefolio.problems import MAX_ASSETS, Document, Input, Limits, Moment, Name, Result, fault
 
 _KEEP_CAPACITY = "whether the capacity for loss that the client stated goes on applying."
@@ -24,7 +24,11 @@ class NewSession(RequestedTerms):
         json_schema_extra={"examples": [{"label": "Client 17", "amount": 50000, "currency": "EUR"}]}
     )
 
-    dataset: Name | None = Field(None, description=f"An id; `{DEFAULT_MARKET}` if left out.")
+    dataset: Name | None = Field(
+        None,
+        description=f"An id. If left out, `{BROWSER_MARKET}` with the recommended preset, "
+        f"and else `{DEFAULT_MARKET}`.",
+    )
     label: Name | None = Field(
         None, description="Without `external_id`, sessions with one label are one client's."
     )
@@ -130,6 +134,10 @@ class SessionSummary(Document):
     id: str
     url: str | None = Field(description="The investor's link; `null` while it is revoked.")
     state: Stage = Field(description="Act on the result only when this is `complete`.")
+    risk_level: int | None = Field(
+        description="Of the result: 0 for cash and 100 for a broad stock market. `null` until "
+        "it rests on an answer."
+    )
     label: str | None
     client: str = Field(description="The client's id, for `/clients`.")
     external_id: str | None = Field(description="Your own id for the client.")

@@ -60,7 +60,8 @@ class StoredSession(Base):
     inconsistent: Mapped[bool] = mapped_column(default=False)
     provisional: Mapped[bool] = mapped_column(default=True)
     stage: Mapped[str] = mapped_column(default="answering")
-    risk_level: Mapped[float | None]
+    # None also where an earlier release took the step. See `listing.risk_levels_of`.
+    risk_level: Mapped[int | None]
     signed_step: Mapped[int | None]
 
 

@@ -12,6 +12,7 @@ from markupsafe import Markup, escape
 
 from prefolio import __version__
 from prefolio.elicitation import Terms
+from prefolio_service.http.links import framing_origins
 from prefolio_service.paths import STATIC, TEMPLATES
 from prefolio_service.reports.common import answers, formats, hedging, notices
 from prefolio_service.reports.common.allocation import share_in_words
@@ -100,6 +101,7 @@ def page(
             "advisor": getattr(request.state, "advisor", None),
             # As last read, unless the visit has its own. An error page must not need the database.
             "firm": getattr(request.state, "firm", getattr(request.app.state, "firm", Firm())),
+            "framing_origins": framing_origins(request),
             "partial": is_partial(request),
             "error": None,
             **(context or {}),

@@ -17,12 +17,12 @@ CHOSEN = {
     "currency": "ISK",
     "horizon_months": 24,
     "tolerance": 0.002,
-    "lipschitz": None,
+    "lipschitz": 40,
     "limits": {"assets": {STOCKS: {"max": 0.55}}},
     "outlook": {"cash_rate": 0.01, "dated": "2020-01-31"},
     "plan": {"years": 20, "monthly": 150},
     "error_model": "human",
-    "preset": None,
+    "preset": "paper",
 }
 STATED_BY_THE_CLIENT = {"capacity_for_loss"}
 WORKED_OUT = {"question_range", "assumptions"}

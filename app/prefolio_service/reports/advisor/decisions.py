@@ -2,21 +2,28 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Literal
 
 from prefolio.elicitation import MIN_ANSWERS, VERY_FAST_SECONDS
 from prefolio.markets import History
+from prefolio_service.contract.explanation import Tone
 from prefolio_service.reports.common.answers import CHOICE_NAMES
 from prefolio_service.reports.common.formats import count, day, percent
 from prefolio_service.reports.common.limits import limit_in_words
 from prefolio_service.reports.common.notices import COULD_MOVE, reading_words
-from prefolio_service.reports.comparison.portfolios import SideBySide
-from prefolio_service.reports.result.recommendation import Recommendation, warnings_for
-from prefolio_service.services.sessions.attitudes import Change
-from prefolio_service.services.sessions.derived import consistency_of
-from prefolio_service.services.sessions.state import State
-
-Tone = Literal["danger", "warning", "plain"]
+from prefolio_service.reports.comparison.portfolios import SideBySide, comparison_of
+from prefolio_service.reports.result.recommendation import (
+    Recommendation,
+    recommendation_of,
+    warnings_for,
+)
+from prefolio_service.services.markets.datasets import history_of
+from prefolio_service.services.operations.solve_lock import solve_lock
+from prefolio_service.services.sessions.attitudes import Change, attitude_change, attitudes_of
+from prefolio_service.services.sessions.derived import consistency_of, has_mix, shown_weights
+from prefolio_service.services.sessions.sign_offs import SignOff
+from prefolio_service.services.sessions.state import State, load_state
+from prefolio_service.store.database import Db, release
+from prefolio_service.store.sessions import StoredSession
 
 _ORDER: tuple[Tone, ...] = ("danger", "warning", "plain")
 
@@ -26,6 +33,28 @@ class Point:
     tone: Tone
     lead: str
     words: str
+
+
+@dataclass(frozen=True)
+class Briefing:
+    """An advisor also sees a `mix` that is kept from the client, since they may sign it."""
+
+    mix: Recommendation | None
+    comparison: SideBySide
+    points: list[Point]
+
+
+def briefing_on(db: Db, state: State, sign_off: SignOff | None) -> Briefing:
+    history, comparison = history_of(db, state.dataset), comparison_of(db, state, sign_off)
+    previous = state.record.previous_id and db.get(StoredSession, state.record.previous_id)
+    pair = [state, load_state(db, previous)] if previous else []
+    release(db)
+    change = attitude_change(attitudes_of(pair))
+    withheld = shown_weights(state) if state.result and not has_mix(state) else None
+    with solve_lock():
+        mix = recommendation_of(state, history, comparison.funds, withheld)
+    points = points_to_decide(state, history, None if withheld else mix, comparison, change)
+    return Briefing(mix, comparison, points)
 
 
 def points_to_decide(

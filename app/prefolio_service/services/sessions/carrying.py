@@ -40,8 +40,12 @@ class Carry:
         return AssetMap(self.dataset.assets, self.request.asset_map)
 
     def filled(self) -> NewSession:
-        """The request, with the earlier session's settings for those that it leaves out."""
-        terms, given = self.earlier.terms, self.request.model_fields_set
+        """The request, with its preset or else the earlier session for what it leaves out."""
+        terms = self.earlier.terms
+        # The recommended preset asks for an outlook, and the earlier one has the firm's figures.
+        keeps_outlook = self.request.preset == "recommended" and terms.outlook is not None
+        request = self.request.with_preset(dated=bool(self.dataset.dates) and not keeps_outlook)
+        given = request.model_fields_set
         unmapped = self.asset_map.unmapped(limited_assets(terms.limits))
         if unmapped and "limits" not in given:
             raise InvalidInput(
@@ -56,10 +60,11 @@ class Carry:
             "questions": questions_set(self.db, self.earlier),
             "domain": None,
         }
-        if "shape" in given or terms.lipschitz == with_shape(terms, terms.shape).lipschitz:
+        reshaped = "shape" in given and request.shape != terms.shape
+        if reshaped or terms.lipschitz == with_shape(terms, terms.shape).lipschitz:
             settings["lipschitz"] = None
         left_out = {name: value for name, value in settings.items() if name not in given}
-        return self.request.model_copy(update=left_out)
+        return request.model_copy(update=left_out)
 
     def domain(self, scenarios: Scenarios) -> list[float] | None:
         """The earlier domain, if it was chosen and not fitted, and covers the new scenarios."""

@@ -1,11 +1,14 @@
 """An advisor's sessions, most recently active first."""
 
 from collections.abc import Collection, Sequence
+from contextlib import suppress
 
 from sqlalchemy import func, or_, select
 
 from prefolio_service.contract.session import Stage
+from prefolio_service.errors import NotFound
 from prefolio_service.services.clients.listing import FILTERS, Filter
+from prefolio_service.services.sessions.state import load_state
 from prefolio_service.store.accounts import Advisor
 from prefolio_service.store.clients import Client
 from prefolio_service.store.database import Db
@@ -40,6 +43,16 @@ def list_sessions(
         .offset(offset)
     ).all()
     return records, db.scalars(select(func.count()).select_from(StoredSession).where(*wanted)).one()
+
+
+def risk_levels_of(db: Db, records: Sequence[StoredSession]) -> dict[str, int | None]:
+    """By session's id. Release 0.2.0 stored none, so those are worked out from their results."""
+    levels = {each.id: each.risk_level for each in records}
+    for each in records:
+        if each.risk_level is None and each.answered:
+            with suppress(NotFound):
+                levels[each.id] = load_state(db, each, each.step).risk_level
+    return levels
 
 
 def clients_sessions(

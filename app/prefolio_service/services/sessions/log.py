@@ -114,6 +114,7 @@ def save_step(db: Db, state: State, before: State | None, new_scenarios: bool) -
             inconsistent=state.inconsistent,
             provisional=state.provisional,
             stage=stage_of(state),
+            risk_level=state.risk_level,
             updated_at=now(),
         )
         # The advisor as of now: the session may have been shared or handed over meanwhile.

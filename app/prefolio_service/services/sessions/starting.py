@@ -8,7 +8,7 @@ from sqlalchemy.orm import class_mapper
 
 from prefolio.elicitation import Event, Kind, on_other_data, terms_for
 from prefolio.errors import InvalidInput
-from prefolio.markets import DEFAULT_MARKET
+from prefolio.markets import BROWSER_MARKET, DEFAULT_MARKET
 from prefolio_service.contract.session import AMENDABLE, NewSession
 from prefolio_service.errors import Forbidden, NotFound
 from prefolio_service.origins import if_trusted
@@ -62,7 +62,9 @@ def start_session(
     if advisor is not None and request.previous is not None:
         earlier = load_state(db, owned_session(db, advisor, request.previous))
         return _start_review(db, settings, advisor, earlier, request)
-    dataset = find_dataset(db, advisor, request.dataset or DEFAULT_MARKET)
+    usual = BROWSER_MARKET if request.preset == "recommended" else DEFAULT_MARKET
+    dataset = find_dataset(db, advisor, request.dataset or usual)
+    request = request.with_preset(dated=bool(dataset.dates))
     record = _record(advisor, dataset, request.label)
     record.return_url = _return_url(settings, request)
     if request.external_id is not None:

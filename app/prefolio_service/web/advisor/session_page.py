@@ -12,17 +12,14 @@ from prefolio_service.contract.sign_offs import MAX_RATIONALE, NewSignOff
 from prefolio_service.errors import NotFound, Stale
 from prefolio_service.http.dependencies import Config, Database
 from prefolio_service.http.links import investor_url
-from prefolio_service.reports.advisor.decisions import points_to_decide
-from prefolio_service.reports.comparison.portfolios import comparison_of, mix_in_words
+from prefolio_service.reports.advisor.decisions import briefing_on
+from prefolio_service.reports.comparison.portfolios import mix_in_words
 from prefolio_service.reports.exports import report_for_signing
 from prefolio_service.reports.result.attitude import attitude_in_words
-from prefolio_service.reports.result.recommendation import recommendation_of
 from prefolio_service.services.advice import signing
-from prefolio_service.services.markets.datasets import history_of
 from prefolio_service.services.operations.solve_lock import solve_lock
 from prefolio_service.services.sessions import actions
-from prefolio_service.services.sessions.attitudes import attitude_change, attitudes_of
-from prefolio_service.services.sessions.derived import consistency_of, has_mix, shown_weights
+from prefolio_service.services.sessions.derived import consistency_of, has_mix
 from prefolio_service.services.sessions.log import append
 from prefolio_service.services.sessions.sign_offs import (
     add_note,
@@ -34,7 +31,7 @@ from prefolio_service.services.sessions.state import State, load_state
 from prefolio_service.services.text_fields import checked_text
 from prefolio_service.store.accounts import Advisor
 from prefolio_service.store.base import new_id
-from prefolio_service.store.database import Db, release
+from prefolio_service.store.database import Db
 from prefolio_service.store.sessions import StoredSession
 from prefolio_service.web.advisor.filing import filing_view
 from prefolio_service.web.advisor.owned import PREFIX, Owned, session_path
@@ -148,22 +145,15 @@ def _session_page(
 
 
 def _decisions(db: Db, state: State) -> dict[str, object]:
-    history, sign_offs = history_of(db, state.dataset), sign_offs_of(db, state.record)
-    comparison = comparison_of(db, state, sign_offs[0] if sign_offs else None)
-    previous = state.record.previous_id and db.get(StoredSession, state.record.previous_id)
-    pair = [state, load_state(db, previous)] if previous else []
-    release(db)
-    change = attitude_change(attitudes_of(pair))
-    # An advisor also sees the mix that is kept from the client, since they may sign it.
-    withheld = shown_weights(state) if state.result and not has_mix(state) else None
+    sign_offs = sign_offs_of(db, state.record)
+    briefing = briefing_on(db, state, sign_offs[0] if sign_offs else None)
     with solve_lock():
-        mix = recommendation_of(state, history, comparison.funds, withheld)
         attitude = attitude_in_words(state) if has_mix(state) else None
     return {
-        "mix": mix,
+        "mix": briefing.mix,
         "attitude": attitude,
-        "comparison": comparison,
-        "points": points_to_decide(state, history, None if withheld else mix, comparison, change),
+        "comparison": briefing.comparison,
+        "points": briefing.points,
         "consistency": consistency_of(state),
         "changed": sum(map(state.count, (Kind.CHANGE, Kind.BACK))),
         "withdrawn": state.count(Kind.WITHDRAW),

@@ -1,12 +1,14 @@
 """The result page, and what the investor can do with their record."""
 
 from typing import Annotated
+from urllib.parse import urlsplit
 
 from fastapi import APIRouter, Query, Request, Response
 
 from prefolio.elicitation import Direction
 from prefolio.errors import InvalidInput
 from prefolio_service.http.dependencies import ClientAddress, Config, Database
+from prefolio_service.origins import if_trusted
 from prefolio_service.reports.common.allocation import round_holdings
 from prefolio_service.reports.result.attitude import tally
 from prefolio_service.reports.result.recommendation import recommendation_of, warnings_for
@@ -36,6 +38,7 @@ router = APIRouter(prefix=PREFIX)
 def result(
     request: Request,
     db: Database,
+    settings: Config,
     record: Linked,
     _advisor: MaybeAdvisor,
     tried: Annotated[Direction | None, Query(alias="try")] = None,
@@ -44,6 +47,9 @@ def result(
     history, funds = history_of(db, state.dataset), funds_of(db, record)
     signed, chosen = signed_view(db, state)
     context = investor_view(request, state) | band_view(state) | signed
+    # The operator may have stopped trusting it since the session began.
+    if return_url := if_trusted(record.return_url, settings.trusted_origins):
+        context["way_back"] = return_url, urlsplit(return_url).hostname
     if is_paper(state.terms):
         context |= working_view(db, state, None)
         weights = shown_weights(state) if state.answers_in_force else {}
