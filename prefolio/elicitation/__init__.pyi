@@ -5,10 +5,8 @@ from .advice.consistency import s_shaped_alternative as s_shaped_alternative
 from .advice.description import CoinToss as CoinToss
 from .advice.description import Description as Description
 from .advice.description import LossTrade as LossTrade
-from .advice.description import RiskEstimate as RiskEstimate
 from .advice.description import RiskLabel as RiskLabel
 from .advice.description import describe as describe
-from .advice.description import risk_estimate as risk_estimate
 from .advice.description import telling_answers as telling_answers
 from .advice.nearby import Direction as Direction
 from .advice.nearby import Nearby as Nearby
@@ -17,6 +15,9 @@ from .advice.worth import Move as Move
 from .advice.worth import weigh_move as weigh_move
 from .advice.worth import yearly_worths as yearly_worths
 from .amounts import default_domain as default_domain
+from .estimate import RiskEstimate as RiskEstimate
+from .estimate import risk_estimate as risk_estimate
+from .human.profiles import fit as fit
 from .literal.splits import split_interval as split_interval
 from .loop import advance as advance
 from .loop import literal_reading as literal_reading
@@ -27,6 +28,9 @@ from .questions import Choice as Choice
 from .questions import Question as Question
 from .questions import statements as statements
 from .schemes import SCHEMES as SCHEMES
+from .solving import analyse as analyse
+from .solving import evaluate as evaluate
+from .solving import solve as solve
 from .state import Answered as Answered
 from .state import Asked as Asked
 from .state import Event as Event

@@ -17,6 +17,7 @@ from .problem import Evaluation as Evaluation
 from .problem import Extra as Extra
 from .problem import Problem as Problem
 from .problem import ReturnsTable as ReturnsTable
+from .profile import Choices as Choices
 from .profile import Profile as Profile
 from .result import Band as Band
 from .result import Result as Result

@@ -31,6 +31,7 @@ from tests.support.sources import stand_in
 ANYONE, ADVISOR, ADMIN, OWNER, SECRET = "anyone", "advisor", "admin", "owner", "secret"
 
 PRICES = {"file": ("prices.csv", "Date,Fund\n2020-01-31,100\n2020-02-29,104\n2020-03-31,99\n")}
+CHOICE = {"low": -0.2, "sure": 0, "high": 0.2, "probability": 0.7, "choice": "sure"}
 SCENARIOS = {"name": "Mine", "assets": EXAMPLE["assets"], "returns": EXAMPLE["returns"]}
 HELD = {"name": "Held", "weights": {"US stocks": 1}}
 PASTED = {"pasted": "Symbol,Market Value\nUS stocks,1000\n"}
@@ -80,6 +81,7 @@ ROUTES = {
     # REST
     f"POST {API}/solve": (ADVISOR, {"json": EXAMPLE}),
     f"POST {API}/evaluate": (ADVISOR, {"json": EXAMPLE | {"weights": {"bills": 1}}}),
+    f"POST {API}/fit": (ADVISOR, {"json": {"choices": [CHOICE]}}),
     f"POST {API}/sensitivity": (ADVISOR, {"json": EXAMPLE | {"resamples": 0}}),
     f"POST {API}/datasets": (ADVISOR, {"json": SCENARIOS}),
     f"POST {API}/datasets/import": (ADVISOR, {"files": PRICES}),

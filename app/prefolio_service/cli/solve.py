@@ -6,7 +6,7 @@ from typing import BinaryIO
 
 import click
 
-from prefolio.engine import analyse, evaluate, solve
+from prefolio.elicitation import analyse, evaluate, solve
 from prefolio.errors import InvalidInput
 from prefolio.problems import Document, Evaluation, Problem, SensitivityRequest, checked, read_json
 

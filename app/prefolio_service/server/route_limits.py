@@ -33,6 +33,7 @@ ROUTE_LIMITS = {
     "POST /api/v1/solve": _SOLVING,
     "POST /api/v1/evaluate": _SOLVING,
     "POST /api/v1/sensitivity": _SOLVING,
+    "POST /api/v1/fit": _EVALUATING,
     "POST /api/v1/datasets": RouteLimit(JSON_BODY, READING_GRACE_SECONDS),
     "POST /api/v1/datasets/import": RouteLimit(UPLOAD_BODY, READING_GRACE_SECONDS),
     "GET /api/v1/datasets/{dataset_id}": _READING,

@@ -9,8 +9,7 @@ from typing import TypeVar
 import numpy as np
 
 from prefolio.elicitation.amounts import ladder
-from prefolio.elicitation.estimate import RiskEstimate as RiskEstimate
-from prefolio.elicitation.estimate import risk_estimate as risk_estimate
+from prefolio.elicitation.estimate import RiskEstimate, risk_estimate
 from prefolio.elicitation.questionnaire import Questionnaire
 from prefolio.elicitation.questions import Answer, in_force
 from prefolio.elicitation.reading import Extremes
