@@ -9,10 +9,15 @@ COPY . .
 RUN uv sync --locked --no-dev --no-editable
 
 FROM python:3.11-slim
+# For Chinese, Japanese, Korean and Hindi in reports.
+RUN apt-get update \
+    && apt-get install --yes --no-install-recommends fonts-wqy-microhei fonts-lohit-deva \
+    && rm -rf /var/lib/apt/lists/*
 RUN useradd --create-home --uid 10001 prefolio && install -d -o prefolio /data
 COPY --from=build /opt/prefolio /opt/prefolio
 ENV PATH=/opt/prefolio/bin:$PATH \
     PREFOLIO_DATABASE_URL=sqlite:////data/prefolio.sqlite3 \
+    PREFOLIO_REPORT_FONTS=/usr/share/fonts/truetype/wqy/wqy-microhei.ttc,/usr/share/fonts/truetype/lohit-devanagari/Lohit-Devanagari.ttf \
     MPLCONFIGDIR=/tmp/matplotlib \
     PYTHONUNBUFFERED=1
 USER 10001

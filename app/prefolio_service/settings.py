@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from ipaddress import ip_network
+from pathlib import Path
 from typing import Annotated, Literal
 
 from platformdirs import user_data_path
@@ -29,6 +30,7 @@ class Settings(BaseSettings):
     heavy_processes: int = Field(default=2, ge=0, le=16)
     trusted_proxies: str = "127.0.0.1,::1"
     trusted_origins: Annotated[tuple[str, ...], NoDecode] = Field(default_factory=tuple)
+    report_fonts: Annotated[tuple[Path, ...], NoDecode] = Field(default_factory=tuple)
     metrics_token: str | None = Field(default=None, min_length=16, repr=False)
     log_format: Literal["text", "json"] = "text"
     log_level: Literal["info", "warning", "error"] = "info"
@@ -62,6 +64,25 @@ class Settings(BaseSettings):
                 )
             origins.append(origin)
         return origins
+
+    @field_validator("report_fonts", mode="before")
+    @classmethod
+    def _fonts(cls, given: str | Iterable[Path]) -> list[Path]:
+        """Read now, so that a font that cannot be used is not first found when signing."""
+        files = (
+            [Path(each.strip()) for each in given.split(",")] if isinstance(given, str) else given
+        )
+        for file in files:
+            # ReportLab takes memory that a worker should not hold unless it must.
+            from reportlab.pdfbase.ttfonts import TTFontFile
+
+            try:
+                TTFontFile(str(file))
+            except Exception as error:
+                raise ValueError(
+                    f"“{file}” is not a font with TrueType outlines that may be embedded ({error})"
+                ) from None
+        return list(files)
 
     @field_validator("log_format", "log_level", mode="before")
     @classmethod

@@ -37,6 +37,7 @@ from prefolio_service.services.idempotency import once
 from prefolio_service.services.markets.funds import funds_of
 from prefolio_service.services.portfolios import storage
 from prefolio_service.services.portfolios.trading_costs import set_trading_cost
+from prefolio_service.services.sessions.derived import risk_level_of
 from prefolio_service.services.sessions.records import copy_of
 from prefolio_service.services.sessions.sign_offs import latest_sign_off
 from prefolio_service.services.sessions.state import State, load_state
@@ -56,9 +57,9 @@ PDF_ROUTE = _file("application/pdf", {"type": "string", "format": "binary"})
 
 
 @router.get("/report.pdf", **PDF_ROUTE)
-def get_report(db: Database, record: Owned) -> Response:
+def get_report(db: Database, settings: Config, record: Owned) -> Response:
     """The report as the session stands, with the label and the sign-off and none of your notes."""
-    export = exports.report_pdf(db, copy_of(db, record, for_investor=False))
+    export = exports.report_pdf(db, settings, copy_of(db, record, for_investor=False))
     return Response(export.content, headers=export.headers)
 
 
@@ -144,6 +145,7 @@ def _ranked(state: State, row: Row, is_target: bool) -> Ranked:
         origin=each.origin,
         weights=each.weights,
         gain_a_year=None if each.gain is None else round(each.gain * state.terms.amount, 2),
+        risk_level=each.risk_level,
         broken_limits=each.broken,
         target=is_target,
         move=move,
@@ -172,6 +174,7 @@ def _document(state: State, evaluated: Evaluated, funds: Mapping[str, Fund]) -> 
         weights=stored.weights,
         amount=stored.amount,
         notes=stored.notes + stored.source_notes,
+        risk_level=risk_level_of(state, evaluated.weights),
         by_investor=stored.by_investor,
         created_at=stored.created_at,
         result=evaluated.result,

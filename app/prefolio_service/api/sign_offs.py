@@ -11,7 +11,7 @@ from prefolio_service.api.session_replies import Owned
 from prefolio_service.contract.paging import Page
 from prefolio_service.contract.sign_offs import NewSignOff, SignOff
 from prefolio_service.errors import NotFound
-from prefolio_service.http.dependencies import Database
+from prefolio_service.http.dependencies import Config, Database
 from prefolio_service.reports import exports
 from prefolio_service.services.advice import signing
 from prefolio_service.services.idempotency import once
@@ -27,16 +27,17 @@ router = APIRouter(
 
 @router.post("", status_code=201)
 def create_sign_off(
-    db: Database, advisor: KeyHolder, record: Owned, key: Once, body: NewSignOff | None = None
+    db: Database,
+    settings: Config,
+    advisor: KeyHolder,
+    record: Owned,
+    key: Once,
+    body: NewSignOff | None = None,
 ) -> SignOff:
     """Sign off the latest step, and store its report. The client can then download it."""
     state, new = load_state(db, record), body or NewSignOff()
-    made = once(
-        db,
-        key,
-        lambda: signing.sign_off(db, advisor, state, new, exports.report_for_signing).id,
-        str,
-    )
+    render = exports.report_for_signing(settings, new.spell_out)
+    made = once(db, key, lambda: signing.sign_off(db, advisor, state, new, render).id, str)
     return _document(db, record, made)
 
 

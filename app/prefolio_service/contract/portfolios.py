@@ -107,6 +107,7 @@ class Portfolio(Document):
     weights: dict[str, float] = Field(description="The assets held, with shares that sum to 1.")
     amount: float | None = Field(description="What it is worth, if it was given in money.")
     notes: list[str] = Field(description="What was left out of an uploaded file, or assumed.")
+    risk_level: int = Field(description="0 for cash, and 100 for a broad stock market.")
     by_investor: bool
     created_at: datetime
     result: Result | None = Field(description="`null` only if it could not be computed.")
@@ -147,6 +148,7 @@ class Ranked(Document):
         description="What it is worth to this client beside the recommendation, in money a year "
         "on the session's amount. Negative if it is worse. `null` on too few answers."
     )
+    risk_level: int = Field(description="0 for cash, and 100 for a broad stock market.")
     broken_limits: list[LimitReport]
     target: bool = Field(description="It is signed off, or else is the final recommendation.")
     move: Move | None

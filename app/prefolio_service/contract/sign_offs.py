@@ -30,6 +30,11 @@ class NewSignOff(Document):
         description="The name to print. The client can download the report, so the session's "
         "private `label` is not used.",
     )
+    spell_out: bool = Field(
+        True,
+        description="A character that the report has no font for is printed as its code point. "
+        "With `false`, nothing is signed, and a 422 names the characters.",
+    )
 
 
 class SignOff(Document):

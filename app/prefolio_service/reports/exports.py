@@ -5,12 +5,13 @@ import io
 import json
 import re
 import unicodedata
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from datetime import datetime
 from urllib.parse import quote
 
 from prefolio.elicitation import Kind, Terms
+from prefolio.errors import InvalidInput
 from prefolio_service.contract.session import AMENDABLE
 from prefolio_service.reports.comparison.portfolios import comparison_of
 from prefolio_service.reports.technical.log import Line, log_lines
@@ -18,6 +19,7 @@ from prefolio_service.services.accounts.firm import Firm, firm_of, logo_of
 from prefolio_service.services.markets.datasets import history_of
 from prefolio_service.services.sessions.records import Copy, changed_terms
 from prefolio_service.services.sessions.sign_offs import SignOff, sign_offs_of, signed_pdf
+from prefolio_service.settings import Settings
 from prefolio_service.store.base import now
 from prefolio_service.store.database import Db, release
 from prefolio_service.store.sign_offs import Note, SignedReport
@@ -35,6 +37,7 @@ _ADVISORS_COLUMNS = ("client", *_COLUMNS, "note", "signed", "rationale")
 # our quotes, so a cell may also start after one of those, or after a line break.
 _FORMULA_START = re.compile(r"(?:^|(?<=[;\t\r\n]))(?=[^\S\t\r\n]*\"*[=+\-@＝＋－＠])")
 _LONGEST_LABEL = 40
+_MAX_LETTERS_NAMED = 12
 _PDF = "application/pdf"
 
 
@@ -53,9 +56,22 @@ class Export:
         return {"Content-Type": self.media_type, "Content-Disposition": f"attachment; {names}"}
 
 
-def report_pdf(db: Db, copy: Copy) -> Export:
+class Unprintable(InvalidInput):
+    """A report would give some `letters` as their code points."""
+
+    def __init__(self, letters: str) -> None:
+        named = " ".join(letters[:_MAX_LETTERS_NAMED]) + " …" * (len(letters) > _MAX_LETTERS_NAMED)
+        super().__init__(
+            f"The report has no font for these characters: {named}. It would print numbers such as "
+            f"[U+{ord(letters[0]):04X}] in their place, and a signed report cannot be changed. Use "
+            "another spelling, or ask your operator to add a font with PREFOLIO_REPORT_FONTS."
+        )
+
+
+def report_pdf(db: Db, settings: Settings, copy: Copy) -> Export:
     """The session as it stands."""
-    return Export(_file_name(copy.label, "report", "pdf"), _PDF, render_report(db, copy))
+    pdf, _ = _render(db, settings, copy, for_signing=False)
+    return Export(_file_name(copy.label, "report", "pdf"), _PDF, pdf)
 
 
 def signed_report_pdf(db: Db, sign_off: SignOff, label: str | None) -> Export:
@@ -64,11 +80,29 @@ def signed_report_pdf(db: Db, sign_off: SignOff, label: str | None) -> Export:
     return Export(name, _PDF, signed_pdf(db, sign_off))
 
 
-def report_for_signing(db: Db, copy: Copy) -> bytes:
-    return render_report(db, copy, for_signing=True)
+def report_for_signing(settings: Settings, spell_out: bool) -> Callable[[Db, Copy], bytes]:
+    """Unless it may `spell_out` what it cannot print, it raises `Unprintable`."""
+
+    def render(db: Db, copy: Copy) -> bytes:
+        pdf, unprintable = _render(db, settings, copy, for_signing=True)
+        if unprintable and not spell_out:
+            raise Unprintable(unprintable)
+        return pdf
+
+    return render
 
 
-def render_report(db: Db, copy: Copy, for_signing: bool = False) -> bytes:
+def name_warning(settings: Settings, name: str) -> str | None:
+    """What signing would say of this name, if the report cannot print it."""
+    if name.isascii():
+        return None
+    from prefolio_service.reports.pdf.scripts import unprintable_in
+
+    letters = unprintable_in(name, settings.report_fonts)
+    return Unprintable(letters).detail if letters else None
+
+
+def _render(db: Db, settings: Settings, copy: Copy, for_signing: bool) -> tuple[bytes, str]:
     """`for_signing` makes it the record of `copy.sign_off`, and not a working copy."""
     # ReportLab and its fonts take memory that a worker should not hold until it needs them.
     from prefolio_service.reports.pdf.report import Contents, write_report
@@ -79,7 +113,8 @@ def render_report(db: Db, copy: Copy, for_signing: bool = False) -> bytes:
     comparison = comparison_of(db, state, copy.sign_off)
     release(db)
     return write_report(
-        Contents(state, history, comparison, copy.label, copy.sign_off, for_signing, firm, logo)
+        Contents(state, history, comparison, copy.label, copy.sign_off, for_signing, firm, logo),
+        settings.report_fonts,
     )
 
 

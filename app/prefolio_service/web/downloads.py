@@ -2,7 +2,7 @@
 
 from fastapi import APIRouter, Response
 
-from prefolio_service.http.dependencies import Database
+from prefolio_service.http.dependencies import Config, Database
 from prefolio_service.reports import exports
 from prefolio_service.services.sessions.records import copy_of
 from prefolio_service.services.sessions.sign_offs import find_sign_off, report_in_force
@@ -12,14 +12,14 @@ router = APIRouter()
 
 
 @router.get("/report.pdf")
-def report(db: Database, visit: Visiting, working: str = "") -> Response:
+def report(db: Database, settings: Config, visit: Visiting, working: str = "") -> Response:
     """The signed report while it is up to date, unless a `working` copy is asked for."""
     copy = copy_of(db, visit.record, visit.by_investor)
     signed = copy.sign_off
     if signed and report_in_force(signed, copy.state) and not working:
         export = exports.signed_report_pdf(db, signed, copy.label)
     else:
-        export = exports.report_pdf(db, copy)
+        export = exports.report_pdf(db, settings, copy)
     return Response(export.content, headers=export.headers)
 
 

@@ -24,10 +24,6 @@ def checked_name(label: str, text: str) -> str:
         raise InvalidInput(f"{label}: give one line of 1 to 200 characters.") from None
 
 
-LAST_STEP = 2**31 - 1
-StepQuery = Annotated[int | None, Query(ge=0, le=LAST_STEP)]
-
-
 def without_override(error: PrefolioError) -> str:
     """On a page, buttons take the place of the sentence that tells API clients what to send."""
     return error.detail.partition(f" Set {error.members.get('override')} to ")[0]

@@ -36,7 +36,8 @@ def band_view(state: State, before: Result | None = None) -> dict[str, object]:
 
 def working_view(db: Db, state: State, before: Result | None) -> dict[str, object]:
     """The context of technical/working.html."""
-    result, as_given, previous = state.result, state.reading.as_given, before and before.band
+    result, as_given = state.result, state.reading.as_given
+    previous = before.band if before else None
     stages = stages_of(db, state) if result and state.answers_in_force else []
     return {
         "paper": paper_step(state, result, previous) if result and as_given else None,

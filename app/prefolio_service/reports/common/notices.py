@@ -17,8 +17,9 @@ BY_JUDGEMENT = "This rests on your advisor’s judgement"
 UNCLEAR = "Your answers do not yet give a clear picture."
 UNPROVEN = "The mix is the best that the search found, and is not proven best."
 NO_TRADES = "No trades are given until there is a mix to act on."
+RISK_SCALE = "A risk level of 0 is cash, and 100 is a broad stock market."
 RANKING = (
-    "Each figure is our best estimate, from the answers, of how much more or less that mix is "
+    "Each sum is our best estimate, from the answers, of how much more or less that mix is "
     "worth each year, once its risk is weighed against its return. It is not a forecast of gains."
 )
 
@@ -29,6 +30,7 @@ class Heading(StrEnum):
     CAPACITY = "What you can afford to lose"
     NEXT = "What to do next"
     BAND = "What gains and losses are worth to you"
+    RISK = "Risk level"
     ANSWERS = "Your answers"
     COMPARED = "Portfolios compared"
 

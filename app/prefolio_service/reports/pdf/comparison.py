@@ -24,11 +24,10 @@ def add_comparison(document: Document, comparison: SideBySide, terms: Terms) -> 
         document.say(comparison.best_model)
     ranked = comparison.rows[0].rank is not None
     ours = comparison.ranking.of("recommendation")
-    head = ("", "Portfolio", f"Against “{ours[0].name}”" if ranked else "")
+    head = ("", "Portfolio", notices.Heading.RISK, f"Against “{ours[0].name}”" if ranked else "")
     rows = [_ranked(document, comparison, row) for row in comparison.rows]
-    document.table(head, rows, (18, None, 125), (2,))
-    if ranked:
-        document.say(notices.RANKING, ink.SMALL)
+    document.table(head, rows, (18, None, 55, 125), (2, 3))
+    document.say(notices.RISK_SCALE + f" {notices.RANKING}" * ranked, ink.SMALL)
     if comparison.ranking.target is None:
         document.say(notices.NO_TRADES, ink.SMALL)
     for row in comparison.held:
@@ -44,6 +43,7 @@ def _ranked(document: Document, comparison: SideBySide, row: Row) -> list[Cell]:
     return [
         str(row.rank or ""),
         [document.text(row.name, ink.STRONG), document.text(remark, ink.LABEL)],
+        str(row.candidate.risk_level),
         row.gain,
     ]
 

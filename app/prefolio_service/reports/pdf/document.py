@@ -2,6 +2,7 @@
 
 import io
 from collections.abc import Sequence
+from pathlib import Path
 from threading import Lock
 from typing import Any
 from xml.sax.saxutils import escape
@@ -23,6 +24,14 @@ from reportlab.platypus import (
 
 from prefolio_service.reports.pdf import typography as ink
 from prefolio_service.reports.pdf.drawings import logo
+from prefolio_service.reports.pdf.scripts import (
+    Lettering,
+    MixedParagraph,
+    Piece,
+    base_level,
+    draw_line,
+    width_of,
+)
 
 _MARGIN, _TOP, _BOTTOM = 54, 78, 56
 WIDTH = A4[0] - 2 * _MARGIN
@@ -36,21 +45,27 @@ _building = Lock()
 
 
 class Document:
-    """`spelled_out` tells whether any character so far had to be given as its code point."""
+    """`font_files` are tried for characters that the report's own fonts lack."""
 
-    def __init__(self) -> None:
+    def __init__(self, font_files: Sequence[Path] = ()) -> None:
         self._story: list[Flowable] = []
-        self.spelled_out = False
+        self.lettering = Lettering(font_files)
 
-    def text(self, words: str, style: ParagraphStyle, bullet: str | None = None) -> Paragraph:
-        printed = ink.spelled_out(words, style.fontName)
-        self.spelled_out |= printed.count("[U+") > words.count("[U+")
+    def text(self, words: str, style: ParagraphStyle, bullet: str | None = None) -> Flowable:
+        """Only the report's own words may have a `bullet`."""
+        font = style.fontName
+        if words.isascii() and words.isprintable():
+            return Paragraph(escape(words), style, bulletText=bullet)
+        pieces = self.lettering.pieces(words, font)
+        printed = "".join(each.text for each in pieces)
         if len(printed) - len(words) > _MAX_GROWTH:
             # A table's row must fit on one page.
             style = ink.varied(style, fontSize=0.65 * style.fontSize, leading=0.6 * style.leading)
-        return Paragraph(escape(printed), style, bulletText=bullet)
+        if all(each.font == font and each.simple and not each.directed for each in pieces):
+            return Paragraph(escape(printed), style, bulletText=bullet)
+        return MixedParagraph(pieces, style)
 
-    def figure(self, number: str, style: ParagraphStyle, width: float) -> Paragraph:
+    def figure(self, number: str, style: ParagraphStyle, width: float) -> Flowable:
         """Set smaller if need be, since a number that is broken over two lines misleads."""
         needed = stringWidth(number, style.fontName, style.fontSize) + 1
         return self.text(
@@ -125,9 +140,12 @@ class Document:
 
     def finish(self, title: str, header: str, footer: str, firm: str, png: bytes | None) -> bytes:
         """`firm` and its logo head each page. Without either, Prefolio's own do."""
+        name = self.lettering.pieces(firm or "Prefolio", ink.SERIF)
 
         def decorate(canvas: Canvas, _template: BaseDocTemplate) -> None:
-            _draw_brand(canvas, firm, png, WIDTH - stringWidth(header, ink.SANS, 7) - 16)
+            _draw_brand(
+                canvas, name, bool(firm), png, WIDTH - stringWidth(header, ink.SANS, 7) - 16
+            )
             _draw_margins(canvas, header, footer)
 
         output = io.BytesIO()
@@ -161,7 +179,9 @@ class _CountingCanvas(Canvas):
         super().save()
 
 
-def _draw_brand(canvas: Canvas, firm: str, png: bytes | None, room: float) -> None:
+def _draw_brand(
+    canvas: Canvas, name: list[Piece], of_firm: bool, png: bytes | None, room: float
+) -> None:
     top, taken = A4[1] - 48, 0.0
     if png:
         image = ImageReader(io.BytesIO(png))
@@ -171,13 +191,12 @@ def _draw_brand(canvas: Canvas, firm: str, png: bytes | None, room: float) -> No
             image, _MARGIN, top + 4 - up * scale / 2, across * scale, up * scale, "auto"
         )
         taken = across * scale + 8
-    elif not firm:
+    elif not of_firm:
         logo(17).drawOn(canvas, _MARGIN, top - 4)
         taken = 23
-    name = ink.spelled_out(firm or "Prefolio", ink.SERIF)
     canvas.setFillColor(ink.INK)
-    canvas.setFont(ink.SERIF, min(12, (room - taken) / stringWidth(name, ink.SERIF, 1)))
-    canvas.drawString(_MARGIN + taken, top, name)
+    size = min(12, (room - taken) / width_of(name))
+    draw_line(canvas, name, base_level(name), _MARGIN + taken, top, size)
 
 
 def _draw_margins(canvas: Canvas, header: str, footer: str) -> None:

@@ -112,6 +112,6 @@ def _block(x: float, y: float, width: float, height: float, colour: Color) -> Re
 
 
 def _words(x: float, y: float, text: str, anchor: str) -> String:
-    words = String(x, y, ink.spelled_out(text, ink.SANS), fontName=ink.SANS, fontSize=_SIZE)
+    words = String(x, y, text, fontName=ink.SANS, fontSize=_SIZE)
     words.setProperties({"fillColor": ink.MUTED, "textAnchor": anchor})
     return words

@@ -63,6 +63,8 @@ def _add_mix(document: Document, mix: Recommendation, terms: Terms, title: str) 
         for each in mix.holdings
     ]
     document.table(("", "Investment", "Share", "Amount"), rows, (12, None, 50, 100), (2, 3))
+    document.say(f"{Heading.RISK} {mix.risk.level}", ink.varied(ink.STRONG, spaceBefore=4))
+    document.say(mix.risk.words, ink.LABEL)
     if mix.hedging:
         document.say(mix.hedging, ink.varied(ink.LABEL, spaceBefore=6))
 

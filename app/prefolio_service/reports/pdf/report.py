@@ -1,6 +1,8 @@
 """The report from its first page to its last. It never prints the advisor's private notes."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
+from pathlib import Path
 
 from reportlab.platypus import Flowable, Spacer
 
@@ -57,8 +59,9 @@ class Contents:
         return report_in_force(self.sign_off, self.state)
 
 
-def write_report(contents: Contents) -> bytes:
-    document, state, signed = Document(), contents.state, contents.signed
+def write_report(contents: Contents, font_files: Sequence[Path]) -> tuple[bytes, str]:
+    """The PDF, and the characters in it that had to be given as their code points."""
+    document, state, signed = Document(font_files), contents.state, contents.signed
     title, mix = _mix(contents)
     _add_opening(document, state, contents.label)
     _add_sign_off(document, contents)
@@ -79,7 +82,8 @@ def write_report(contents: Contents) -> bytes:
         kind = "Signed" if contents.for_signing else "Working copy"
     header = " · ".join(filter(None, (kind, _TITLE, day(now()))))
     footer = f"Reference {state.record.id}-{state.step} · Prefolio {__version__}"
-    return document.finish(_TITLE, header, footer, contents.firm.name, contents.logo)
+    pdf = document.finish(_TITLE, header, footer, contents.firm.name, contents.logo)
+    return pdf, "".join(document.lettering.unprintable)
 
 
 def _mix(contents: Contents) -> tuple[str, Recommendation | None]:
@@ -185,7 +189,7 @@ def _add_closing(document: Document, state: State, firm: Firm) -> None:
         method.append(notices.UNPROVEN)
     document.say(" ".join(method), ink.SMALL)
     document.say(" ".join([f"Market data: {state.dataset.name}.", *state.dataset.notes]), ink.SMALL)
-    if document.spelled_out:
+    if document.lettering.unprintable:
         document.say(
             "Characters that this report cannot print are given by their Unicode numbers, in "
             "square brackets. The session’s pages show them in full.",

@@ -1,7 +1,8 @@
 """The report's fonts, colours and text styles."""
 
-import unicodedata
+from functools import cache
 from importlib.metadata import distribution
+from pathlib import Path
 from typing import Any
 
 from reportlab.lib.colors import Color, HexColor
@@ -25,32 +26,22 @@ SERIES = [
 ]
 
 
-def _load(name: str) -> frozenset[int]:
-    """Registers a font that Matplotlib ships, and gives the characters that it has."""
-    path = distribution("matplotlib").locate_file(f"matplotlib/mpl-data/fonts/ttf/{name}.ttf")
-    font = TTFont(name, str(path))
+# By font, the characters that it has and that ReportLab can embed.
+LETTERS: dict[str, frozenset[int]] = {}
+
+
+@cache
+def load_font(path: Path, name: str = "") -> str:
+    """Registers a TrueType font, and gives the name that it then goes by."""
+    font = TTFont(name := name or str(path), str(path))
     registerFont(font)
-    return frozenset(font.face.charToGlyph)
+    LETTERS[name] = frozenset(code for code in font.face.charToGlyph if code <= 0xFFFF)
+    return name
 
 
-_LETTERS = {name: _load(name) for name in (SANS, BOLD, SERIF, ITALIC)}
-
-
-def spelled_out(text: str, font: str) -> str:
-    """`text` with each character that would be lost or garbled given as its code point."""
-    return "".join(
-        letter if _prints(letter, font) else f"[U+{ord(letter):04X}]"
-        for letter in unicodedata.normalize("NFC", text)
-    )
-
-
-def _prints(letter: str, font: str) -> bool:
-    if letter in "\n\t":
-        return True
-    # The font has Hebrew and Arabic letters, but they would be set from left to right.
-    backwards = unicodedata.bidirectional(letter) in ("R", "AL")
-    invisible = unicodedata.category(letter).startswith("C")
-    return ord(letter) in _LETTERS[font] and ord(letter) <= 0xFFFF and not (backwards or invisible)
+for _name in (SANS, BOLD, SERIF, ITALIC):
+    _file = distribution("matplotlib").locate_file(f"matplotlib/mpl-data/fonts/ttf/{_name}.ttf")
+    load_font(Path(str(_file)), _name)
 
 
 def _style(font: str, size: float, leading: float, colour: Color, **more: Any) -> ParagraphStyle:

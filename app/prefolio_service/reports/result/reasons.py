@@ -10,9 +10,9 @@ from prefolio.elicitation import (
     ABOUT_AS_GOOD,
     Answer,
     Nearby,
+    RiskEstimate,
     RiskLabel,
     Terms,
-    risk_estimate,
     telling_answers,
 )
 from prefolio.errors import PrefolioError
@@ -46,19 +46,21 @@ class Reasons:
     doubt: str | None
 
 
-def reasons_for(state: State, history: History, weights: Mapping[str, float]) -> Reasons:
+def reasons_for(
+    state: State, history: History, weights: Mapping[str, float], estimate: RiskEstimate | None
+) -> Reasons:
     telling = telling_answers(state.questionnaire, state.answers_in_force)
     return Reasons(
-        _lead(state),
+        _lead(state, estimate),
         [_answer(each, state.terms) for each in telling],
         _leeway(state, history, weights),
         _doubt(state),
     )
 
 
-def _lead(state: State) -> str:
+def _lead(state: State, estimate: RiskEstimate | None) -> str:
     words = "The mix follows from your answers."
-    if estimate := risk_estimate(state.questionnaire, state.answers_in_force):
+    if estimate:
         words = f"Going by your answers, you are {_LABELS[estimate.label]}."
     binding = [
         each for each in (state.result.limits if state.result else ()) if each.status == "binding"

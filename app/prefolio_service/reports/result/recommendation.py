@@ -15,7 +15,8 @@ from prefolio_service.reports.common.panels import FigureTable
 from prefolio_service.reports.result.plan import needed_soon, shortfall
 from prefolio_service.reports.result.prospects import AheadAndPast, capacity_in_words, prospects_of
 from prefolio_service.reports.result.reasons import Reasons, reasons_for
-from prefolio_service.services.sessions.derived import has_mix, shown_weights
+from prefolio_service.reports.result.risk import RiskScale
+from prefolio_service.services.sessions.derived import has_mix, risk_level_of, shown_weights
 from prefolio_service.services.sessions.rates import outdated_rates
 from prefolio_service.services.sessions.state import State
 
@@ -31,6 +32,7 @@ class Recommendation:
     holdings: list[Holding]
     kinds: dict[str, str]
     hedging: str | None
+    risk: RiskScale
     reasons: Reasons | None
     prospects: AheadAndPast
     shortfall: str | None
@@ -59,12 +61,16 @@ def recommendation_of(
     mix = {asset: given.get(asset, 0.0) for asset in history.assets}
     prospects = prospects_of(state, history, mix)
     kinds = {each.name: each.description for each in history.details if each.description}
+    exact = state.result.weights if state.result and weights is None else None
+    level = state.risk_level_of(exact) if exact else risk_level_of(state, mix)
+    person = state.risk_estimate() if has_mix(state) else None
     return Recommendation(
         weights=mix,
         holdings=round_holdings(named(mix, state.terms), state.terms.amount),
         kinds=what_to_buy(kinds | _fund_lines(funds), state.terms),
         hedging=hedging_in_words(state.terms, history),
-        reasons=reasons_for(state, history, mix) if weights is None else None,
+        risk=RiskScale(level, person),
+        reasons=reasons_for(state, history, mix, person) if weights is None else None,
         prospects=prospects,
         shortfall=shortfall(prospects.projection),
         capacity=capacity_in_words(state, prospects),

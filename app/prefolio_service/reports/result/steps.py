@@ -7,6 +7,7 @@ from prefolio.markets import History
 from prefolio_service.reports.common.allocation import share_in_words
 from prefolio_service.reports.common.formats import chance
 from prefolio_service.reports.common.hedging import named
+from prefolio_service.reports.common.notices import Heading
 from prefolio_service.reports.common.panels import FigureTable
 from prefolio_service.reports.result.prospects import AheadAndPast, prospects_of
 from prefolio_service.reports.result.recommendation import Recommendation
@@ -27,6 +28,7 @@ def step_table(
         for name, pair in named(pairs, state.terms).items()
         if any(pair)
     ]
+    rows.append([Heading.RISK, str(ours.risk.level), str(state.risk_level_of(weights))])
     before = _figures(ours.prospects, state)
     after = _figures(prospects_of(state, history, weights), state)
     rows += [[name, figure, after[name]] for name, figure in before.items()]

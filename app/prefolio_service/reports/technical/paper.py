@@ -72,7 +72,7 @@ def paper_step(state: State, result: Result, previous: Band | None) -> PaperStep
     ]
     last = max((each.answer.step for each in constraints), default=None)
     newest = [each for each in constraints if each.answer.step == last]
-    band = result.band and _band_chart(result.band, previous, newest)
+    band = _band_chart(result.band, previous, newest) if result.band else None
     psi = _psi_chart(newest, band.x) if band and newest else None
     return PaperStep(constraints, newest, band, psi, _worst_case_chart(result))
 

@@ -12,6 +12,7 @@ from prefolio_service.contract.portfolios import Advice, Origin
 from prefolio_service.services.portfolios.models import missing_assets, models_for
 from prefolio_service.services.portfolios.storage import portfolios_of
 from prefolio_service.services.portfolios.trading_costs import trading_cost_of
+from prefolio_service.services.sessions.derived import risk_level_of
 from prefolio_service.services.sessions.state import State
 from prefolio_service.store.database import Db
 from prefolio_service.store.portfolios import StoredPortfolio
@@ -31,6 +32,7 @@ class Candidate:
     name: str
     weights: dict[str, float]
     limits: list[LimitReport]
+    risk_level: int
     id: str | None = None
     stored: StoredPortfolio | None = None
     gain: float | None = None
@@ -103,7 +105,7 @@ def ranking_of(
 
 def _candidate(state: State, origin: Origin, name: str, weights: Weights) -> Candidate:
     full = {asset: weights.get(asset, 0.0) for asset in state.scenarios.assets}
-    return Candidate(origin, name, full, state.limit_reports(full))
+    return Candidate(origin, name, full, state.limit_reports(full), risk_level_of(state, full))
 
 
 def _place_of(candidates: list[Candidate], signed: Candidate) -> int:

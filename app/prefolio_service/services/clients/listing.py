@@ -46,6 +46,7 @@ class Mix:
     signed_at: datetime | None = None
     # Of a portfolio that was signed off in place of the recommendation.
     name: str | None = None
+    risk_level: int | None = None
 
 
 @dataclass(frozen=True)

@@ -58,7 +58,8 @@ def attitudes_of(states: Sequence[State]) -> list[Reading]:
     for _, state in sorted(rounds.items(), reverse=True):
         given = [each for each in state.answers if each.choice != "skip"]
         with solve_lock():
-            estimate = risk_estimate(replace(state.questionnaire, error_model="human"), given)
+            fallible = replace(state.questionnaire, error_model="human")
+            estimate = risk_estimate(fallible, given, state.unlimited_risk_level)
         if estimate is not None:
             at = state.log[max(each.step for each in given)].at
             readings.append(Reading(state.record.id, at, estimate))

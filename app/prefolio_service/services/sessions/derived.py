@@ -104,11 +104,21 @@ def open_interval(state: State) -> tuple[float, float] | None:
     return split_interval(state.questionnaire, state.answers_in_force, pending.split)
 
 
+def risk_level_of(state: State, weights: Mapping[str, float]) -> int:
+    """The session's own mix has one level, whether or not it is rounded."""
+    held = {asset: weights.get(asset, 0.0) for asset in state.scenarios.assets}
+    if state.result is not None and held == shown_weights(state):
+        held = state.result.weights
+    return state.risk_level_of(held)
+
+
 def description_of(state: State) -> Description | None:
     if state.result is None or not state.answers_in_force:
         return None
     try:
-        return describe(state.questionnaire, state.answers, state.aside_indices)
+        return describe(
+            state.questionnaire, state.answers, state.aside_indices, state.unlimited_risk_level
+        )
     except PrefolioError:
         _log.exception("No description for session %s", state.record.id)
         return None

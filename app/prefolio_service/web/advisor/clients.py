@@ -28,7 +28,7 @@ from prefolio_service.services.clients.records import (
     update_client,
 )
 from prefolio_service.services.sessions.attitudes import attitude_change, attitudes_of
-from prefolio_service.services.sessions.derived import shown_weights
+from prefolio_service.services.sessions.derived import risk_level_of, shown_weights
 from prefolio_service.services.sessions.listing import clients_sessions
 from prefolio_service.services.sessions.state import load_state
 from prefolio_service.store.base import now
@@ -122,12 +122,18 @@ def _shared(number: int, pages: int) -> dict[str, object]:
 
 def _as_shown(db: Db, mix: Mix | None) -> Mix | None:
     """A recommendation is rounded as on its session's page. What was signed stays as signed."""
-    if mix is None or not mix.exact:
-        return mix
-    if mix.terms.all_limits:
-        return replace(mix, weights=shown_weights(load_state(db, mix.record, mix.step)))
-    # With no limit to keep, the rounding needs no scenarios.
-    return replace(mix, weights=displayed_shares(mix.weights, parts=100))
+    if mix is None:
+        return None
+    level, weights = mix.record.risk_level, mix.weights
+    own_and_latest = mix.name is None and mix.step == mix.record.step
+    if level is None or not own_and_latest or (mix.exact and mix.terms.all_limits):
+        state = load_state(db, mix.record, mix.step)
+        weights = shown_weights(state) if mix.exact else weights
+        level = risk_level_of(state, weights)
+    elif mix.exact:
+        # With a stored level and no limit to keep, no scenarios are needed.
+        weights = displayed_shares(weights, parts=100)
+    return replace(mix, weights=weights, risk_level=round(level))
 
 
 def _client_page(

@@ -14,7 +14,7 @@ from prefolio_service.http.dependencies import Config, Database
 from prefolio_service.http.links import investor_url
 from prefolio_service.reports.advisor.decisions import briefing_on
 from prefolio_service.reports.comparison.portfolios import mix_in_words
-from prefolio_service.reports.exports import report_for_signing
+from prefolio_service.reports.exports import Unprintable, name_warning, report_for_signing
 from prefolio_service.reports.result.attitude import attitude_in_words
 from prefolio_service.services.advice import signing
 from prefolio_service.services.operations.solve_lock import solve_lock
@@ -29,6 +29,7 @@ from prefolio_service.services.sessions.sign_offs import (
 )
 from prefolio_service.services.sessions.state import State, load_state
 from prefolio_service.services.text_fields import checked_text
+from prefolio_service.settings import Settings
 from prefolio_service.store.accounts import Advisor
 from prefolio_service.store.base import new_id
 from prefolio_service.store.database import Db
@@ -48,15 +49,21 @@ _LongText = Annotated[str, Form()]
 
 @router.get("")
 def session_page(
-    request: Request, db: Database, advisor: SignedIn, record: Owned, step: StepQuery = None
+    request: Request,
+    db: Database,
+    settings: Config,
+    advisor: SignedIn,
+    record: Owned,
+    step: StepQuery = None,
 ) -> Response:
-    return _session_page(request, db, advisor, record, step)
+    return _session_page(request, db, settings, advisor, record, step)
 
 
 @router.post("/notes")
 def post_note(
     request: Request,
     db: Database,
+    settings: Config,
     advisor: SignedIn,
     record: Owned,
     step: _Step,
@@ -70,7 +77,7 @@ def post_note(
         add_note(db, advisor, load_state(db, record, step), text)
     except InvalidInput as error:
         entered = {"text": text, "note_error": error.detail}
-        return _session_page(request, db, advisor, record, None, entered, error.status)
+        return _session_page(request, db, settings, advisor, record, None, entered, error.status)
     return see_other(f"{session_path(record)}#notes")
 
 
@@ -78,6 +85,7 @@ def post_note(
 def sign(
     request: Request,
     db: Database,
+    settings: Config,
     advisor: SignedIn,
     record: Owned,
     step: _Step,
@@ -86,6 +94,7 @@ def sign(
     prepared_for: Text = "",
     text: _LongText = "",
     form_id: Text = "",
+    spell_out: Text = "",
 ) -> Response:
     """`step` is the one that the advisor was looking at, and `text` a private note."""
     state = load_state(db, record)
@@ -102,11 +111,17 @@ def sign(
             if prepared_for.strip()
             else None,
         )
-        signing.sign_off(db, advisor, state, new, report_for_signing, text, form_id)
+        render = report_for_signing(settings, bool(spell_out))
+        signing.sign_off(db, advisor, state, new, render, text, form_id)
     except (InvalidInput, NotFound, Stale) as error:
         entered = {"portfolio": portfolio, "rationale": rationale, "prepared_for": prepared_for}
         entered |= {"text": text, "signing_error": error.detail}
-        return _session_page(request, db, advisor, record, None, entered, error.status)
+        if isinstance(error, Unprintable):
+            entered |= {
+                "signing_error": "Nothing was signed, since the report cannot print all of it.",
+                "unprintable": error.detail,
+            }
+        return _session_page(request, db, settings, advisor, record, None, entered, error.status)
     return see_other(f"{session_path(record)}#sign-off")
 
 
@@ -119,6 +134,7 @@ def recompute(db: Database, settings: Config, record: Owned) -> Response:
 def _session_page(
     request: Request,
     db: Db,
+    settings: Settings,
     advisor: Advisor,
     record: StoredSession,
     step: int | None,
@@ -128,6 +144,7 @@ def _session_page(
     """Decisions are about the `latest` step. Only the technical part replays another."""
     latest = load_state(db, record)
     notes = notes_on(db, record)
+    typed = {"prepared_for": record.label or "", **(entered or {})}
     context = {
         **technical_view(db, latest, step, session_path(record)),
         **filing_view(db, advisor, latest),
@@ -138,7 +155,8 @@ def _session_page(
         "replaying": step is not None,
         "notes": [each for each in notes if each.text],
         "authors": authors_of(db, notes),
-        "entered": {"prepared_for": record.label or "", **(entered or {})},
+        "entered": typed,
+        "unprintable": typed.get("unprintable") or name_warning(settings, typed["prepared_for"]),
         **_decisions(db, latest),
     }
     return page(request, "advisor/session.html", context, status)
