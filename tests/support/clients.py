@@ -2,6 +2,7 @@
 
 import pytest
 from fastapi.testclient import TestClient
+from starlette.routing import Mount, Route
 
 from prefolio_service.server.application import create_app
 from prefolio_service.services.accounts.advisors import ensure_advisor
@@ -10,6 +11,8 @@ from prefolio_service.services.accounts.logins import open_login
 from prefolio_service.settings import Settings
 from prefolio_service.store.database import open_db
 from prefolio_service.web.auth import LOGIN_COOKIE
+
+_SHARED_ROUTES = []
 
 
 def credentials(db, email, admin=False):
@@ -32,9 +35,19 @@ def configure(app, **changes):
     app.state.settings = Settings(**(app.state.settings.model_dump() | changes))
 
 
+def new_app(settings, pool=None):
+    """Shares the routes, which hold no state, and which FastAPI takes long to prepare."""
+    application = create_app(settings, pool)
+    routes = application.router.routes
+    own = [route for route in routes if isinstance(route, Route | Mount)]
+    _SHARED_ROUTES[:] = _SHARED_ROUTES or [route for route in routes if route not in own]
+    routes[:] = own + _SHARED_ROUTES
+    return application
+
+
 @pytest.fixture
 def app(database_url):
-    application = create_app(Settings(database_url=database_url))
+    application = new_app(Settings(database_url=database_url))
     with TestClient(application):
         yield application
 
