@@ -264,8 +264,10 @@ def outcome(response):
 
 
 def stored(db):
+    """As the database holds it, since decoding all the JSON for every route is slow."""
     db.rollback()
-    return {table.name: db.execute(select(table)).all() for table in metadata.sorted_tables}
+    row, run = "t::text" if db.bind.name == "postgresql" else "*", db.connection().exec_driver_sql
+    return {name: run(f"SELECT {row} FROM {name} t").all() for name in metadata.tables}
 
 
 def investor_with(app, token):
