@@ -128,9 +128,9 @@ def add_practice(client):
     client.put(f"{path}/trading-cost", json={"trading_cost": 0.005}).raise_for_status()
     signed = rest.ok(client.post(f"{path}/sign-offs", json={"rationale": "It suits the plan."}))
     post(client, f"{rest.link(session)}/sign-offs/{signed['id']}/acknowledge")
-    rest.answer(
-        client, rest.ok(client.post(f"{rest.API}/sessions", json={"previous": session["id"]}))
-    )
+    body = {"previous": session["id"], "external_id": "C-19"}
+    later = client.post(f"{rest.API}/sessions", json=body, headers={"Idempotency-Key": "review"})
+    rest.answer(client, rest.ok(later))
 
 
 def add_failed_session(server, client, key, dataset):
@@ -152,6 +152,7 @@ def stored_documents(client):
     documents = read_back(client)
     for document in documents.values():
         document.pop("projection", None)
+        document.pop("risk_level", None)
         if result := document.get("result"):
             del result["certainty_equivalent"], result["notes"]
     return documents

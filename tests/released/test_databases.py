@@ -126,6 +126,8 @@ def test_it_opens_whole(fixture, backend, empty_database_url, tmp_path):
         documents = read_back(client)
         for path, document in said["documents"].items():
             assert holds(documents[path], document), path
+        for row in ok(client.get(f"{API}/sessions"))["items"]:
+            assert row["state"] == documents[f"{API}/sessions/{row['id']}"]["state"]
         assert client.post("/advisor/login", data=said["account"]).url.path == "/advisor"
         check_pages(client, rows)
         check_answering(client, rows)

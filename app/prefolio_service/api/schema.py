@@ -21,15 +21,19 @@ ERROR_REPLY = {
 def mend(schema: Schema) -> None:
     components = schema["components"]["schemas"]
     components[ProblemDetails.__name__] = ProblemDetails.model_json_schema()
-    bodies = [
-        each.get("requestBody") for path in schema["paths"].values() for each in path.values()
-    ]
-    waiting, seen = set(_references(bodies)), set()
+    operations = [each for path in schema["paths"].values() for each in path.values()]
+    for operation in operations:
+        content = operation["responses"].get("200", {}).get("content", {})
+        if pdf := content.get("application/pdf"):
+            # The only type that openapi-python-client takes for a file.
+            content["application/octet-stream"] = pdf
+    waiting, seen = set(_references([each.get("requestBody") for each in operations])), set()
     while waiting:
         seen.add(name := waiting.pop())
         waiting |= set(_references(components[name])) - seen
         for field in components[name].get("properties", {}).values():
             _leave_default_to_server(field)
+            _mark_file(field.get("items", field))
 
 
 def _leave_default_to_server(field: Schema) -> None:
@@ -41,6 +45,12 @@ def _leave_default_to_server(field: Schema) -> None:
         field["x-default"] = default = field.pop("default")
         words = f"{field.get('description', '')} Default: `{json.dumps(default)}`."
         field["description"] = words.strip()
+
+
+def _mark_file(field: Schema) -> None:
+    """In OpenAPI 3.0's way too, without which generators send an upload as text."""
+    if "contentMediaType" in field:
+        field["format"] = "binary"
 
 
 def _references(part: object) -> Iterator[str]:

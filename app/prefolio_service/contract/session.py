@@ -21,7 +21,9 @@ AssetChoices = Annotated[
 
 class NewSession(RequestedTerms):
     model_config = ConfigDict(
-        json_schema_extra={"examples": [{"label": "Client 17", "amount": 50000, "currency": "EUR"}]}
+        json_schema_extra={
+            "examples": [{"preset": "recommended", "external_id": "C-17", "amount": 50000}]
+        }
     )
 
     dataset: Name | None = Field(

@@ -54,7 +54,7 @@ def path_of(route, session):
     return route.split()[1].format(session_id=session["id"], token=session["url"].split("/")[-1])
 
 
-def test_the_allowances_and_the_routes_agree():
+def test_the_limits_and_the_routes_agree():
     assert ROUTE_LIMITS.keys() <= {f"{method} {template}" for method, template, _ in route_table()}
     for route in iter_route_contexts([*api.routes, *pages.routes]):
         body = route.body_field and route.body_field.field_info
@@ -69,6 +69,12 @@ def test_no_large_body_is_read_for_a_stranger(app):
         path = path_of(route, {"id": "0", "url": "unknown"})
         status = {"api": 401, "advisor": 303, "s": 404}[path.split("/")[1]]
         assert call(app, path, JSON | {"Authorization": "Bearer no"}, [b"["]) == (status, 0), route
+
+
+def test_a_put_is_admitted_as_a_post_is(owner, nobody):
+    path, body = f"{API}/sessions/0/answers/1", b" " * (SMALL_BODY + 1)
+    statuses = [each.put(path, content=body, headers=JSON).status_code for each in (nobody, owner)]
+    assert statuses == [401, 413]
 
 
 def test_each_limit_holds_whether_or_not_the_length_is_declared(app, owner):

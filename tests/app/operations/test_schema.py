@@ -25,6 +25,9 @@ CONFIGURATION = """
 [dictionaries]
 sessions.values = ["{session}"]
 spare_sessions.values = ["{spare}"]
+ending_sessions.values = ["{ending}"]
+clients.values = ["{client}"]
+spare_clients.values = ["{spare_client}"]
 portfolios.values = ["{portfolio}"]
 models.values = ["{model}"]
 sign_offs.values = ["{sign_off}"]
@@ -35,6 +38,7 @@ questions.values = [1, 2, 3]
 [parameters]
 "path.session_id" = {{ dictionary = "sessions", probability = 0.9 }}
 "path.portfolio_id" = {{ dictionary = "portfolios", probability = 0.9 }}
+"path.client_id" = {{ dictionary = "clients", probability = 0.9 }}
 "path.model_id" = {{ dictionary = "models", probability = 0.9 }}
 "path.sign_off" = {{ dictionary = "sign_offs", probability = 0.9 }}
 "path.dataset_id" = {{ dictionary = "datasets", probability = 0.8 }}
@@ -45,6 +49,15 @@ questions.values = [1, 2, 3]
 [[operations]]
 include-name = "DELETE /api/v1/sessions/{{session_id}}"
 parameters = {{ "path.session_id" = {{ dictionary = "spare_sessions", probability = 0.9 }} }}
+
+[[operations]]
+include-name = "DELETE /api/v1/clients/{{client_id}}"
+parameters = {{ "path.client_id" = {{ dictionary = "spare_clients", probability = 0.9 }} }}
+
+# These would close the questions that the other routes answer, or make every later solve slow.
+[[operations]]
+include-path-regex = "/(back|finish|shape|capacity|profile)$"
+parameters = {{ "path.session_id" = {{ dictionary = "ending_sessions", probability = 0.9 }} }}
 
 [[operations]]
 include-path-regex = "/(funds|models)"
@@ -62,6 +75,9 @@ def seed_objects(client):
     return {
         "session": session["id"],
         "spare": start(client)["id"],
+        "ending": answer_several(client, start(client), 6)["id"],
+        "client": session["client"],
+        "spare_client": start(client)["client"],
         "portfolio": portfolio["id"],
         "model": model["id"],
         "sign_off": ok(signed)["id"],
@@ -117,5 +133,6 @@ def test_no_server_error_and_no_response_outside_the_schema(sqlite_url, tmp_path
         assert "Traceback" not in server.output()
     operations = {(method.upper(), path) for path in paths for method in paths[path]}
     unreached = {each for each in operations if after.get(each, 0) == before.get(each, 0)}
-    # Random bytes are never a table of prices.
-    assert unreached <= {("POST", f"{API}/datasets/import")}
+    # Random bytes are never a table of prices or of positions.
+    uploads = ("datasets/import", "sessions/{session_id}/holdings")
+    assert unreached <= {("POST", f"{API}/{path}") for path in uploads}

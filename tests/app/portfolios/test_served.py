@@ -82,9 +82,10 @@ def test_the_example_client_runs_on_the_standard_library(server):
     assert done.returncode == 0, done.stderr
     (listed,) = ok(client.get(f"{API}/sessions"))["items"]
     session = ok(client.get(f"{API}/sessions/{listed['id']}"))
+    mix = ok(client.get(f"{API}/sessions/{listed['id']}/explanation"))["mix"]
 
-    assert listed["finished"]
-    assert f"{session['result']['weights'][STOCKS]:.0%}  {STOCKS}" in done.stdout
+    assert (listed["state"], session["settings"]["preset"]) == ("complete", "recommended")
+    assert f"{mix['weights'][STOCKS]:.0%}  {STOCKS}" in done.stdout
     assert f"target is {session['projection']['chance_of_target']:.0%}" in done.stdout
     assert "so the advice is: move" in done.stdout
     assert run("wrong").stderr.startswith("401: ")

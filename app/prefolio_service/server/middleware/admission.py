@@ -55,7 +55,7 @@ class AdmissionMiddleware:
             allowed = [*routes, "HEAD"] if "GET" in routes else routes
             raise HTTPException(405, headers={"Allow": ", ".join(sorted(allowed))})
         limit = ROUTE_LIMITS.get(f"{method} {routes.get(method)}", RouteLimit())
-        if limit == RouteLimit() and (method != "POST" or not routes):
+        if limit == RouteLimit() and (method not in ("POST", "PUT") or not routes):
             return await self.app(scope, request.receive, send)
         area = scope["path"].split("/")[1]
         if area == "api" or limit != RouteLimit():
