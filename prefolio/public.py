@@ -5,16 +5,13 @@ from prefolio.elicitation.questions import Answer, Question
 from prefolio.elicitation.terms import Terms
 from prefolio.engine.decisions.deciding import decide
 from prefolio.errors import InvalidInput, PrefolioError, SolverFailure, TooLarge
+from prefolio.experiments.backtest_report import BacktestReport
+from prefolio.experiments.simulation_report import SimulationReport
 from prefolio.importing.holdings import Holdings
-from prefolio.interface import (
-    evaluate,
-    fit,
-    project,
-    read_history,
-    read_holdings,
-    sensitivity,
-    solve,
-)
+from prefolio.interface.experiments import backtest, simulate
+from prefolio.interface.markets import project, risk_level
+from prefolio.interface.portfolios import evaluate, fit, sensitivity, solve
+from prefolio.interface.reading import read_history, read_holdings
 from prefolio.markets.assumptions import Outlook
 from prefolio.markets.bundled import bundled_market, bundled_markets
 from prefolio.markets.history import History
@@ -30,6 +27,7 @@ from prefolio.problems.sensitivity import Sensitivity, SensitivityRequest
 
 __all__ = [
     "Answer",
+    "BacktestReport",
     "CertaintyEquivalent",
     "Comparison",
     "Decision",
@@ -51,10 +49,12 @@ __all__ = [
     "Scenarios",
     "Sensitivity",
     "SensitivityRequest",
+    "SimulationReport",
     "SolverFailure",
     "Terms",
     "TooLarge",
     "Utility",
+    "backtest",
     "build_scenarios",
     "bundled_market",
     "bundled_markets",
@@ -64,6 +64,8 @@ __all__ = [
     "project",
     "read_history",
     "read_holdings",
+    "risk_level",
     "sensitivity",
+    "simulate",
     "solve",
 ]

@@ -1,6 +1,6 @@
 """The engine's three calculations, for Problems that may describe the investor by their choices."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple, TypeVar
 
 import numpy as np
@@ -17,7 +17,7 @@ from prefolio.preferences.grids import fitted_domain
 from prefolio.preferences.shapes import UtilityClass
 from prefolio.problems.nominal import Mixture
 from prefolio.problems.problem import Problem
-from prefolio.problems.profile import Choices
+from prefolio.problems.profile import Choices, StatedChoice
 from prefolio.problems.result import Result
 from prefolio.problems.sensitivity import Sensitivity, SensitivityRequest
 
@@ -32,6 +32,11 @@ Request = TypeVar("Request", bound=Problem)
 class _Drawing(NamedTuple):
     anchors: tuple[float, float] | None
     notes: list[str]
+    provisional: bool = False
+
+    def marked(self, result: Result) -> Result:
+        notes = self.notes + result.notes
+        return result.model_copy(update={"notes": notes, "provisional": self.provisional})
 
 
 def solve(problem: Problem, *, time_limit: float = 30.0) -> Result:
@@ -41,15 +46,13 @@ def solve(problem: Problem, *, time_limit: float = 30.0) -> Result:
     result = solving.solve(
         problem, anchors=drawing.anchors, time_limit=time_limit, prove_regret=prove
     )
-    result.notes[:0] = drawing.notes
-    return result
+    return drawing.marked(result)
 
 
 def evaluate(problem: Problem, weights: Mapping[str, float], *, time_limit: float = 30.0) -> Result:
     problem, drawing = _with_set_drawn(problem)
     result = solving.evaluate(problem, weights, anchors=drawing.anchors, time_limit=time_limit)
-    result.notes[:0] = drawing.notes
-    return result
+    return drawing.marked(result)
 
 
 def analyse(request: SensitivityRequest, *, time_limit: float = 30.0) -> Sensitivity:
@@ -72,14 +75,13 @@ def _with_set_drawn(problem: Request) -> tuple[Request, _Drawing]:
     tables = [returns, *([problem.second_payoff.returns] if problem.second_payoff else [])]
     needed = [float(end(each)) for each in tables for end in (np.min, np.max)]
     needed += [*(utility.domain or ()), *(utility.grid or ())]
-    notes, kept = [], problem.preferences
-    if problem.profile is not None:
-        choices = problem.profile.choices
-        notes += ["The choices look careless, so do not act on this."] * problem.profile.doubtful
-    else:
-        span, choices = mixtures[0].candidates[0].t, mixtures[0].choices
+    choices = problem.profile.choices if problem.profile else mixtures[0].choices
+    doubts = _doubts(choices, doubtful=bool(problem.profile and problem.profile.doubtful))
+    notes, kept = [*doubts], problem.preferences
+    if problem.profile is None:
+        span = mixtures[0].candidates[0].t
         if utility.unbounded or span[0] <= min(needed) <= max(needed) <= span[-1]:
-            return problem, _Drawing(None, [])
+            return problem, _Drawing(None, notes, bool(doubts))
         kept = [each for each in kept if each is not mixtures[0]]
         notes.append("The mixture did not span this market, and was drawn again from its choices.")
     if utility.unbounded or utility.reference:
@@ -100,15 +102,24 @@ def _with_set_drawn(problem: Request) -> tuple[Request, _Drawing]:
         "utility": utility.model_copy(update={"domain": list(domain), "lipschitz": lipschitz}),
     }
     notes += _cautions(stated, problem.criterion, usual[1] - usual[0] > _FAR_BEYOND * np.ptp(ends))
-    return problem.model_copy(update=drawn), _Drawing(ends, notes)
+    return problem.model_copy(update=drawn), _Drawing(ends, notes, bool(doubts))
+
+
+def _doubts(choices: Sequence[StatedChoice], doubtful: bool) -> list[str]:
+    """Why a result is provisional, if it is."""
+    if doubtful:
+        return ["This is provisional: the choices look careless, so do not act on it."]
+    if (count := sum(each.choice != "skip" for each in choices)) < MIN_ANSWERS:
+        return [
+            f"This is provisional: it rests on {count} of the {MIN_ANSWERS} or more choices that a "
+            "profile needs."
+        ]
+    return []
 
 
 def _cautions(stated: Choices, criterion: str, beyond: bool) -> list[str]:
-    count = sum(each.choice != "skip" for each in stated.choices)
     low, high = offered_range(stated.choices)
     cautions = {
-        f"This is provisional: it rests on {count} of the {MIN_ANSWERS} or more choices that a "
-        "profile needs.": count < MIN_ANSWERS,
         f"The choices were about returns from {low:+.2%} to {high:+.2%}, and this market reaches "
         "far beyond them. There the utilities rest on the prior.": beyond,
         "Maximin follows the boldest of the likely utilities. `regret` suits a profile "

@@ -109,6 +109,12 @@ class InterviewState:
     failure: str | None = None
     include: tuple[Extra, ...] = ("band", "certainty_equivalent")
 
+    def __post_init__(self) -> None:
+        # A result outlasts steps that leave it as it is, and earlier releases stored none of this.
+        if self.result is not None and self.result.provisional != self.provisional:
+            marked = self.result.model_copy(update={"provisional": self.provisional})
+            object.__setattr__(self, "result", marked)
+
     @property
     def reading(self) -> Reading:
         return self.terms.reading

@@ -1,8 +1,9 @@
 """The plot of a backtest: what each method's investor had, and what each method lost."""
 
-from pathlib import Path
+from os import PathLike
 
 import numpy as np
+from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, NullFormatter, StrMethodFormatter
 
 from prefolio.experiments.plotting import save, titled_figure
@@ -17,8 +18,8 @@ _STYLES = {
 }
 
 
-def plot_backtest(title: str, result: Backtest, path: Path) -> None:
-    figure = titled_figure(title)
+def plot_backtest(title: str, result: Backtest, path: str | PathLike[str] | None) -> Figure:
+    figure = titled_figure(title, shown=path is None)
     wealth, loss = figure.subplots(1, 2, width_ratios=(3, 2))
     aversions = result.risk_aversions
     middle, places = len(aversions) // 2, np.arange(len(aversions))
@@ -41,4 +42,4 @@ def plot_backtest(title: str, result: Backtest, path: Path) -> None:
         panel.set_axisbelow(True)
         panel.spines[["top", "right"]].set_visible(False)
     figure.legend(loc="outside lower center", ncols=len(_STYLES), frameon=False)
-    save(figure, path)
+    return save(figure, path)

@@ -1,9 +1,10 @@
 """The plot of loss and band width against the number of questions."""
 
 from collections.abc import Mapping
-from pathlib import Path
+from os import PathLike
 
 import numpy as np
+from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator, StrMethodFormatter, SymmetricalLogLocator
 
 from prefolio.experiments.plotting import save, titled_figure
@@ -20,8 +21,10 @@ _STYLES = {
 }
 
 
-def plot_summaries(title: str, summaries: Mapping[str, Summary], path: Path) -> None:
-    figure = titled_figure(title)
+def plot_summaries(
+    title: str, summaries: Mapping[str, Summary], path: str | PathLike[str] | None
+) -> Figure:
+    figure = titled_figure(title, shown=path is None)
     loss, width = figure.subplots(1, 2, sharex=True)
     for method, summary in summaries.items():
         colour, line = _STYLES[method]
@@ -40,4 +43,4 @@ def plot_summaries(title: str, summaries: Mapping[str, Summary], path: Path) -> 
         panel.grid(alpha=0.25)
         panel.spines[["top", "right"]].set_visible(False)
     figure.legend(loc="outside lower center", ncols=len(summaries), frameon=False)
-    save(figure, path)
+    return save(figure, path)

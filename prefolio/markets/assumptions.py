@@ -3,12 +3,17 @@
 Rates are yearly decimals.
 """
 
-from typing import Annotated
+from collections.abc import Mapping
+from datetime import date
+from typing import TYPE_CHECKING, Annotated
 
 from pydantic import Field
 
+from prefolio.errors import InvalidInput
 from prefolio.markets.assets import AssetKind, Day
-from prefolio.problems.base import Document, Input, Name
+from prefolio.problems.base import Document, Input, Name, checked
+from prefolio.problems.keywords import Fields
+from prefolio.problems.python_values import plain
 from prefolio.problems.sizes import MAX_ASSETS
 
 Rate = Annotated[float, Field(ge=-0.5, le=1)]
@@ -16,7 +21,28 @@ Fee = Annotated[float, Field(ge=0, le=0.2)]
 
 
 class Outlook(Input):
-    """Forward-looking scenarios from a dated history. What is left out is estimated."""
+    """Forward-looking scenarios from a dated history. What is left out is estimated.
+
+    Parameters
+    ----------
+    cash
+        The name of the asset that is cash.
+    cash_rate, long_run_cash_rate, inflation
+        What cash earns now, where that drifts to in a plan, and how fast prices rise. Like every
+        rate here, they are yearly decimals.
+    expected, fees, yields
+        By asset: the mean return before fees, what holding it costs, and today's yield.
+    kinds
+        By asset: "stocks", "bonds", "cash" or "other".
+    hedged
+        Whether the assets are hedged to the currency whose `cash_rate` is given.
+    dated
+        When these figures were set.
+
+    Examples
+    --------
+    >>> outlook = prefolio.Outlook(cash_rate=0.04, fees={"US stocks": 0.002})
+    """
 
     cash: Name | None = Field(None, description="The asset that is cash. Recognised if left out.")
     cash_rate: Rate | None = Field(None, description="What cash earns. The latest if left out.")
@@ -44,6 +70,42 @@ class Outlook(Input):
         "`cash_rate` is required, and it, `inflation` and `expected` are that currency's.",
     )
     dated: Day | None = Field(None, description="When the firm set these figures.")
+
+    if TYPE_CHECKING:
+
+        def __init__(
+            self,
+            *,
+            cash: str | None = ...,
+            cash_rate: float | None = ...,
+            inflation: float | None = ...,
+            expected: Mapping[str, float] = ...,
+            fees: Mapping[str, float] = ...,
+            kinds: Mapping[str, AssetKind] = ...,
+            yields: Mapping[str, float] = ...,
+            long_run_cash_rate: float | None = ...,
+            hedged: bool = ...,
+            dated: date | str | None = ...,
+        ) -> None: ...
+
+
+OutlookLike = Outlook | Fields | bool | None
+
+
+class _Asked(Document):
+    """So that a fault is placed within `outlook`."""
+
+    outlook: Outlook
+
+
+def outlook_of(given: OutlookLike) -> Outlook | None:
+    """True is an outlook with every figure estimated, and False is none."""
+    given = plain(given)
+    if given is None or isinstance(given, bool):
+        return Outlook() if given else None
+    if not isinstance(given, Outlook | Mapping):
+        raise InvalidInput("outlook: must be True, False, an Outlook or a dict of its fields.")
+    return given if isinstance(given, Outlook) else checked(_Asked, {"outlook": given}).outlook
 
 
 class Assumptions(Document):

@@ -53,17 +53,49 @@ _MARKETS = {
 
 
 def bundled_markets() -> dict[str, History]:
-    """By id, in the order of their release."""
+    """The histories that come with Prefolio, by id, in the order of their release.
+
+    Examples
+    --------
+    >>> list(prefolio.bundled_markets())
+    ['us-stocks-bonds-bills', 'us-industries', 'us-stocks-treasuries']
+    """
     return {market_id: bundled_market(market_id) for market_id in _MARKETS}
 
 
-@cache
 def bundled_market(market_id: str) -> History:
-    """One of `bundled_markets`."""
+    """A history of monthly returns that comes with Prefolio.
+
+    Parameters
+    ----------
+    market_id
+        A key of `bundled_markets()`.
+
+    Examples
+    --------
+    >>> prefolio.bundled_market("us-stocks-treasuries").assets[0]
+    'US stocks'
+    """
     if market_id not in _MARKETS:
         raise InvalidInput(
             f"No bundled market is called “{market_id}”. Use one of {', '.join(_MARKETS)}."
         )
+    return _read(market_id)
+
+
+def as_history(market: str | History) -> History:
+    if isinstance(market, str):
+        return bundled_market(market)
+    if not isinstance(market, History):
+        raise InvalidInput(
+            f"market: a {type(market).__name__} will not do. Give a bundled market's id, or a "
+            "History, which `read_history` makes from a file or a DataFrame."
+        )
+    return market
+
+
+@cache
+def _read(market_id: str) -> History:
     header, *rows = _table(market_id)
     dates = tuple(date.fromisoformat(row[0]) for row in rows)
     table = np.array([row[1:] for row in rows], dtype=np.float64)

@@ -4,16 +4,19 @@ from dataclasses import dataclass
 from datetime import date
 from typing import Literal
 
+import numpy as np
+
 from prefolio.markets.assets import Asset
 from prefolio.numerics.arrays import Floats
+from prefolio.problems.display import Display, Displayed, Rows, counted
 
 Frequency = Literal["daily", "weekly", "monthly", "quarterly", "yearly"]
 
 _PERIODS_A_YEAR = {"weekly": 365.25 / 7, "monthly": 12.0, "quarterly": 4.0, "yearly": 1.0}
 
 
-@dataclass(frozen=True, eq=False)
-class History:
+@dataclass(frozen=True, eq=False, repr=False)
+class History(Displayed):
     """Simple returns as decimals, shape (periods, assets), oldest first.
 
     Each date lies in the period that its row ends. Without dates and frequency the rows are plain
@@ -56,3 +59,21 @@ class History:
             return _PERIODS_A_YEAR[self.frequency]
         days = (self.dates[-1] - self.dates[0]).days
         return (len(self.dates) - 1) * 365.25 / days if days else 252.0
+
+    def _display(self) -> Display:
+        rows = counted(len(self.returns), f"{self.frequency} return" if self.dates else "scenario")
+        dates = f", {self.dates[0]} to {self.dates[-1]}" if self.dates else ""
+        table = returns_by_asset(self.assets, self.returns, self.probabilities)
+        return Display(f"{self.name}: {rows}{dates}", tables=[table], notes=self.notes)
+
+
+def returns_by_asset(assets: tuple[str, ...], returns: Floats, chances: Floats | None) -> Rows:
+    """A table to display. Its figures are for one row of `returns`, and not for a year."""
+    means = np.average(returns, axis=0, weights=chances)
+    spreads = np.sqrt(np.average((returns - means) ** 2, axis=0, weights=chances))
+    figures = zip(assets, means, spreads, np.min(returns, 0), np.max(returns, 0), strict=True)
+    rows = [
+        [name, f"{mean:+z.2%}", f"{spread:.2%}", f"{worst:+z.1%}", f"{best:+.1%}"]
+        for name, mean, spread, worst, best in figures
+    ]
+    return [["Asset", "Mean", "Standard deviation", "Worst", "Best"], *rows]

@@ -1,8 +1,12 @@
 """A plan of saving or spending, and the document that says where it may lead."""
 
+from typing import TYPE_CHECKING
+
 from pydantic import Field
 
 from prefolio.problems.base import Document, Input
+from prefolio.problems.display import Display, Displayed, RangeChart, counted
+from prefolio.problems.keywords import Fields
 from prefolio.problems.numbers import Number
 
 MAX_YEARS = 50
@@ -18,7 +22,24 @@ class Phase(Input):
 
 
 class Plan(Phase):
-    """Sums are in today's money."""
+    """Years of saving or spending. Sums are in today's money.
+
+    Parameters
+    ----------
+    years
+        A whole number, up to 50.
+    monthly
+        Added at each month's end. It is negative to withdraw.
+    target
+        The wealth to have after `years`.
+    then
+        A second phase, with its own `years` and `monthly`.
+
+    Examples
+    --------
+    >>> prefolio.Plan(years=20, monthly=500, then={"years": 25, "monthly": -1500}).total_years
+    45
+    """
 
     target: Number | None = Field(None, gt=0, description="The wealth to have after `years`.")
     then: Phase | None = Field(
@@ -26,6 +47,17 @@ class Plan(Phase):
         description="A second phase, such as spending after saving.",
         exclude_if=lambda then: then is None,
     )
+
+    if TYPE_CHECKING:
+
+        def __init__(
+            self,
+            *,
+            years: int,
+            monthly: float = ...,
+            target: float | None = ...,
+            then: Phase | Fields | None = ...,
+        ) -> None: ...
 
     @property
     def phases(self) -> tuple[Phase, ...]:
@@ -36,7 +68,7 @@ class Plan(Phase):
         return sum(phase.years for phase in self.phases)
 
 
-class Projection(Document):
+class Projection(Displayed, Document):
     """Wealth in today's money, for a mix that is rebalanced each year."""
 
     years: list[int] = Field(description="0, 1, ... up to the end of the plan's last phase.")
@@ -61,3 +93,26 @@ class Projection(Document):
         description="The least monthly sum of the second phase with which 9 paths in 10 do not run "
         "out. `null` if the plan's own is enough, or the first phase runs out too often.",
     )
+
+    def _display(self) -> Display:
+        figures = (
+            ("Chance of the target", self.chance_of_target, ".0%"),
+            ("Chance of running out", self.chance_of_running_out, ".0%"),
+            ("Deepest fall, 1 in 10", self.deepest_fall, ".0%"),
+            ("A monthly sum that is likely to do", self.likely_monthly, ",.0f"),
+            ("The same in the second phase", self.likely_then_monthly, ",.0f"),
+        )
+        last = self.years[-1]
+        sums = zip(self.years, self.paid_in, self.low, self.median, self.high, strict=True)
+        rows = [
+            [str(year), *(f"{each:,.0f}" for each in row)]
+            for year, *row in sums
+            if year == last or year % (5 if last > 10 else 1) == 0
+        ]
+        caption = "Wealth by year: the median, and where 8 paths in 10 lie"
+        return Display(
+            f"Projection over {counted(last, 'year')}, in today's money",
+            facts=[(name, format(each, spec)) for name, each, spec in figures if each is not None],
+            tables=[[["Year", "Paid in", "Low, 1 in 10", "Median", "High, 1 in 10"], *rows]],
+            chart=RangeChart(caption, self.years, self.low, self.high, self.median, "d", ",.0f"),
+        )

@@ -1,28 +1,29 @@
 """Scenarios for a horizon: every window of that length in a history, or an outlook."""
 
 import math
-from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
-from typing import Any
 
 import numpy as np
 
 from prefolio.errors import InvalidInput
-from prefolio.markets.assumptions import Assumptions, Outlook
-from prefolio.markets.history import History
+from prefolio.markets.assumptions import Assumptions, Outlook, OutlookLike, outlook_of
+from prefolio.markets.history import History, returns_by_asset
 from prefolio.markets.outlook import assumptions_for, outlook_returns
 from prefolio.numerics.arrays import Floats
+from prefolio.problems.display import Display, Displayed, counted
 
 # Numerical: more would slow every solve, and overlap almost wholly.
 MAX_WINDOWS = 3000
 
 
-@dataclass(frozen=True, eq=False)
-class Scenarios:
+@dataclass(frozen=True, eq=False, repr=False)
+class Scenarios(Displayed):
     """`returns` has shape (scenarios, assets).
 
-    `ends` dates the last period of each of history's windows. An outlook has `assumptions` instead.
+    `ends` dates the last period of each of history's windows. Those that look ahead have instead
+    the `outlook` as it was asked for, and its `assumptions` in full. `horizon_months` is how long
+    each scenario lasts, and is None only in Scenarios made by hand.
     """
 
     assets: tuple[str, ...]
@@ -30,23 +31,51 @@ class Scenarios:
     probabilities: Floats
     ends: tuple[date, ...] | None = None
     assumptions: Assumptions | None = None
+    horizon_months: int | None = None
+    outlook: Outlook | None = None
+
+    def _display(self) -> Display:
+        title = counted(len(self.returns), "scenario")
+        if self.horizon_months:
+            title += f" of {counted(self.horizon_months, 'month')}"
+        if self.assumptions:
+            title += f", looking ahead from {self.assumptions.as_of}"
+        elif self.ends:
+            title += f": history's windows that end from {self.ends[0]} to {self.ends[-1]}"
+        table = returns_by_asset(self.assets, self.returns, self.probabilities)
+        notes = self.assumptions.notes if self.assumptions else ()
+        return Display(title, tables=[table], notes=notes)
 
 
 def build_scenarios(
-    history: History, horizon_months: int = 12, outlook: Outlook | Mapping[str, Any] | None = None
+    history: History, horizon_months: int = 12, outlook: OutlookLike = None
 ) -> Scenarios:
     """Each asset's return over the horizon, so a portfolio is bought and held.
 
-    Without an `outlook` they are history's overlapping windows. With one, they look ahead.
+    Parameters
+    ----------
+    history
+        Without dates, its rows are taken to be returns over the horizon already.
+    horizon_months
+        How long the money is invested. The Scenarios remember it.
+    outlook
+        True looks ahead, and so does an `Outlook` or a dict with your own figures. Otherwise the
+        scenarios are history's overlapping windows.
+
+    Examples
+    --------
+    >>> history = prefolio.bundled_market("us-stocks-treasuries")
+    >>> prefolio.build_scenarios(history, 36, outlook=True).horizon_months
+    36
     """
     if not horizon_months >= 1:
         raise InvalidInput("horizon_months: must be at least 1.")
-    if outlook is None:
-        return _windows(history, horizon_months)
-    assumptions = assumptions_for(history, Outlook(**dict(outlook)))
+    if (asked := outlook_of(outlook)) is None:
+        return replace(_windows(history, horizon_months), horizon_months=horizon_months)
+    assumptions = assumptions_for(history, asked)
     returns = outlook_returns(history, assumptions, horizon_months)
     equal = np.full(len(returns), 1 / len(returns))
-    return Scenarios(history.assets, returns, equal, assumptions=assumptions)
+    return Scenarios(history.assets, returns, equal, None, assumptions, horizon_months, asked)
 
 
 def _windows(history: History, horizon_months: int) -> Scenarios:

@@ -1,8 +1,17 @@
 """What every JSON document has in common."""
 
+import inspect
 from typing import Annotated, Any, TypeVar, get_args
 
-from pydantic import AfterValidator, BaseModel, ConfigDict, StringConstraints, ValidationError
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    ConfigDict,
+    GetJsonSchemaHandler,
+    StringConstraints,
+    ValidationError,
+)
+from pydantic_core import CoreSchema
 
 from prefolio.problems.faults import invalid_input
 from prefolio.problems.python_values import plain
@@ -20,6 +29,7 @@ class Input(Document):
     """A document that callers write.
 
     Made in Python, it also takes arrays and tuples, needs no `kind`, and raises `InvalidInput`.
+    Type checkers would know only the checked types, so each public one declares an `__init__`.
     """
 
     def __init__(self, /, **fields: Any) -> None:
@@ -32,6 +42,23 @@ class Input(Document):
 
     # Otherwise pydantic would send JSON through this method too, and lose the places of faults.
     __init__.__pydantic_base_init__ = True  # type: ignore[attr-defined]
+
+    @classmethod
+    def __pydantic_init_subclass__(cls, **options: Any) -> None:
+        if "kind" in cls.model_fields:
+            signature = inspect.signature(cls)
+            others = [each for each in signature.parameters.values() if each.name != "kind"]
+            cls.__signature__ = signature.replace(parameters=others)
+
+    @classmethod
+    def __get_pydantic_json_schema__(
+        cls, core: CoreSchema, handler: GetJsonSchemaHandler, /
+    ) -> dict[str, Any]:
+        """A docstring's parameters and examples are for Python, and stay out of the schema."""
+        schema = handler(core)
+        if "description" in (own := handler.resolve_ref_schema(schema)):
+            own["description"] = own["description"].partition("\n\nParameters\n")[0]
+        return schema
 
     @classmethod
     def _named(cls, fields: dict[str, Any]) -> dict[str, Any]:

@@ -9,6 +9,7 @@ from prefolio.problems import sizes
 from prefolio.problems.band import Band
 from prefolio.problems.base import Document, Input, Name
 from prefolio.problems.bounds import Range
+from prefolio.problems.display import Display, Displayed
 from prefolio.problems.faults import fault
 from prefolio.problems.numbers import Pair, Share, check_probabilities
 from prefolio.problems.problem import Probabilities, Utility
@@ -44,7 +45,7 @@ class DecisionRequest(Input):
         return self
 
 
-class Decision(Document):
+class Decision(Displayed, Document):
     """A decision, and what it is worth under the utilities that fit the preferences."""
 
     x: dict[str, float] = Field(description="Each variable's value, in the order of `bounds`.")
@@ -67,14 +68,11 @@ class Decision(Document):
     )
     notes: list[str] = Field(description="What else to know about this decision, in words.")
 
-    def __repr__(self) -> str:
+    def _display(self) -> Display:
         rows = [(name, f"{value:.6g}") for name, value in self.x.items()]
         rows.append(("Mean payoff", f"{self.mean:.6g}"))
         if worth := self.certainty_equivalent:
             rows.append(("Worth a sure", f"{worth.low:.4g} to {worth.high:.4g}"))
         rows.append(("Worst-case expected utility", f"{self.value:.6g}"))
-        width = max(len(name) for name, _ in rows)
-        lines = (f"  {name:<{width}}  {text}" for name, text in rows)
-        return "\n".join([f"Decision ({self.status})", *lines, *self.notes])
-
-    __str__ = __repr__
+        chart = self.band.chart("payoff", ".4g") if self.band else None
+        return Display(f"Decision ({self.status})", facts=rows, chart=chart, notes=self.notes)

@@ -1,12 +1,13 @@
 """Limits on the portfolio, and how a Result reports on them."""
 
-from collections.abc import Sequence
-from typing import Annotated, Self
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING, Annotated, Self
 
 from pydantic import Field, model_validator
 
 from prefolio.problems.base import Document, Input, Name
 from prefolio.problems.faults import fault
+from prefolio.problems.keywords import Fields
 from prefolio.problems.numbers import Number, Share
 from prefolio.problems.sizes import MAX_ASSETS, MAX_GROUPS
 from prefolio.problems.weights import unknown_asset
@@ -34,7 +35,21 @@ class Group(Shares):
 
 
 class Limits(Input):
-    """What the portfolio may hold, and how much it may lose."""
+    """What the portfolio may hold, and how much it may lose.
+
+    Parameters
+    ----------
+    assets
+        By name, a dict with the `min` or `max` share, from 0 to 1.
+    groups
+        Dicts with a `name`, its `assets`, and their `min` or `max` share together.
+    capacity_for_loss
+        A cap on the mean loss in the worst 5% of scenarios. 0.2 is 20%.
+
+    Examples
+    --------
+    >>> limits = prefolio.Limits(assets={"US stocks": {"max": 0.6}}, capacity_for_loss=0.2)
+    """
 
     assets: Annotated[dict[Name, Shares], Field(max_length=MAX_ASSETS)] = Field(
         {}, description="Limits on single assets, by name."
@@ -43,6 +58,16 @@ class Limits(Input):
     capacity_for_loss: Number | None = Field(
         None, description="A cap on the mean loss in the worst 5% of scenarios. 0.2 is 20%."
     )
+
+    if TYPE_CHECKING:
+
+        def __init__(
+            self,
+            *,
+            assets: Mapping[str, Shares | Fields] = ...,
+            groups: Sequence[Group | Fields] = ...,
+            capacity_for_loss: float | None = ...,
+        ) -> None: ...
 
     @model_validator(mode="after")
     def _check(self) -> Self:

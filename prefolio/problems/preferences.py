@@ -1,6 +1,7 @@
 """The preferences of a Problem that are stated outright. `stated()` gives the engine's form."""
 
-from typing import Annotated, Any, Literal, Self
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
 
@@ -8,6 +9,7 @@ from prefolio.preferences import statements
 from prefolio.problems.base import Input
 from prefolio.problems.discretising import is_distribution, lottery_of, psi_of
 from prefolio.problems.faults import fault
+from prefolio.problems.keywords import Distribution, Fields, Vector
 from prefolio.problems.numbers import (
     Number,
     Numbers,
@@ -23,12 +25,29 @@ Outcomes = dict[str, list[float] | float]
 
 
 class Lottery(Input):
-    """A gamble over returns. One outcome makes it a sure amount."""
+    """A gamble over returns. One outcome makes it a sure amount.
+
+    Parameters
+    ----------
+    outcomes
+        The possible returns, or a sample of them. 0.05 is 5%.
+    probabilities
+        One for each outcome. They are equal if left out.
+
+    Examples
+    --------
+    >>> prefolio.Lottery(outcomes=[-0.2, 0.2], probabilities=[0.3, 0.7]).outcomes
+    [-0.2, 0.2]
+    """
 
     outcomes: Numbers = Field(description="The possible returns, or a sample of them.")
     probabilities: Annotated[list[Share], Field(max_length=MAX_OUTCOMES)] | None = Field(
         None, description="One for each outcome, summing to 1. Equal if left out."
     )
+
+    if TYPE_CHECKING:
+
+        def __init__(self, *, outcomes: Vector, probabilities: Vector | None = ...) -> None: ...
 
     @model_validator(mode="before")
     @classmethod
@@ -46,8 +65,26 @@ class Lottery(Input):
         return statements.Lottery(tuple(self.outcomes), chances)
 
 
+LotteryLike = Lottery | Fields | Distribution
+
+
 class Comparison(Input):
-    """E u(rejected) - E u(preferred) <= tolerance."""
+    """E u(rejected) - E u(preferred) <= tolerance.
+
+    Parameters
+    ----------
+    preferred, rejected
+        Each is a `Lottery`, a dict of its fields, or a SciPy distribution.
+    tolerance
+        In units of utility. A negative one demands a margin of preference.
+
+    Examples
+    --------
+    >>> no_gamble = prefolio.Comparison(
+    ...     preferred={"outcomes": [0.0]},
+    ...     rejected={"outcomes": [-0.2, 0.2], "probabilities": [0.3, 0.7]},
+    ... )
+    """
 
     kind: Literal["comparison"]
     preferred: Lottery
@@ -56,18 +93,19 @@ class Comparison(Input):
         0.0, description="In units of utility. A negative one demands a margin of preference."
     )
 
+    if TYPE_CHECKING:
+
+        def __init__(
+            self, *, preferred: LotteryLike, rejected: LotteryLike, tolerance: float = ...
+        ) -> None: ...
+
     @classmethod
     def of(cls, comparison: statements.LotteryComparison) -> Self:
         preferred, rejected = (
             Lottery(outcomes=list(lottery.outcomes), probabilities=list(lottery.probabilities))
             for lottery in (comparison.preferred, comparison.rejected)
         )
-        return cls(
-            kind="comparison",
-            preferred=preferred,
-            rejected=rejected,
-            tolerance=comparison.tolerance,
-        )
+        return cls(preferred=preferred, rejected=rejected, tolerance=comparison.tolerance)
 
     def outcomes(self) -> Outcomes:
         return {
@@ -82,12 +120,28 @@ class Comparison(Input):
 
 
 class CertaintyEquivalent(Input):
-    """The lottery is worth a sure return between `low` and `high`."""
+    """The lottery is worth a sure return between `low` and `high`.
+
+    Parameters
+    ----------
+    lottery
+        A `Lottery`, a dict of its fields, or a SciPy distribution.
+    low, high
+        Returns, where 0.05 is 5%.
+
+    Examples
+    --------
+    >>> toss = prefolio.CertaintyEquivalent(lottery={"outcomes": [-0.1, 0.3]}, low=0.02, high=0.05)
+    """
 
     kind: Literal["certainty_equivalent"]
     lottery: Lottery
     low: Number
     high: Number
+
+    if TYPE_CHECKING:
+
+        def __init__(self, *, lottery: LotteryLike, low: float, high: float) -> None: ...
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -145,15 +199,43 @@ class Psi(Input):
 
 
 class Moment(Psi):
-    """The integral of psi du is at most `bound`."""
+    """The integral of psi du is at most `bound`.
+
+    Parameters
+    ----------
+    t
+        Ascending returns. Outside them psi is 0.
+    psi
+        Its values, or a function of one return.
+    interpolation
+        With "step", `psi[i]` holds from `t[i]` to `t[i + 1]`, and with "linear" at `t[i]`. A
+        function needs none.
+    bound
+        The paper's c.
+
+    Examples
+    --------
+    >>> prefolio.Moment(t=[-0.25, 0.25], psi=lambda t: 0.75 if t > 0 else -0.25, bound=0).psi
+    [-0.25, 0.75]
+    """
 
     kind: Literal["moment"]
     bound: Number
 
+    if TYPE_CHECKING:
+
+        def __init__(
+            self,
+            *,
+            interpolation: Literal["step", "linear"] = ...,
+            t: Vector,
+            psi: Vector | Callable[[float], float],
+            bound: float,
+        ) -> None: ...
+
     @classmethod
     def of(cls, moment: statements.Moment) -> Self:
         return cls(
-            kind="moment",
             interpolation=moment.interpolation,
             t=list(moment.t),
             psi=list(moment.psi),

@@ -1,7 +1,7 @@
 """The Problem that `/solve` takes, and the Evaluation that `/evaluate` takes."""
 
 from collections.abc import Sequence
-from typing import Annotated, Any, Literal, Self
+from typing import TYPE_CHECKING, Annotated, Any, Literal, Self, TypedDict, Unpack
 
 from pydantic import ConfigDict, Field, model_validator
 
@@ -9,12 +9,20 @@ from prefolio.preferences.shapes import SHAPES, Shape
 from prefolio.problems import sizes
 from prefolio.problems.base import Input, Name
 from prefolio.problems.faults import fault
+from prefolio.problems.keywords import BuiltScenarios, Fields, Matrix, Mix, Names, Vector
 from prefolio.problems.limits import Limits
 from prefolio.problems.nominal import Ball, GivenUtility, Mixture, Pointwise, TestFunctions
 from prefolio.problems.numbers import NonNegative, Number, Pair, Share, check_probabilities
 from prefolio.problems.preferences import CertaintyEquivalent, Comparison, Moment
 from prefolio.problems.profile import Profile
-from prefolio.problems.python_values import by_asset, column_names, in_order_of, is_frame, plain
+from prefolio.problems.python_values import (
+    by_asset,
+    column_names,
+    in_order_of,
+    is_frame,
+    plain,
+    with_scenarios_unpacked,
+)
 from prefolio.problems.weights import Weights, weights_fault
 
 Preference = Annotated[
@@ -44,7 +52,26 @@ EXAMPLE: dict[str, Any] = {
 
 
 class Utility(Input):
-    """What is assumed of the utility u before any preference is stated."""
+    """What is assumed of the utility u before any preference is stated.
+
+    Parameters
+    ----------
+    shape, reference
+        "concave", "prudent", "increasing", or "s_shaped", which turns at `reference`.
+    domain
+        (a, b), with u(a) = 0 and u(b) = 1. It is fitted to the data if left out.
+    lipschitz
+        The steepest slope allowed.
+    grid, precision
+        Points to add to the grid, or the `error_bound` to add points for.
+    unbounded
+        Lets returns fall outside `domain`.
+
+    Examples
+    --------
+    >>> prefolio.Utility(shape="s_shaped", domain=(-0.5, 0.5), lipschitz=5).domain
+    [-0.5, 0.5]
+    """
 
     shape: Shape = Field(
         "concave",
@@ -71,6 +98,20 @@ class Utility(Input):
         description="Lets returns fall outside `domain`, where u is taken to be flat. Utilities "
         "then have u(0) = 0 and u(b) - u(a) = 1. Needs `domain` and `lipschitz`.",
     )
+
+    if TYPE_CHECKING:
+
+        def __init__(
+            self,
+            *,
+            shape: Shape = ...,
+            domain: Vector | None = ...,
+            lipschitz: float | None = ...,
+            reference: float = ...,
+            grid: Vector | None = ...,
+            precision: float | None = ...,
+            unbounded: bool = ...,
+        ) -> None: ...
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -115,6 +156,7 @@ class ReturnsTable(Input):
 
     @classmethod
     def _named(cls, fields: dict[str, Any]) -> dict[str, Any]:
+        fields = with_scenarios_unpacked(fields)
         if is_frame(fields.get("returns")) and fields.get("assets") is None:
             fields["assets"] = column_names(fields["returns"])
         assets = plain(fields.get("assets"))
@@ -136,8 +178,60 @@ class ReturnsTable(Input):
         return self
 
 
+class ProblemKeywords(TypedDict, total=False):
+    assets: Names | None
+    returns: Matrix | BuiltScenarios
+    probabilities: Vector | None
+    utility: Utility | Fields
+    preferences: Sequence[Preference | Fields]
+    profile: Profile | Fields | None
+    limits: Limits | Fields | None
+    second_payoff: SecondPayoff | Fields | None
+    criterion: Criterion
+    benchmark: Mix | None
+    method: Method
+    certify: bool
+    on_conflict: Literal["reject", "drop"]
+    include: Sequence[Extra]
+    trial_utility: GivenUtility | Fields | None
+    within: float | None
+
+
 class Problem(ReturnsTable):
-    """Scenarios of returns, and what is known of the investor's utility."""
+    """Scenarios of returns, and what is known of the investor's utility.
+
+    Parameters
+    ----------
+    returns
+        Shape (scenarios, assets), where 0.05 is 5%: an array, a DataFrame or `Scenarios`.
+    assets, probabilities
+        The columns' names, unless `returns` has them, and the rows' chances, unless they are equal.
+    utility
+        A `Utility`. It is concave if left out.
+    preferences, profile
+        What is known of the investor: statements such as a `Comparison`, or else a `Profile`.
+    limits
+        `Limits` on the shares and on the loss.
+    second_payoff
+        A dict with other `returns`, whose expected utility must be `at_least` some level.
+    criterion, benchmark
+        "maximin", "certainty_equivalent", "regret", or "dominance" over the `benchmark` mix. If
+        left out, it is "regret" with a profile and otherwise "maximin".
+    method, certify
+        The solver, and whether to spend the time limit on a proof where the search is local.
+    on_conflict
+        "reject" raises `InvalidInput`, and "drop" sets the fewest preferences aside.
+    include
+        The Result's optional parts: "band", "certainty_equivalent" and "bounds".
+    trial_utility, within
+        For "bounds": a utility to measure, and how near the best a portfolio must be to count.
+
+    Examples
+    --------
+    >>> problem = prefolio.Problem(assets=["stocks", "bills"], returns=[[0.3, 0.02], [-0.2, 0.02]])
+    >>> prefolio.solve(problem).held()
+    {'stocks': 1.0}
+    """
 
     model_config = ConfigDict(json_schema_extra={"examples": [EXAMPLE]})
 
@@ -186,6 +280,10 @@ class Problem(ReturnsTable):
         description="With `bounds` included: each weight's range is given over the portfolios "
         "whose value is within this of the best. `error_bound` if left out.",
     )
+
+    if TYPE_CHECKING:
+
+        def __init__(self, **fields: Unpack[ProblemKeywords]) -> None: ...
 
     @model_validator(mode="after")
     def _follow_profile(self) -> Self:

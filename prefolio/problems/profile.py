@@ -7,6 +7,7 @@ from pydantic import ConfigDict, Field, model_validator
 from prefolio.preferences.shapes import Shape
 from prefolio.problems.band import Band
 from prefolio.problems.base import Document, Input
+from prefolio.problems.display import Display, Displayed, counted
 from prefolio.problems.faults import fault
 from prefolio.problems.numbers import Number, Share
 from prefolio.problems.python_values import column_names, is_frame
@@ -96,7 +97,7 @@ class RiskAversion(Document):
     high: float
 
 
-class Profile(Choices):
+class Profile(Displayed, Choices):
     """A person's choices, and what they say of them. It belongs to no market.
 
     As a Problem's `profile`, its ambiguity set is drawn from the `choices` for that market.
@@ -108,13 +109,12 @@ class Profile(Choices):
     risk_aversion: RiskAversion
     doubtful: bool = Field(description="The choices look careless, so do not act on them.")
 
-    def __repr__(self) -> str:
+    def _display(self) -> Display:
         found, (low, high) = self.risk_aversion, self.band.anchors
-        return (
-            f"Profile of {len(self.choices)} choices, from {low:+.1%} to {high:+.1%}\n"
-            f"  Relative risk aversion  {found.median:.1f} ({found.low:.1f} to {found.high:.1f})"
-            + "\nThe choices look careless, so do not act on them."
-            * self.doubtful
+        aversion = f"{found.median:.1f} ({found.low:.1f} to {found.high:.1f})"
+        return Display(
+            f"Profile of {counted(len(self.choices), 'choice')}, from {low:+.1%} to {high:+.1%}",
+            facts=[("Relative risk aversion", aversion)],
+            chart=self.band.chart(),
+            notes=["The choices look careless, so do not act on them."] * self.doubtful,
         )
-
-    __str__ = __repr__

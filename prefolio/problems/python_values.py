@@ -19,6 +19,18 @@ def plain(value: Any) -> Any:
     return value.tolist() if hasattr(value, "tolist") else value
 
 
+def with_scenarios_unpacked(fields: dict[str, Any]) -> dict[str, Any]:
+    """`Scenarios` in place of `returns` bring their assets and probabilities."""
+    given: Any = fields.get("returns")
+    if hasattr(given, "periods_a_year"):
+        raise InvalidInput("returns: is a History. `build_scenarios` makes Scenarios of it.")
+    if not hasattr(given, "horizon_months") or is_frame(given):
+        return fields
+    named = {"assets": given.assets, "probabilities": given.probabilities}
+    stated = {name: fields[name] for name in named if fields.get(name) is not None}
+    return fields | named | stated | {"returns": given.returns}
+
+
 def is_frame(value: object) -> bool:
     return hasattr(value, "columns") and hasattr(value, "to_numpy")
 

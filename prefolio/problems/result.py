@@ -9,6 +9,7 @@ from prefolio.problems.band import Band as Band
 from prefolio.problems.base import Document
 from prefolio.problems.bounds import ErrorBounds
 from prefolio.problems.bounds import Range as Range
+from prefolio.problems.display import Display, Displayed
 from prefolio.problems.limits import LimitReport
 from prefolio.solvers.scenario_matrix import Status
 
@@ -33,7 +34,7 @@ class Truncation(Document):
     value_if_kept: float | None = Field(None, description="The value of the Result's weights here.")
 
 
-class Result(Document):
+class Result(Displayed, Document):
     """A portfolio, and what it is worth under the utilities that fit the preferences."""
 
     weights: dict[str, float] = Field(description="Shares by asset, summing to 1.")
@@ -79,8 +80,13 @@ class Result(Document):
     )
     dropped: list[int] = Field([], description="The preferences set aside by `on_conflict: drop`.")
     notes: list[str] = Field([], description="What else to know about this result, in words.")
+    provisional: bool = Field(
+        False,
+        description="True while it should not be acted on: the interview or profile behind it has "
+        "too few answers, or careless ones.",
+    )
 
-    def __repr__(self) -> str:
+    def _display(self) -> Display:
         gap = "" if self.gap is None else f", gap {self.gap:.1g}"
         figures = {"Mean return": f"{self.mean:+.2%}"}
         if worth := self.certainty_equivalent:
@@ -91,12 +97,13 @@ class Result(Document):
         figures["Worst-case expected utility"] = f"{self.value:.6g}"
         if self.dropped:
             figures["Preferences set aside"] = ", ".join(map(str, self.dropped))
-        rows = [*((name, f"{share:6.1%}") for name, share in self.held().items()), *figures.items()]
-        width = max(len(name) for name, _ in rows)
-        lines = (f"  {name:<{width}}  {text}" for name, text in rows)
-        return "\n".join([f"Portfolio ({self.status}{gap})", *lines, *self.notes])
-
-    __str__ = __repr__
+        return Display(
+            f"{'Provisional portfolio' if self.provisional else 'Portfolio'} ({self.status}{gap})",
+            shares=self.held(),
+            facts=list(figures.items()),
+            chart=self.band.chart() if self.band else None,
+            notes=self.notes,
+        )
 
     def held(self) -> dict[str, float]:
         """The weights of at least 0.05%, largest first."""

@@ -1,21 +1,46 @@
 """The request and the answer of `/sensitivity`."""
 
-from typing import Annotated, Literal
+from typing import TYPE_CHECKING, Annotated, Literal, Unpack
 
 from pydantic import ConfigDict, Field
 
 from prefolio.problems.base import Document
 from prefolio.problems.bounds import WeightRanges
+from prefolio.problems.keywords import Vector
 from prefolio.problems.numbers import NonNegative, Number
-from prefolio.problems.problem import EXAMPLE, Problem
+from prefolio.problems.problem import EXAMPLE, Problem, ProblemKeywords
 from prefolio.problems.sizes import MAX_SCENARIOS
 
 MAX_SHIFTS = 50
 MAX_RESAMPLES = 1_000
 
 
+class SensitivityKeywords(ProblemKeywords, total=False):
+    preference_shifts: Vector
+    return_shifts: Vector
+    resamples: int
+    block_length: int
+    seed: int
+
+
 class SensitivityRequest(Problem):
-    """A Problem, and how to disturb it. An empty list or 0 resamples leaves that part out."""
+    """A Problem, and how to disturb it. An empty list or 0 resamples leaves that part out.
+
+    Parameters
+    ----------
+    preference_shifts
+        Each is added to the bound of every condition, in units of utility.
+    return_shifts
+        Each moves every return by a random amount of at most this much.
+    resamples, block_length, seed
+        How often the scenarios are drawn anew, in runs of how many, and from which seed.
+    **fields
+        Those of a `Problem`.
+
+    Examples
+    --------
+    >>> request = prefolio.SensitivityRequest(assets=["A"], returns=[[0.3], [-0.2]], resamples=5)
+    """
 
     model_config = ConfigDict(json_schema_extra={"examples": [EXAMPLE | {"resamples": 10}]})
 
@@ -39,6 +64,10 @@ class SensitivityRequest(Problem):
         "use at least the number that overlap.",
     )
     seed: Annotated[int, Field(ge=0, le=2**63 - 1)] = Field(0, description="For all random draws.")
+
+    if TYPE_CHECKING:
+
+        def __init__(self, **fields: Unpack[SensitivityKeywords]) -> None: ...
 
 
 class Moved(Document):

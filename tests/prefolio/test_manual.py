@@ -5,10 +5,8 @@ import re
 import pytest
 
 from tests.support.engine import ROOT
+from tests.support.manual import BLOCK, PAGES
 
-PAGES = {path.name: path.read_text(encoding="utf-8") for path in (ROOT / "docs").glob("*.md")}
-PAGES["README.md"] = (ROOT / "README.md").read_text(encoding="utf-8")
-BLOCK = re.compile(r"```python\n(.*?)```\n(?:\n```text\n(.*?)```)?", re.DOTALL)
 NUMBER = re.compile(r"\d+(?:\.\d+)?")
 
 

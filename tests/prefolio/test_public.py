@@ -42,7 +42,7 @@ def test_the_library_loads_no_service_and_works_beside_an_app_of_the_user(tmp_pa
         "assert not heavy & set(sys.modules), heavy & set(sys.modules)\n"
     )
     ran = subprocess.run([sys.executable, "app.py"], cwd=tmp_path, capture_output=True, text=True)
-    assert ran.stdout.startswith("Portfolio (optimal"), ran.stderr
+    assert ran.stdout.startswith("Provisional portfolio (optimal"), ran.stderr
     assert ran.returncode == 0, ran.stderr
 
 
@@ -88,6 +88,23 @@ def test_weights_are_judged_in_any_form(weights):
     assert judged == prefolio.evaluate(assets=ASSETS, returns=RETURNS, weights=weights, **KNOWN)
 
 
+def test_none_removes_a_problems_limits_and_silence_keeps_them():
+    market = prefolio.Scenarios(tuple(ASSETS), RETURNS, np.full(4, 0.25))
+    problem = prefolio.Problem(returns=market, limits={"assets": {"stocks": {"max": 0.1}}})
+    assert prefolio.solve(problem, **KNOWN).weights["stocks"] == pytest.approx(0.1)
+    assert prefolio.solve(problem, limits=None, **KNOWN) == EXPECTED
+
+
+def test_any_mix_has_a_risk_level_on_the_interviews_scale():
+    interview = prefolio.Interview("us-stocks-treasuries", outlook=True, horizon_months=24, seed=1)
+    interview.answer("sure")
+    weights = interview.result().weights
+    assert prefolio.risk_level(interview.scenarios, weights) == interview.risk_level
+    mixes = ({"US stocks": share, "US Treasury bills": 1 - share} for share in (0, 0.5, 1))
+    levels = [prefolio.risk_level("us-stocks-treasuries", mix, outlook=True) for mix in mixes]
+    assert levels == pytest.approx([0, 50, 100], abs=2)
+
+
 def test_sensitivity_takes_its_own_fields():
     report = prefolio.sensitivity(prefolio.Problem(**case("concave")["problem"]), resamples=3)
     assert report.value == pytest.approx(case("concave")["expected"]["value"], abs=1e-6)
@@ -115,6 +132,13 @@ def test_sensitivity_takes_its_own_fields():
         (lambda: prefolio.read_holdings(__file__, colum="B"), "colum: is not a known"),
         (lambda: prefolio.project(MARKET, None, {"Gold": 1}, 1000, {"years": 5}), "Gold"),
         (lambda: prefolio.project(MARKET, None, {"Energy": 1}, 1000, {"years": 0}), "plan.years"),
+        (lambda: prefolio.solve(returns=MARKET), "is a History"),
+        (lambda: prefolio.solve(assets=ASSETS, returns=RETURNS, limit={}), "limit: is not a known"),
+        (lambda: prefolio.risk_level(MARKET, {"Gold": 1}), "Gold"),
+        (lambda: prefolio.simulate(MARKET, families=["bold"]), "families: must be among crra"),
+        (lambda: prefolio.simulate(MARKET, answers="honest"), "answers: must be one of"),
+        (lambda: prefolio.simulate(MARKET, limits={}), "limits: is not a known"),
+        (lambda: prefolio.backtest(MARKET, risk_aversions=[np.nan]), r"risk_aversions\[0\]"),
         (lambda: prefolio.Interview("nowhere"), "No bundled market"),
         (lambda: prefolio.Interview("us-industries", questions=0), "questions"),
         (lambda: prefolio.Interview("us-industries").answer("yes"), "not one of sure, gamble"),

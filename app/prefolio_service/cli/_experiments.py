@@ -1,12 +1,10 @@
-"""What `prefolio simulate` and `prefolio backtest` share: the market, the plot and the tables."""
+"""What `prefolio simulate` and `prefolio backtest` share: the market and the plot."""
 
 from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any, TypeVar
 
 import click
-from rich import box
-from rich.table import Table
 
 from prefolio.importing import Options, read_files, read_history
 from prefolio.markets import DEFAULT_MARKET, History, bundled_markets
@@ -68,11 +66,3 @@ def _plot_path(_context: click.Context, _option: click.Parameter, path: Path) ->
     if not path.parent.is_dir():
         raise click.BadParameter(f"there is no folder {path.parent}.")
     return path
-
-
-def figures_table(first: str, headings: Sequence[str]) -> Table:
-    """A column of names, and then columns of figures."""
-    table = Table(first, box=box.SIMPLE_HEAD)
-    for heading in headings:
-        table.add_column(heading, justify="right")
-    return table

@@ -29,7 +29,7 @@ def test_a_whole_session(owner, db):
     session = answer_several(owner, start(owner, scheme="guided"))
     assert session["question"] is None
     assert len(session["answers"]) == 12
-    assert not session["provisional"]
+    assert session["provisional"] is session["result"]["provisional"] is False
     assert fetch(owner, session) == session
 
     band = session["result"]["band"]
@@ -159,3 +159,15 @@ def test_deleting_leaves_nothing(owner, nobody, db):
     assert owner.get(f"{API}/sessions/{session['id']}").status_code == 404
     assert nobody.get(session["url"]).status_code == 404
     assert db.scalars(select(Entry)).all() == db.scalars(select(Step)).all() == []
+
+
+def test_a_result_is_provisional_whenever_its_session_is(owner, db):
+    session = answer_several(owner, start(owner, questions=6))
+    early = withdraw(owner, session, session["answers"][0]["question"]).json()
+    assert early["provisional"] is early["result"]["provisional"] is True
+
+    # As an earlier release stored it.
+    for step in db.scalars(select(Step)):
+        step.result = {name: each for name, each in step.result.items() if name != "provisional"}
+    db.commit()
+    assert fetch(owner, session)["result"]["provisional"]

@@ -68,6 +68,8 @@ def test_five_choices_give_a_provisional_mix_and_not_all_stocks():
     result = prefolio.solve(returns=MARKET, profile=prefolio.fit(survey(5, count=5)))
     assert result.weights["asset 0"] < 0.8
     assert "rests on 5 of the 6" in str(result)
+    assert result.provisional
+    assert not prefolio.solve(returns=MARKET, profile=prefolio.fit(survey(5))).provisional
 
 
 def test_swapped_buttons_are_doubted_and_the_result_says_so():
@@ -75,6 +77,9 @@ def test_swapped_buttons_are_doubted_and_the_result_says_so():
     profile = prefolio.fit([each | {"choice": other[each["choice"]]} for each in survey(3)])
     assert profile.doubtful
     assert "look careless" in str(profile)
+    judged = str(prefolio.evaluate(returns=MARKET, profile=profile, weights={"asset 0": 1}))
+    assert judged.startswith("Provisional")
+    assert "look careless" in judged
     assert "look careless" in str(prefolio.solve(returns=MARKET, profile=profile))
 
 

@@ -46,6 +46,7 @@ def evaluate_portfolios(
         try:
             deadline.check()
             result = evaluate(problem(), weights, anchors=anchors, time_limit=deadline.remaining)
+            result.provisional = state.provisional
             found = replace(found, result=result)
             if state.result is None:
                 return found

@@ -35,10 +35,17 @@ def scenarios_at(
         stored = db.scalars(in_force.with_only_columns(ScenarioSet.returns)).one()
         returns = np.frombuffer(stored, dtype="<f8").reshape(-1, len(dataset.assets))
         equal = np.full(len(returns), 1 / len(returns))
-        return Scenarios(tuple(dataset.assets), returns, equal, assumptions=terms.assumptions)
+        return Scenarios(
+            tuple(dataset.assets),
+            returns,
+            equal,
+            assumptions=terms.assumptions,
+            horizon_months=terms.horizon_months,
+        )
 
     digest = db.scalars(in_force.with_only_columns(ScenarioSet.digest)).one()
-    return cached_scenarios((dataset.id, digest, terms.assumptions.model_dump_json()), read)
+    key = (dataset.id, digest, terms.horizon_months, terms.assumptions.model_dump_json())
+    return cached_scenarios(key, read)
 
 
 def _digest(returns: bytes) -> str:
