@@ -4,7 +4,7 @@ from datetime import timedelta
 
 import click
 
-from prefolio_service.services.operations.installation import prepared_db
+from prefolio_service.services.operations.installation import prepared_db, untouched_db
 from prefolio_service.services.operations.purging import purge
 from prefolio_service.settings import load_settings
 
@@ -18,13 +18,14 @@ from prefolio_service.settings import load_settings
     help="How long a session must have been idle.",
 )
 @click.option("--finished", is_flag=True, help="Also anonymous sessions that were finished.")
-@click.option("--dry-run", is_flag=True, help="Count, and delete nothing.")
+@click.option("--dry-run", is_flag=True, help="Count, and change nothing.")
 def command(days: int, finished: bool, dry_run: bool) -> None:
     """Delete abandoned anonymous sessions, and expired uploads, logins and links.
 
     A session that belongs to an advisor, or was shared with one, is never deleted.
     """
-    with prepared_db(load_settings(), create=False) as db:
+    settings = load_settings()
+    with untouched_db(settings) if dry_run else prepared_db(settings, create=False) as db:
         counts = purge(db, timedelta(days), finished=finished, dry_run=dry_run)
     click.echo("Would delete:" if dry_run else "Deleted:")
     for name, count in counts.items():

@@ -17,6 +17,7 @@ from prefolio_service.server.errors import handle_errors
 from prefolio_service.server.telemetry import health, metrics
 from prefolio_service.settings import Settings
 from prefolio_service.store.database import connect
+from prefolio_service.store.revision import keep_to_own_revision
 from prefolio_service.web.routes import pages
 
 _UNDOCUMENTED = (pages, health.router, metrics.router)
@@ -52,6 +53,7 @@ def routed_app(settings: Settings, lifespan: Lifespan[FastAPI] | None = None) ->
     )
     app.state.settings = settings
     app.state.engine = connect(settings.database_url)
+    keep_to_own_revision(app.state.engine)
     app.include_router(api)
     for router in _UNDOCUMENTED:
         app.include_router(router, include_in_schema=False)

@@ -44,7 +44,7 @@ def connect(database_url: str) -> Engine:
         timeouts = {
             key: value for key, value in _POSTGRESQL_TIMEOUTS.items() if key not in url.query
         }
-        engine = _engine(url, pool_pre_ping=True, connect_args=timeouts)
+        engine = _engine(url, connect_args=timeouts)
         event.listen(engine, "handle_error", _leave_read_only)
         return engine
     engine, path = _engine(url, connect_args={"timeout": LOCK_SECONDS}), Path(str(url.database))

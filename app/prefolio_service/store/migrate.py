@@ -14,6 +14,8 @@ from prefolio import __version__
 from prefolio.errors import InvalidInput
 from prefolio_service.paths import MIGRATIONS
 from prefolio_service.store.database import sqlite_file
+from prefolio_service.store.erasing import owe_rebuild
+from prefolio_service.store.revision import own_revision
 from prefolio_service.store.sqlite import LOCK_SECONDS
 
 _MIGRATION_LOCK = int.from_bytes(b"prefolio")
@@ -39,7 +41,13 @@ def migrate(engine: Engine) -> None:
             # SQLite alters a table by copying and dropping it, and the drop would cascade.
             connection.exec_driver_sql("PRAGMA foreign_keys = OFF")
             connection.exec_driver_sql("BEGIN IMMEDIATE")
-        known_revision(connection)
+        if known_revision(connection) not in (None, own_revision()):
+            if path is None:
+                # Running servers finish their transactions, and then see the new schema.
+                connection.exec_driver_sql("LOCK TABLE alembic_version")
+            else:
+                # Tables are rewritten, and an earlier release may have left traces unmarked.
+                owe_rebuild(connection)
         command.upgrade(alembic_config(connection), "head")
         connection.commit()
         if path is not None:

@@ -86,9 +86,9 @@ def test_a_stray_copy_in_a_page_goes_at_once_or_with_the_next_purge(
     db.execute(delete(StoredSession).filter_by(id=session["id"]))
     db.commit()
     if large:
-        assert traces(session["id"])
+        assert traces(link(session)[3:])
         succeeds(database_url, "purge")
-    assert traces(session["id"]) == []
+    assert traces(link(session)[3:]) == []
 
 
 def test_commits_are_flushed_to_the_disk_itself(db):

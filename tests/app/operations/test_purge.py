@@ -1,14 +1,20 @@
+import shutil
 from datetime import timedelta
 
 import pytest
 from sqlalchemy import func, select, update
 
 from prefolio_service.services.operations import purging
+from prefolio_service.store import sqlite
 from prefolio_service.store.base import now
+from prefolio_service.store.database import connect
+from prefolio_service.store.migrate import known_revision
 from prefolio_service.store.schema import metadata
 from prefolio_service.store.sessions import Entry, StoredSession
 from tests.support.commands import fails, succeeds
-from tests.support.sessions import link, start
+from tests.support.databases import migrated_to
+from tests.support.releases import RELEASES
+from tests.support.sessions import API, link, start
 
 
 @pytest.fixture(autouse=True)
@@ -65,8 +71,50 @@ def test_what_has_expired_goes_and_not_before(database_url, db, owner, nobody, m
     assert nobody.get(home).status_code == 200
 
 
-@pytest.mark.parametrize("command", [["purge"], ["advisor", "reset-password", "a@example.com"]])
+@pytest.mark.parametrize(
+    "command", [["purge"], ["purge", "--dry-run"], ["advisor", "reset-password", "a@example.com"]]
+)
 def test_a_mistyped_database_is_named_and_not_created(empty_database_url, tmp_path, command):
     for _ in range(2):
         assert "There is no Prefolio database at" in fails(empty_database_url, *command)
     assert list(tmp_path.iterdir()) == []
+
+
+@pytest.mark.parametrize("release", ["0.1.0", "0.2.0"])
+def test_a_dry_run_counts_in_an_older_file_and_leaves_every_byte(release, tmp_path):
+    fixture, path = RELEASES / f"{release}.sqlite3", tmp_path / "old.sqlite3"
+    url = f"sqlite:///{shutil.copy(fixture, path)}"
+    assert "anonymous sessions: 1" in succeeds(url, "purge", "--dry-run", "--days", "0")
+    assert (list(tmp_path.iterdir()), path.read_bytes()) == ([path], fixture.read_bytes())
+
+
+def test_a_dry_run_does_not_migrate(empty_database_url):
+    migrated_to(empty_database_url, "0001")
+    assert "anonymous sessions: 0" in succeeds(empty_database_url, "purge", "--dry-run")
+    engine = connect(empty_database_url)
+    with engine.connect() as connection:
+        assert known_revision(connection) == "0001"
+    engine.dispose()
+
+
+@pytest.mark.parametrize("backend", ["sqlite"])
+def test_sqlite_is_rebuilt_once_and_only_if_that_is_owed(database_url, owner, nobody, monkeypatch):
+    statements = []
+    monkeypatch.setattr(
+        sqlite, "configure", lambda each: each.set_trace_callback(statements.append)
+    )
+
+    def rebuilds():
+        statements.clear()
+        succeeds(database_url, "purge", "--days", "0")
+        return statements.count("VACUUM")
+
+    assert rebuilds() == 0
+    for _ in range(3):
+        start_alone(nobody)
+    assert [rebuilds(), rebuilds()] == [1, 0]
+    owner.delete(f"{API}/sessions/{start(owner)['id']}")
+    assert rebuilds() == 0
+    monkeypatch.setattr("prefolio_service.store.erasing.MAX_REBUILT_MEGABYTES", 0)
+    owner.delete(f"{API}/sessions/{start(owner)['id']}")
+    assert [rebuilds(), rebuilds()] == [1, 0]

@@ -12,6 +12,7 @@ from prefolio_service.services.markets.datasets import load_bundled_markets
 from prefolio_service.settings import Settings
 from prefolio_service.store.database import Db, connect, open_db, sqlite_file
 from prefolio_service.store.migrate import known_revision, migrate
+from prefolio_service.store.revision import keep_to_own_revision
 
 
 @contextmanager
@@ -20,17 +21,33 @@ def prepared_db(settings: Settings, create: bool = True) -> Iterator[Db]:
 
     A command that can only work on what is stored does not `create`, so a mistyped URL is noticed.
     """
+    with _engine(settings, must_exist=not create) as engine:
+        migrate(engine)
+        keep_to_own_revision(engine)
+        with open_db(engine) as db:
+            load_bundled_markets(db)
+            yield db
+
+
+@contextmanager
+def untouched_db(settings: Settings) -> Iterator[Db]:
+    """The database as it is, which may have any earlier release's schema. It takes no write."""
+    with _engine(settings, must_exist=True) as engine, open_db(engine) as db:
+        read_only = "PRAGMA query_only = ON" if sqlite_file(engine) else "SET TRANSACTION READ ONLY"
+        db.connection().exec_driver_sql(read_only)
+        yield db
+
+
+@contextmanager
+def _engine(settings: Settings, must_exist: bool) -> Iterator[Engine]:
     engine = connect(settings.database_url)
     try:
-        if not create and not _is_installed(engine):
+        if must_exist and not _is_installed(engine):
             raise InvalidInput(
                 f"There is no Prefolio database at {sqlite_file(engine) or engine.url}. "
                 "Check PREFOLIO_DATABASE_URL."
             )
-        migrate(engine)
-        with open_db(engine) as db:
-            load_bundled_markets(db)
-            yield db
+        yield engine
     except DatabaseError as error:
         raise Unavailable(
             f"The database at {engine.url} cannot be used: {str(error.orig).strip()}. "

@@ -14,7 +14,7 @@ from prefolio_service.store.accounts import Login, PasswordLink, RateWindow
 from prefolio_service.store.base import now
 from prefolio_service.store.database import Db, sqlite_file
 from prefolio_service.store.datasets import Upload
-from prefolio_service.store.erasing import empty_log, rebuild
+from prefolio_service.store.erasing import empty_log, rebuild_if_owed
 from prefolio_service.store.portfolios import HoldingsUpload, StoredPortfolio
 from prefolio_service.store.sessions import StoredSession
 from prefolio_service.store.sqlite import LOCK_SECONDS
@@ -56,7 +56,7 @@ def purge(db: Db, idle: timedelta, *, finished: bool, dry_run: bool) -> dict[str
 def _erase_traces(path: Path) -> None:
     """Also of what the server has deleted, if it was stopped midway or the file is large."""
     try:
-        rebuild(path)
+        rebuild_if_owed(path)
         cause = None if empty_log(path, LOCK_SECONDS) else "another program is reading it"
     except sqlite3.Error as error:
         cause = str(error)
@@ -77,7 +77,8 @@ def _delete(db: Db, key: InstrumentedAttribute[str], condition: ColumnElement[bo
     while batch := db.scalars(select(key).where(condition).limit(_BATCH)).all():
         # The condition again, since an investor may have come back in the meantime.
         doomed = delete(key.class_).where(key.in_(batch), condition).returning(key)
-        deleted += len(db.scalars(doomed.execution_options(synchronize_session=False)).all())
+        doomed = doomed.execution_options(synchronize_session=False, erased_later=True)
+        deleted += len(db.scalars(doomed).all())
         db.commit()
         time.sleep(_PAUSE_SECONDS)
     return deleted
