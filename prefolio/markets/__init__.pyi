@@ -14,6 +14,7 @@ from .fetching.recipes import RECIPES as RECIPES
 from .history import Frequency as Frequency
 from .history import History as History
 from .kinds import assets_of_kind as assets_of_kind
+from .kinds import kinds_of as kinds_of
 from .kinds import stock_assets as stock_assets
 from .outlook import assumptions_for as assumptions_for
 from .outlook import outlook_refusal as outlook_refusal

@@ -28,8 +28,8 @@ class HoldingsFile(BaseModel):
 def match_holdings(db: Database, record: Owned, form: Annotated[HoldingsFile, File()]) -> Positions:
     """Read a broker's file, and propose an asset for each position. Nothing is stored.
 
-    Let the client confirm the matches, then post the sums by asset to `/portfolios`. Where the file
-    is ambiguous the answer is 422, with the field that settles it in `override`.
+    Let the client confirm the matches, then post them to `/portfolios` as `positions`. Where the
+    file is ambiguous the answer is 422, with the field that settles it in `override`.
     """
     options = HoldingsOptions(form.column, form.decimal_mark, form.encoding)
     content = form.file.file.read(MAX_HOLDINGS_BYTES + 1)

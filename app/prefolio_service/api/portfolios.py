@@ -27,15 +27,17 @@ from prefolio_service.reports.common.hedging import hedged_funds
 from prefolio_service.reports.comparison.portfolios import (
     Row,
     comparison_of,
-    trades_between,
     value_of,
     worst_episodes,
 )
+from prefolio_service.reports.comparison.trades import trades_between
 from prefolio_service.reports.result.outcomes import outcomes_of
 from prefolio_service.services.advice.evaluation import Evaluated, evaluate_portfolios
+from prefolio_service.services.holdings.matching import add_positions
 from prefolio_service.services.idempotency import once
 from prefolio_service.services.markets.funds import funds_of
 from prefolio_service.services.portfolios import storage
+from prefolio_service.services.portfolios.companies import large_companies
 from prefolio_service.services.portfolios.trading_costs import set_trading_cost
 from prefolio_service.services.sessions.derived import risk_level_of
 from prefolio_service.services.sessions.records import copy_of
@@ -75,12 +77,14 @@ def add_portfolio(
     db: Database, settings: Config, record: Owned, key: Once, body: NewPortfolio
 ) -> Portfolio:
     """Keep a portfolio with the session and judge it. Sending it again adds no second one."""
-    added = once(
-        db,
-        key,
-        lambda: storage.add_portfolio(db, record, body),
-        lambda made: storage.find_portfolio(db, record, made),
-    )
+
+    def add() -> StoredPortfolio:
+        if body.positions is None:
+            return storage.add_portfolio(db, record, body)
+        currency = load_state(db, record).terms.currency
+        return add_positions(db, record, body.name, body.positions, currency)
+
+    added = once(db, key, add, lambda made: storage.find_portfolio(db, record, made))
     return _evaluated(db, record, [added], settings.solve_seconds)[0]
 
 
@@ -165,9 +169,10 @@ def _evaluated(
 
 def _document(state: State, evaluated: Evaluated, funds: Mapping[str, Fund]) -> Portfolio:
     stored, trades = evaluated.portfolio, None
+    positions = storage.positions_of(stored)
     if state.result and not state.provisional:
         amount = stored.amount or state.terms.amount
-        trades = trades_between(evaluated.weights, state.result.weights, amount, funds)
+        trades = trades_between(evaluated.weights, state.result.weights, amount, funds, positions)
     return Portfolio(
         id=stored.id,
         name=stored.name,
@@ -175,6 +180,7 @@ def _document(state: State, evaluated: Evaluated, funds: Mapping[str, Fund]) -> 
         amount=stored.amount,
         notes=stored.notes + stored.source_notes,
         risk_level=risk_level_of(state, evaluated.weights),
+        large_companies=large_companies(positions),
         by_investor=stored.by_investor,
         created_at=stored.created_at,
         result=evaluated.result,

@@ -3,6 +3,7 @@
 from fastapi import APIRouter, Depends
 
 from prefolio_service.api import (
+    account,
     clients,
     datasets,
     events,
@@ -30,7 +31,7 @@ api = APIRouter(prefix="/api/v1", responses={"4XX": ERROR_REPLY, 503: ERROR_REPL
 # The admission middleware has checked every key already, and these routes need no advisor.
 api.include_router(solving.router, dependencies=[Depends(bearer)])
 for module in (
-    *(sessions, interview, explanations, sign_offs, events, clients),
+    *(sessions, interview, explanations, sign_offs, events, clients, account),
     *(portfolios, holdings, datasets, funds, imports),
 ):
     api.include_router(module.router, dependencies=[Depends(key_holder)])

@@ -79,7 +79,8 @@ def _documents(db: Db, record: StoredSession) -> list[SignOff]:
             id=signed.id,
             step=signed.step,
             current=place == 0 and signed.step == record.step,
-            signed_by=signed.by,
+            signed_by=signed.email,
+            signed_by_name=signed.by,
             created_at=signed.at,
             **{name: getattr(signed.report, name, None) for name in stored},
         )

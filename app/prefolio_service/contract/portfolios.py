@@ -10,6 +10,7 @@ from prefolio.problems import MAX_ASSETS, Document, LimitReport, Name, Result, W
 
 MAX_PORTFOLIOS = 20
 MAX_MODELS = 20
+MAX_SENT_POSITIONS = 1_000
 MAX_TRADING_COST = 0.5
 
 Preferred = Literal["recommended", "this", "equal", "depends"]
@@ -58,8 +59,26 @@ class Model(NewModel):
     editable: bool = Field(description="False for the firm's, unless you keep them.")
 
 
+class NewPosition(Document):
+    symbol: Name
+    description: str = Field("", max_length=1000)
+    value: float = Field(gt=0, le=1e12, description="In the session's currency.")
+    asset: Name | None = Field(description="The market's asset that it counts as, if any.")
+    company: bool | None = Field(
+        None, description="Whether it is a single company. Judged by its name if left out."
+    )
+
+
+class HeldPosition(Document):
+    symbol: str
+    description: str
+    share: float = Field(description="Of all the positions, with those that count as no asset.")
+    asset: str | None
+    company: bool
+
+
 class NewPortfolio(Document):
-    """Give either `weights` or `amounts`. An asset that is not named is not held."""
+    """Give one of `weights`, `amounts` and `positions`. An asset that is not named is not held."""
 
     model_config = ConfigDict(
         json_schema_extra={
@@ -73,12 +92,25 @@ class NewPortfolio(Document):
     name: Name
     weights: Weights | None = Field(None, description="Shares by asset, summing to 1.")
     amounts: Weights | None = Field(None, description="Money by asset, in the session's currency.")
+    positions: Annotated[list[NewPosition], Field(max_length=MAX_SENT_POSITIONS)] | None = Field(
+        None, description="What is really held, so that sales can name it."
+    )
 
     @model_validator(mode="after")
     def _check(self) -> Self:
-        if (self.weights is None) == (self.amounts is None):
+        if self.positions is not None:
+            if self.weights is not None or self.amounts is not None:
+                raise fault("positions", "stand in place of `weights` and `amounts`")
+        elif (self.weights is None) == (self.amounts is None):
             raise fault("weights", "give either `weights` or `amounts`, and not both")
         return self
+
+
+class Sale(Document):
+    symbol: str
+    description: str
+    amount: float = Field(description="Negative, in whole units.")
+    held: float = Field(description="Before the sale.")
 
 
 class Trade(Document):
@@ -90,6 +122,9 @@ class Trade(Document):
     )
     share: float = Field(description="Of the whole portfolio, to three decimals.")
     amount: float = Field(description="Whole units of the portfolio's `amount`, or the session's.")
+    positions: list[Sale] = Field(
+        [], description="For a sale, what to sell, if the portfolio's positions are known."
+    )
 
 
 class WorstPeriod(Document):
@@ -108,6 +143,9 @@ class Portfolio(Document):
     amount: float | None = Field(description="What it is worth, if it was given in money.")
     notes: list[str] = Field(description="What was left out of an uploaded file, or assumed.")
     risk_level: int = Field(description="0 for cash, and 100 for a broad stock market.")
+    large_companies: dict[str, float] = Field(
+        description="The share of each position that looks like one company, and is over 10%."
+    )
     by_investor: bool
     created_at: datetime
     result: Result | None = Field(description="`null` only if it could not be computed.")

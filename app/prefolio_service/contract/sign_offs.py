@@ -43,7 +43,8 @@ class SignOff(Document):
     id: str
     step: int
     current: bool = Field(description="False once the session has changed or is signed again.")
-    signed_by: str
+    signed_by: str = Field(description="The advisor's email address.")
+    signed_by_name: str = Field(description="Their name, or that address if they have given none.")
     created_at: datetime
     portfolio_name: str | None = Field(description="`null` for the recommendation.")
     weights: dict[str, float] | None

@@ -17,10 +17,17 @@ class Advisor(Base):
 
     id: Mapped[str] = mapped_column(primary_key=True, default=new_id)
     email: Mapped[str] = mapped_column(unique=True)
+    name: Mapped[str | None]
+    # Yearly, as a share of what a client has invested.
+    fee: Mapped[float | None]
     password_hash: Mapped[str | None]
     is_admin: Mapped[bool] = mapped_column(default=False)
     disabled_at: Mapped[datetime | None]
     created_at: Mapped[datetime] = mapped_column(default=now)
+
+    @property
+    def known_as(self) -> str:
+        return self.name or self.email
 
 
 class ApiKey(Base):

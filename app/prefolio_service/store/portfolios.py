@@ -22,6 +22,8 @@ class StoredPortfolio(Base):
     # What the weights leave out; and how a file was read and its symbols were matched.
     notes: Mapped[list[str]]
     source_notes: Mapped[list[str]]
+    # Each a `HeldPosition`, if it was given position by position.
+    positions: Mapped[list[Json] | None]
     by_investor: Mapped[bool]
     created_at: Mapped[datetime] = mapped_column(default=now)
 

@@ -17,7 +17,7 @@ from prefolio_service.paths import STATIC, TEMPLATES
 from prefolio_service.reports.common import answers, formats, hedging, notices
 from prefolio_service.reports.common.allocation import share_in_words
 from prefolio_service.reports.common.limits import limit_in_words
-from prefolio_service.reports.comparison.portfolios import trade_in_words
+from prefolio_service.reports.comparison.trades import trade_lines
 from prefolio_service.reports.result import outcomes
 from prefolio_service.reports.result.plan import plan_in_words
 from prefolio_service.reports.technical.paper import as_return
@@ -74,7 +74,7 @@ templates.filters.update(
     share=share_in_words,
     named=hedging.named,
     limit_in_words=limit_in_words,
-    trade_in_words=trade_in_words,
+    trade_lines=trade_lines,
     as_return=as_return,
     span=formats.span,
     invested=invested,

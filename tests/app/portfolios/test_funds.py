@@ -4,9 +4,9 @@ import pytest
 
 from prefolio.markets.bundled import DEFAULT_MARKET, bundled_market
 from prefolio_service.services.accounts.advisors import find_advisor
-from prefolio_service.services.holdings.tickers import asset_of_ticker
 from prefolio_service.services.markets.datasets import find_dataset, history_of, save_dataset
 from prefolio_service.services.portfolios import models
+from prefolio_service.services.portfolios.tickers import asset_of_ticker
 from tests.support.portfolios import BILLS, STOCKS, on_sqlite, paste, proposed, words
 from tests.support.sessions import API, ok, review, start
 

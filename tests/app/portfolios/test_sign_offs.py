@@ -102,7 +102,7 @@ def test_another_portfolio_is_signed_with_its_rationale(owner, nobody):
     assert "Why this one" not in first
     assert "Signed off: Bold <b>, which breaks 1 limit" in words(owner.get(review(session)))
     bought = f"Buy Stock index {STOCKS} $70,000"
-    assert f"Sell {BILLS} Money fund, or what is held in its place $70,000" in " ".join(rest)
+    assert f"Sell {BILLS} $70,000" in " ".join(rest)
     assert bought in " ".join(rest)
     assert bought in words(nobody.get(f"{link(session)}/portfolios"))
     page = nobody.get(f"{link(session)}/result")

@@ -141,6 +141,8 @@ def _risks(state: State, mix: Recommendation) -> Iterator[Point]:
 
 def _portfolios(comparison: SideBySide) -> Iterator[Point]:
     for row in comparison.held:
+        if row.concentration:
+            yield Point("warning", *row.concentration)
         if row.verdict:
             notes = row.candidate.stored.notes if row.candidate.stored else []
             tone: Tone = "warning" if row.candidate.broken or notes else "plain"

@@ -1,11 +1,13 @@
 """What both the pages and the PDF say, and the words that differ by how answers are read."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from enum import StrEnum
 from typing import NamedTuple
 
 from prefolio.elicitation import MIN_ANSWERS, Terms
-from prefolio_service.reports.common.formats import count, day, money
+from prefolio_service.reports.common.formats import count, day, money, percent
+from prefolio_service.services.portfolios.companies import MAX_COMPANY_SHARE
 from prefolio_service.services.sessions.derived import has_mix
 from prefolio_service.services.sessions.sign_offs import SignOff
 from prefolio_service.services.sessions.state import State
@@ -152,3 +154,15 @@ def trading_cost(cost: float, with_trades: bool = True) -> str:
 def gains_on(terms: Terms) -> str:
     amount = money(terms.amount, terms.currency)
     return f"Gains and losses are on {amount}. The future can be worse."
+
+
+def concentration(companies: Mapping[str, float], within: str = "this mix") -> Notice | None:
+    if not companies:
+        return None
+    shares = ", ".join(f"{name}: {percent(share, 1)}" for name, share in companies.items())
+    return Notice(
+        f"Over {percent(MAX_COMPANY_SHARE)} of {within} is in one company",
+        f"{shares}. Going by the name, {'that is' if len(companies) == 1 else 'each is'} a single "
+        "company, which can lose most of its value for good. The figures here understate that "
+        "risk, and a broad fund would spread it.",
+    )

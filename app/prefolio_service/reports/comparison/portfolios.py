@@ -11,14 +11,18 @@ from prefolio.elicitation import Terms
 from prefolio.errors import InvalidInput
 from prefolio.markets import History, Scenarios, track_record
 from prefolio_service.contract.portfolios import Fund, Trade
-from prefolio_service.reports.common.allocation import displayed_shares, holdings, share_in_words
+from prefolio_service.reports.common.allocation import displayed_shares, share_in_words
 from prefolio_service.reports.common.formats import money, month, rough_money, span
 from prefolio_service.reports.common.hedging import hedged_funds, named
+from prefolio_service.reports.common.notices import Notice, concentration
+from prefolio_service.reports.comparison.trades import trades_between
 from prefolio_service.reports.comparison.weights import side_by_side
 from prefolio_service.reports.result.outcomes import outcomes_of
 from prefolio_service.services.advice.ranking import Candidate, Ranking, ranking_of
 from prefolio_service.services.markets.datasets import history_of, scenarios_of
 from prefolio_service.services.markets.funds import funds_of
+from prefolio_service.services.portfolios.companies import large_companies
+from prefolio_service.services.portfolios.storage import positions_of
 from prefolio_service.services.sessions.derived import has_mix, shown_weights
 from prefolio_service.services.sessions.sign_offs import SignOff, report_in_force
 from prefolio_service.services.sessions.state import State
@@ -54,6 +58,7 @@ class Row:
     mix: str
     verdict: Verdict | None
     scaling: str
+    concentration: Notice | None
 
     @property
     def name(self) -> str:
@@ -115,6 +120,7 @@ class SideBySide:
             ("Signed off", "good", self.signed and each is self.ranking.target),
             ("Best model" if best else "Model", "good" * best, each.origin == "model"),
             ("Breaks a limit" if broken == 1 else f"Breaks {broken} limits", "danger", broken),
+            ("Concentrated", "warning", row.concentration),
             ("See its notes", "warning", each.stored and each.stored.notes),
         ]
         return [(words, tone) for words, tone, applies in labels if applies]
@@ -134,6 +140,9 @@ def comparison_of(db: Db, state: State, sign_off: SignOff | None) -> SideBySide:
             mix=mix_in_words(named(each.weights, terms)),
             verdict=_verdict(each, ranking, terms, hedged_funds(funds, terms)),
             scaling=_scaling(each, terms),
+            concentration=concentration(
+                large_companies(positions_of(each.stored)), f"“{each.name}”"
+            ),
         )
         for place, each in enumerate(ranking.candidates, start=1)
     ]
@@ -163,33 +172,6 @@ def value_of(candidate: Candidate, terms: Terms) -> float:
     return (candidate.stored and candidate.stored.amount) or terms.amount
 
 
-def trades_between(
-    start: Mapping[str, float], end: Mapping[str, float], amount: float, funds: Mapping[str, Fund]
-) -> list[Trade]:
-    """Sales, then the purchases that they pay for. Both mixes name every asset."""
-    before, after = _sums(start, amount), _sums(end, amount)
-    # From the figures as displayed, so that a reader who subtracts them gets the same.
-    target = displayed_shares(end)
-    trades = [
-        Trade(
-            asset=asset,
-            fund=funds[asset].name if asset in funds else None,
-            share=round(target[asset] - share, 3),
-            amount=change,
-        )
-        for asset, share in displayed_shares(start).items()
-        if (change := after.get(asset, 0.0) - before.get(asset, 0.0))
-    ]
-    return sorted(trades, key=lambda trade: (trade.amount > 0, -abs(trade.amount)))
-
-
-def trade_in_words(trade: Trade) -> tuple[str, str, str]:
-    """The verb, what is traded, and a remark. The client may not own the firm's fund."""
-    if trade.amount > 0:
-        return "Buy", trade.fund or trade.asset, trade.asset if trade.fund else ""
-    return "Sell", trade.asset, f"{trade.fund}, or what is held in its place" if trade.fund else ""
-
-
 def worst_episodes(
     scenarios: Scenarios, horizon_months: int, returns: NDArray[np.float64]
 ) -> list[int]:
@@ -209,10 +191,6 @@ def worst_episodes(
         if len(chosen) == MAX_EPISODES:
             break
     return chosen
-
-
-def _sums(weights: Mapping[str, float], amount: float) -> dict[str, float]:
-    return {holding.asset: holding.amount for holding in holdings(weights, amount)}
 
 
 def _gain_in_words(candidate: Candidate, terms: Terms) -> str:
@@ -240,7 +218,9 @@ def _verdict(
     if target is None or held.stored is None:
         return None
     keep, as_signed = "Keep what you have.", "Move, as signed off."
-    if not (trades := trades_between(held.weights, target.weights, amount, funds)):
+    if large_companies(positions := positions_of(held.stored)):
+        keep = "Keep the mix, but not so much of one company."
+    if not (trades := trades_between(held.weights, target.weights, amount, funds, positions)):
         return Verdict(True, keep, f"This is already {_named(target)}.", trades)
     if move is None:
         return Verdict(False, as_signed, f"These trades lead to {_named(target)}.", trades)

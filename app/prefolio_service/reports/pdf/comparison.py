@@ -3,11 +3,11 @@
 from collections.abc import Sequence
 
 from prefolio.elicitation import Terms
-from prefolio_service.contract.portfolios import Trade
 from prefolio_service.reports.common import notices
 from prefolio_service.reports.common.allocation import share_in_words
 from prefolio_service.reports.common.formats import count, money, rough_money
-from prefolio_service.reports.comparison.portfolios import Row, SideBySide, trade_in_words
+from prefolio_service.reports.comparison.portfolios import Row, SideBySide
+from prefolio_service.reports.comparison.trades import TradeLine, trade_lines
 from prefolio_service.reports.pdf import typography as ink
 from prefolio_service.reports.pdf.document import Cell, Document
 from prefolio_service.reports.pdf.recommendation import add_limit_table
@@ -53,7 +53,7 @@ def _add_details(document: Document, row: Row, trading_cost: float, terms: Terms
     notes = [*(stored.notes if stored else ()), *filter(None, [row.scaling])]
     if not (verdict or notes or broken):
         return
-    trades = verdict.trades if verdict and not verdict.keep else []
+    trades = trade_lines(verdict.trades if verdict and not verdict.keep else [], terms.currency)
     # Rows on a later page would not say whose they are.
     document.heading(row.name, 110 + 28 * min(len(trades) + len(broken), 12), ink.SUBHEADING)
     if verdict:
@@ -99,20 +99,21 @@ def _mix_rows(whole: SideBySide, part: slice) -> list[list[Cell]]:
     return [[name, *(share_in_words(each) if each else "–" for each in row)] for name, row in rows]
 
 
-def _trade_rows(document: Document, trades: Sequence[Trade], terms: Terms) -> list[list[Cell]]:
-    def row(verb: str, what: str, remark: str, some: Sequence[Trade]) -> list[Cell]:
+def _trade_rows(document: Document, trades: Sequence[TradeLine], terms: Terms) -> list[list[Cell]]:
+    def row(verb: str, what: str, remark: str, amount: float) -> list[Cell]:
         lines = [
             document.text(f"{verb} {what}", ink.CELL),
             *([document.text(remark, ink.LABEL)] if remark else []),
         ]
-        return [[*lines], money(abs(sum(each.amount for each in some)), terms.currency)]
+        return [[*lines], money(amount, terms.currency)]
 
     rows, most = [], _MAX_ROWS // 2
-    for verb, sign in (("Sell", -1), ("Buy", 1)):
-        side = [trade for trade in trades if sign * trade.amount > 0]
-        rows += [row(*trade_in_words(each), [each]) for each in side[:most]]
+    for verb in ("Sell", "Buy"):
+        side = [trade for trade in trades if trade.verb == verb]
+        rows += [row(*each) for each in side[:most]]
         if rest := side[most:]:
-            rows.append(row(verb, f"{len(rest):,} more, as listed online", "", rest))
+            total = sum(each.amount for each in rest)
+            rows.append(row(verb, f"{len(rest):,} more, as listed online", "", total))
     return rows
 
 

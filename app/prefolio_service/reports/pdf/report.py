@@ -142,6 +142,7 @@ def _add_warnings(document: Document, contents: Contents, mix: Recommendation | 
         notices.set_aside(state),
         notices.broken_limits(mix.broken if mix else 0),
         *warnings_for(state, contents.history),
+        *(row.concentration for row in contents.comparison.held),
     )
     for notice in filter(None, found):
         document.notice(*notice)

@@ -3,9 +3,10 @@
 import re
 from collections.abc import Sequence
 
-from sqlalchemy import delete, select
+from sqlalchemy import delete, select, update
 
 from prefolio.errors import InvalidInput
+from prefolio_service.contract.account import Account
 from prefolio_service.errors import Forbidden, NotFound
 from prefolio_service.store.accounts import Advisor, Login, PasswordLink
 from prefolio_service.store.base import now
@@ -30,6 +31,11 @@ def ensure_advisor(db: Db, email: str) -> Advisor:
     email = checked_email(email)
     db.execute(upsert(db, Advisor).values(email=email).on_conflict_do_nothing())
     return db.scalars(select(Advisor).where(Advisor.email == email)).one()
+
+
+def describe_advisor(db: Db, advisor: Advisor, account: Account) -> None:
+    db.execute(update(Advisor).where(Advisor.id == advisor.id).values(**account.model_dump()))
+    db.commit()
 
 
 def require_admin(advisor: Advisor) -> None:

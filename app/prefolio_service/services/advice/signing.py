@@ -53,7 +53,9 @@ def sign_off(
         f"{form_id or new_id()} {state.record.id} {state.step} {request.model_dump_json()} {note}"
     )
     sign_off_id = hashlib.sha256(sent.encode()).hexdigest()[:16]
-    signed = sign_offs.SignOff(sign_off_id, state.step, now(), advisor.email, report)
+    signed = sign_offs.SignOff(
+        sign_off_id, state.step, now(), advisor.known_as, advisor.email, report
+    )
     pdf = render(db, Copy(state, request.prepared_for, signed, None))
     sign_offs.store_sign_off(db, advisor, state, signed, pdf, note)
     return signed

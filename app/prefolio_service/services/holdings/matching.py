@@ -1,7 +1,7 @@
 """From a broker's positions to a portfolio of the market's assets."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Literal
 
@@ -9,9 +9,9 @@ from sqlalchemy import delete
 
 from prefolio.errors import InvalidInput
 from prefolio.importing import Holdings, Position, listed, quoted
-from prefolio.markets import History, assets_of_kind
-from prefolio.problems import checked
-from prefolio_service.contract.portfolios import Fund, NewPortfolio
+from prefolio.markets import History, assets_of_kind, kinds_of
+from prefolio.problems import checked, unknown_asset
+from prefolio_service.contract.portfolios import Fund, HeldPosition, NewPortfolio, NewPosition
 from prefolio_service.services.holdings.symbols import (
     MAX_REMEMBERED,
     memory_of,
@@ -19,14 +19,16 @@ from prefolio_service.services.holdings.symbols import (
     remembered,
     symbol_key,
 )
-from prefolio_service.services.holdings.tickers import asset_of_fund, asset_of_ticker
 from prefolio_service.services.markets.datasets import history_of
 from prefolio_service.services.markets.funds import funds_of
+from prefolio_service.services.portfolios.companies import is_company
 from prefolio_service.services.portfolios.storage import (
+    assets_of,
     keep_portfolio,
     lock_session,
     unsaved_portfolio,
 )
+from prefolio_service.services.portfolios.tickers import asset_of_fund, asset_of_ticker
 from prefolio_service.store.database import Db
 from prefolio_service.store.datasets import StoredDataset
 from prefolio_service.store.portfolios import HoldingsUpload, StoredPortfolio
@@ -104,6 +106,40 @@ def save_holdings(
 
     Of a file that is not in the session's `currency`, only the shares are kept.
     """
+    portfolio = _portfolio(db, record, upload.by_investor, holdings, name, chosen, currency)
+    # With the upload's id, a form that is sent twice can find what it saved.
+    portfolio.id = upload.id
+    lock_session(db, record)
+    remember(db, memory_of(db, record, upload.by_investor), _worth_remembering(holdings, chosen))
+    db.execute(delete(HoldingsUpload).where(HoldingsUpload.id == upload.id))
+    return keep_portfolio(db, record, portfolio)
+
+
+def add_positions(
+    db: Db, record: StoredSession, name: str, given: Sequence[NewPosition], currency: str
+) -> StoredPortfolio:
+    """For positions that have been matched elsewhere. Their symbols are not remembered."""
+    total, assets = math.fsum(each.value for each in given), assets_of(db, record)
+    for place, each in enumerate(given):
+        if each.asset is not None and each.asset not in assets:
+            raise InvalidInput(f"positions[{place}].asset: {unknown_asset(each.asset, assets)}.")
+    held = (Position(p.symbol, p.description, p.value, p.value / total, False) for p in given)
+    holdings, chosen = Holdings(name, tuple(held), ()), [each.asset for each in given]
+    portfolio = _portfolio(db, record, False, holdings, name, chosen, currency)
+    for stored, each in zip(portfolio.positions or (), given, strict=True):
+        stored["company"] = stored["company"] if each.company is None else each.company
+    return keep_portfolio(db, record, portfolio)
+
+
+def _portfolio(
+    db: Db,
+    record: StoredSession,
+    by_investor: bool,
+    holdings: Holdings,
+    name: str,
+    chosen: Sequence[str | None],
+    currency: str,
+) -> StoredPortfolio:
     written_in = holdings.currency or currency
     groups: dict[str | None, list[Position]] = {}
     for position, asset in zip(holdings.positions, chosen, strict=True):
@@ -115,9 +151,8 @@ def save_holdings(
     fields: dict[str, object] = {"name": name, "amounts": sizes}
     if holdings.total is None or written_in != currency:
         fields = {"name": name, "weights": {asset: size / total for asset, size in sizes.items()}}
-    portfolio = unsaved_portfolio(db, record, checked(NewPortfolio, fields), upload.by_investor)
-    # With the upload's id, a form that is sent twice can find what it saved.
-    portfolio.id = upload.id
+    portfolio = unsaved_portfolio(db, record, checked(NewPortfolio, fields), by_investor)
+    portfolio.positions = [each.model_dump() for each in _held(db, record, holdings, chosen)]
     portfolio.notes = _caveats(groups, written_in)
     if holdings.total is not None and written_in != currency:
         portfolio.notes.append(
@@ -127,10 +162,23 @@ def save_holdings(
     portfolio.source_notes = [
         f"Counted as {asset}: {_named(group, written_in)}." for asset, group in counted.items()
     ] + list(holdings.notes)
-    lock_session(db, record)
-    remember(db, memory_of(db, record, upload.by_investor), _worth_remembering(holdings, chosen))
-    db.execute(delete(HoldingsUpload).where(HoldingsUpload.id == upload.id))
-    return keep_portfolio(db, record, portfolio)
+    return portfolio
+
+
+def _held(
+    db: Db, record: StoredSession, holdings: Holdings, chosen: Sequence[str | None]
+) -> Iterator[HeldPosition]:
+    kinds = kinds_of(history_of(db, db.get_one(StoredDataset, record.dataset_id)))
+    funds = funds_of(db, record)
+    for each, asset in zip(holdings.positions, chosen, strict=True):
+        symbol, description = each.symbol, each.description
+        # Under an asset's own name, being stocks says nothing of being one company.
+        kind = kinds.get(asset) if asset and symbol_key(asset) != symbol_key(symbol) else None
+        pooled = each.is_cash or asset_of_fund(symbol, description, funds)
+        company = not pooled and is_company(symbol, description, kind)
+        yield HeldPosition(
+            symbol=symbol, description=description, share=each.share, asset=asset, company=company
+        )
 
 
 def _by_name(assets: Sequence[str]) -> dict[str, str]:

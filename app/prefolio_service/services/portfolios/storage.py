@@ -9,7 +9,7 @@ from sqlalchemy import delete, select, update
 from prefolio.elicitation import MAX_AMOUNT
 from prefolio.errors import InvalidInput
 from prefolio.problems import unknown_asset, weights_fault
-from prefolio_service.contract.portfolios import MAX_PORTFOLIOS, NewPortfolio
+from prefolio_service.contract.portfolios import MAX_PORTFOLIOS, HeldPosition, NewPortfolio
 from prefolio_service.errors import Forbidden, NotFound
 from prefolio_service.services.idempotency import spend_key
 from prefolio_service.store.database import Db
@@ -92,6 +92,10 @@ def portfolios_of(db: Db, record: StoredSession) -> Sequence[StoredPortfolio]:
     ).all()
 
 
+def positions_of(portfolio: StoredPortfolio | None) -> list[HeldPosition]:
+    return [HeldPosition(**each) for each in (portfolio and portfolio.positions) or ()]
+
+
 def find_portfolio(db: Db, record: StoredSession, portfolio_id: str) -> StoredPortfolio:
     portfolio = db.get(StoredPortfolio, portfolio_id)
     if portfolio is None or portfolio.session_id != record.id:
@@ -131,5 +135,5 @@ def _checked_amounts(amounts: Mapping[str, float], assets: Sequence[str]) -> Map
 
 
 def _are_twins(first: StoredPortfolio, second: StoredPortfolio) -> bool:
-    content = attrgetter("name", "weights", "amount", "notes", "by_investor")
+    content = attrgetter("name", "weights", "amount", "notes", "positions", "by_investor")
     return first.id == second.id or content(first) == content(second)

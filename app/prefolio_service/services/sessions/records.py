@@ -28,7 +28,9 @@ def copy_of(db: Db, record: StoredSession, for_investor: bool) -> Copy:
     notes, sign_off = notes_on(db, record), latest_sign_off(db, record)
     state = load_state(db, record)
     if for_investor:
-        return Copy(state, None, sign_off and replace(sign_off, by="your advisor"), None)
+        if sign_off and sign_off.by == sign_off.email:
+            sign_off = replace(sign_off, by="your advisor")
+        return Copy(state, None, sign_off, None)
     return Copy(state, record.label, sign_off, notes)
 
 

@@ -33,6 +33,7 @@ class SignOff:
     step: int
     at: datetime
     by: str
+    email: str
     report: SignedReport | None
 
 
@@ -68,8 +69,8 @@ def notes_on(db: Db, record: StoredSession) -> Sequence[Note]:
 
 
 def authors_of(db: Db, notes: Sequence[Note]) -> dict[str, str]:
-    """Email addresses by advisor's id. After a handover they are not the session's advisor."""
-    return {each.advisor_id: db.get_one(Advisor, each.advisor_id).email for each in notes}
+    """Names by advisor's id. After a handover they are not the session's advisor."""
+    return {each.advisor_id: db.get_one(Advisor, each.advisor_id).known_as for each in notes}
 
 
 def store_sign_off(
@@ -117,13 +118,16 @@ def store_sign_off(
 def sign_offs_of(db: Db, record: StoredSession) -> list[SignOff]:
     """The one in force comes first: the newest, of the latest step that has one."""
     rows = db.execute(
-        select(Note, Advisor.email, SignedReport)
+        select(Note, Advisor, SignedReport)
         .join(Advisor, Advisor.id == Note.advisor_id)
         .outerjoin(SignedReport, SignedReport.note_id == Note.id)
         .where(Note.session_id == record.id, Note.sign_off)
         .order_by(Note.step.desc(), Note.created_at.desc())
     )
-    return [SignOff(note.id, note.step, note.created_at, by, report) for note, by, report in rows]
+    return [
+        SignOff(note.id, note.step, note.created_at, by.known_as, by.email, report)
+        for note, by, report in rows
+    ]
 
 
 def latest_sign_off(db: Db, record: StoredSession) -> SignOff | None:

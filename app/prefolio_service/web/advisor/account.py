@@ -2,13 +2,17 @@
 
 from fastapi import APIRouter, Request, Response
 
+from prefolio.errors import InvalidInput
+from prefolio_service.contract.account import Account
 from prefolio_service.http.dependencies import Database
 from prefolio_service.services.accounts import keys, logins
+from prefolio_service.services.accounts.advisors import describe_advisor
 from prefolio_service.services.accounts.tokens import digest
 from prefolio_service.store.accounts import Advisor
 from prefolio_service.store.database import Db
+from prefolio_service.web.advisor.limits_form import percent_text, typed_percent
 from prefolio_service.web.auth import LOGIN_COOKIE, SignedIn
-from prefolio_service.web.forms import Text
+from prefolio_service.web.forms import Text, checked_name
 from prefolio_service.web.rendering import page, see_other
 
 router = APIRouter(prefix="/account")
@@ -17,6 +21,21 @@ router = APIRouter(prefix="/account")
 @router.get("")
 def account(request: Request, db: Database, advisor: SignedIn) -> Response:
     return _account_page(request, db, advisor, None)
+
+
+@router.post("")
+def describe(
+    request: Request, db: Database, advisor: SignedIn, own_name: Text = "", fee: Text = ""
+) -> Response:
+    try:
+        name = checked_name("Your name", own_name) if own_name.strip() else None
+        rate = typed_percent("Your usual fee", fee.strip(), (0, 0.2))
+    except InvalidInput as error:
+        return _account_page(
+            request, db, advisor, None, own_name=own_name, fee=fee, error=error.detail
+        )
+    describe_advisor(db, advisor, Account(name=name, fee=rate))
+    return see_other("/advisor/account?saved=1")
 
 
 @router.post("/keys")
@@ -37,11 +56,16 @@ def revoke_login(db: Database, advisor: SignedIn, login_id: str) -> Response:
     return see_other("/advisor/account")
 
 
-def _account_page(request: Request, db: Db, advisor: Advisor, new_key: str | None) -> Response:
+def _account_page(
+    request: Request, db: Db, advisor: Advisor, new_key: str | None, **entered: str
+) -> Response:
     context = {
         "keys": keys.list_keys(db, advisor),
         "new_key": new_key,
         "logins": logins.list_logins(db, advisor),
         "this_login": digest(request.cookies[LOGIN_COOKIE]),
+        "own_name": advisor.name or "",
+        "fee": percent_text(advisor.fee),
+        "saved": "saved" in request.query_params,
     }
-    return page(request, "advisor/account.html", context)
+    return page(request, "advisor/account.html", context | entered, 422 if entered else 200)

@@ -145,4 +145,4 @@ def _inviting_advisor(db: Db, state: State) -> str | None:
     record = state.record
     if not record.invited or record.advisor_id is None or state.count(Kind.ANSWER):
         return None
-    return db.get_one(Advisor, record.advisor_id).email
+    return db.get_one(Advisor, record.advisor_id).known_as

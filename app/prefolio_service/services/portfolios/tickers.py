@@ -65,6 +65,11 @@ _FUNDS: dict[str, tuple[str, ...]] = {
     "XLF VFH FNCL": ("finance|financials",),
 }
 _RESEMBLES = {ticker: names for tickers, names in _FUNDS.items() for ticker in tickers.split()}
+# Widely held funds that resemble no one asset.
+_OTHER_FUNDS = (
+    "QQQ QQQM DIA IWM IWF IWD IWR IJH IJR MDY RSP VUG VTV VB VO VBR VIG VYM SCHD SCHG SCHA DGRO "
+    "JEPI JEPQ ARKK SMH SOXX QUAL USMV MTUM AVUV SHY BSV BNDX VTIP MUB HYG JNK SLV IBIT EQQQ"
+)
 # Such as NYSEARCA:VTI, VUSA.L, "VTI US" and SPAXX**.
 _TICKER = re.compile(r"(?:[A-Z]+: ?)?([A-Z0-9]+)(?:[. ][A-Z]{1,2})?\**")
 
@@ -86,6 +91,10 @@ def asset_of_ticker(symbol: str, assets: Sequence[str]) -> str | None:
         if alike := [asset for asset in assets if re.fullmatch(pattern, _plain(asset))]:
             return alike[0] if len(alike) == 1 else None
     return None
+
+
+def is_common_fund(symbol: str) -> bool:
+    return _ticker(symbol) in _RESEMBLES or _ticker(symbol) in _OTHER_FUNDS.split()
 
 
 def _ticker(symbol: str) -> str:
