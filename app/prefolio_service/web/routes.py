@@ -10,6 +10,7 @@ from prefolio_service.web.advisor import (
     dataset_uploads,
     datasets,
     filing,
+    firm_figures,
     invite,
     owned,
     sensitivity,
@@ -33,7 +34,7 @@ private = APIRouter(prefix="/advisor", dependencies=[Depends(signed_in)])
 private.add_api_route("", clients.client_list)
 for module in (clients, invite, session_page, amend, filing, sensitivity):
     private.include_router(module.router)
-for module in (account, dataset_uploads, datasets, funds, team):
+for module in (account, dataset_uploads, datasets, firm_figures, funds, team):
     private.include_router(module.router)
 
 pages = APIRouter(dependencies=[Depends(firm.load_firm)])

@@ -4,8 +4,8 @@ from datetime import date
 
 from sqlalchemy import delete, select
 
-from prefolio.markets import Outlook, Scenarios
-from prefolio_service.services.markets.datasets import scenarios_of
+from prefolio.markets import Assumptions, Outlook, Scenarios, assumptions_for
+from prefolio_service.services.markets.datasets import history_of, scenarios_of
 from prefolio_service.services.markets.funds import FIRM, fees_for, first_version, keeper_for
 from prefolio_service.store.accounts import Advisor
 from prefolio_service.store.database import Db, upsert
@@ -41,6 +41,10 @@ def keep_outlook(db: Db, advisor: Advisor, dataset: StoredDataset, outlook: Outl
     else:
         db.execute(delete(KeptOutlook).filter_by(**key))
     db.commit()
+
+
+def assumptions_with(db: Db, dataset: StoredDataset, outlook: Outlook) -> Assumptions:
+    return assumptions_for(history_of(db, dataset), outlook)
 
 
 def scenarios_for(

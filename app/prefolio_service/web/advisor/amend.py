@@ -23,7 +23,7 @@ router = APIRouter(prefix=PREFIX)
 @router.get("/amend")
 def amend_form(request: Request, db: Database, advisor: SignedIn, record: Owned) -> Response:
     state = load_state(db, record)
-    market = MarketForm.fresh(db, advisor, record.dataset_id, state)
+    market = MarketForm.fresh(db, advisor, record.dataset_id, state).as_hedged_before()
     return _terms_page(request, "amend", state, _form_of(state), market)
 
 
@@ -38,10 +38,10 @@ def amend_terms(
     try:
         fields = market.fields() | {"plan": form.plan()}
         changes = Amendment(**{name: fields[name] for name in Amendment.model_fields})
-        amended = amend(db, settings, record, changes)
+        amend(db, settings, record, changes)
     except InvalidInput as error:
         return _terms_page(request, "amend", state, form, market, without_override(error))
-    market.keep(amended.terms.outlook)
+    market.keep()
     return see_other(session_path(record))
 
 
@@ -54,7 +54,8 @@ def resolve(
     if "years" in data:
         market = MarketForm.read(db, advisor, form.dataset, state, data)
     else:
-        market, form = MarketForm.fresh(db, advisor, form.dataset, state), _form_of(state)
+        market = MarketForm.fresh(db, advisor, form.dataset, state).as_hedged_before()
+        form = _form_of(state)
     if "refresh" in data or ("years" not in data and market.strays):
         return _terms_page(request, "resolve", state, form, market)
     try:
@@ -63,7 +64,7 @@ def resolve(
         )
     except InvalidInput as error:
         return _terms_page(request, "resolve", state, form, market, without_override(error))
-    market.keep(resolved.terms.outlook)
+    market.keep()
     return see_other(f"{session_path(resolved.record)}#other-sessions")
 
 

@@ -1,6 +1,7 @@
 """Setting up a session for a client: a first one, or a review that starts from the last."""
 
 from contextlib import suppress
+from dataclasses import replace
 from typing import Any
 
 from fastapi import APIRouter, Request, Response
@@ -51,6 +52,7 @@ def invite_form(request: Request, db: Database, advisor: SignedIn, previous: str
         return _invite_page(request, form, market, market.fault)
     if "dataset" not in given:
         market = MarketForm.fresh(db, advisor, market.newest_version.id, earlier)
+    market = market.as_hedged_before()
     if predates_outlooks(db, earlier):
         market, form.error_model = market.looking_ahead(), InviteForm.fresh().error_model
     elif outlook_refusal(history_of(db, earlier.dataset)):
@@ -76,7 +78,7 @@ def invite(
         )
     except InvalidInput as error:
         return _invite_page(request, form, market, without_override(error), 422)
-    market.keep(state.terms.outlook)
+    market.keep()
     return see_other(session_path(state.record))
 
 
@@ -123,7 +125,7 @@ def _invite_page(
     db, label = market.db, form.label.replace("\0", "")
     context = {
         **ADVISORS_CHOICES,
-        **market.context(),
+        **replace(market, currency=form.currency).context(),
         "form": form,
         "namesake": named_client(db, market.advisor.id, label) if label else None,
         "error": error,

@@ -7,10 +7,9 @@ from typing import Self
 from starlette.datastructures import FormData
 
 from prefolio.errors import InvalidInput
-from prefolio.importing import parse_percent
 from prefolio.problems import MAX_GROUPS, Limits, checked
 from prefolio_service.web.forms import checked_name
-from prefolio_service.web.session_form import typed
+from prefolio_service.web.percentages import percent_text, typed_percent
 
 
 @dataclass(frozen=True)
@@ -93,17 +92,3 @@ def _shares(name: str, least: str, most: str) -> dict[str, float | None]:
 
 def text_of(data: FormData, name: str) -> str:
     return str(data.get(name, "")).strip()
-
-
-def percent_text(share: float | None) -> str:
-    return "" if share is None else f"{100 * share:.14g}"
-
-
-def typed_percent(label: str, text: str, bounds: tuple[float, float] = (0, 1)) -> float | None:
-    if not text:
-        return None
-    share = typed(label, parse_percent, text)
-    if not bounds[0] <= share <= bounds[1]:
-        least, most = map(percent_text, bounds)
-        raise InvalidInput(f"{label}: give a percentage from {least} to {most}.")
-    return share

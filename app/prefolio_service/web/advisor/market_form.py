@@ -5,7 +5,9 @@ market lacks stays on the form until the advisor says what stands for that asset
 """
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
+from datetime import timedelta
 from functools import cached_property
 from typing import Annotated, Any, Self
 
@@ -18,12 +20,18 @@ from prefolio.markets import (
     Assumptions,
     Outlook,
     assumptions_for,
+    currency_name,
     currency_warning,
     outlook_refusal,
 )
-from prefolio_service.services.markets.datasets import history_of, list_datasets
+from prefolio_service.services.markets.datasets import details_of, history_of, list_datasets
 from prefolio_service.services.markets.funds import fees_for
-from prefolio_service.services.markets.outlooks import has_figures, keep_outlook, kept_outlook
+from prefolio_service.services.markets.outlooks import (
+    assumptions_with,
+    has_figures,
+    keep_outlook,
+    kept_outlook,
+)
 from prefolio_service.services.portfolios.storage import portfolios_of
 from prefolio_service.services.sessions.asset_map import AssetMap
 from prefolio_service.services.sessions.state import State
@@ -31,8 +39,10 @@ from prefolio_service.store.accounts import Advisor
 from prefolio_service.store.base import now
 from prefolio_service.store.database import Db
 from prefolio_service.store.datasets import StoredDataset
-from prefolio_service.web.advisor.limits_form import GroupFields, LimitsForm, percent_text
+from prefolio_service.web.advisor.limits_form import GroupFields, LimitsForm
 from prefolio_service.web.advisor.outlook_form import OutlookForm
+from prefolio_service.web.hedge_form import HedgeForm, without_hedge
+from prefolio_service.web.percentages import percent_text
 from prefolio_service.web.session_form import CHOICES, market_options
 
 ADVISORS_CHOICES: dict[str, Any] = CHOICES | {
@@ -40,10 +50,13 @@ ADVISORS_CHOICES: dict[str, Any] = CHOICES | {
 }
 
 _LEAVE_OUT = ""
+_KINDS = [("stocks", "Stocks"), ("bonds", "Bonds"), ("cash", "Cash"), ("other", "Other")]
+# Within this time, sending the same rates again is no new confirmation of them.
+_SAME_SITTING = timedelta(days=30)
 
 
 async def _posted(request: Request) -> FormData:
-    # Four fields for each asset of the largest market, and room for its groups and matches.
+    # Six fields for each asset of the largest market, and room for its groups and matches.
     return await request.form(max_fields=20_000, max_files=0)
 
 
@@ -59,6 +72,8 @@ class MarketForm:
     markets: Sequence[StoredDataset]
     dataset: StoredDataset
     earlier: State | None
+    currency: str
+    hedge: HedgeForm = field(default_factory=HedgeForm)
     scenarios: str = "outlook"
     limits: LimitsForm = field(default_factory=LimitsForm)
     outlook: OutlookForm = field(default_factory=OutlookForm)
@@ -74,13 +89,15 @@ class MarketForm:
         """With the earlier session's terms, or else the firm's kept figures."""
         markets = list_datasets(db, advisor)
         dataset = next((each for each in markets if each.id == dataset_id), markets[0])
-        form = cls(db, advisor, markets, dataset, earlier)
+        currency = earlier.terms.currency if earlier else dataset.currency or "USD"
+        form = cls(db, advisor, markets, dataset, earlier, currency)
         if dataset.id != dataset_id:
             form = replace(form, fault="That market is not one of yours. Choose another.")
-        outlook = earlier and earlier.terms.outlook
+        outlook = earlier and without_hedge(earlier.terms)
         return replace(
             form,
             scenarios="history" if earlier and not outlook else "outlook",
+            hedge=HedgeForm.of(earlier.terms) if earlier else form.hedge,
             limits=LimitsForm.of(earlier.terms.limits if earlier else None),
             outlook=OutlookForm.of(outlook or form.kept),
         )
@@ -90,6 +107,8 @@ class MarketForm:
         cls, db: Db, advisor: Advisor, dataset_id: str, earlier: State | None, data: FormData
     ) -> Self:
         form = cls.fresh(db, advisor, dataset_id, earlier)
+        currency = str(data.get("currency", form.currency)).strip()
+        form = replace(form, currency=currency, hedge=HedgeForm.read(data))
         if "shown" not in data or "capacity" not in data:
             if "dataset" in data or earlier:
                 lost = (
@@ -127,6 +146,10 @@ class MarketForm:
     def looking_ahead(self) -> Self:
         return replace(self, scenarios="outlook")
 
+    def as_hedged_before(self) -> Self:
+        """An earlier session without a hedge gets none, unless the advisor asks for one."""
+        return replace(self, hedge=replace(self.hedge, wanted=bool(self.hedge.currency)))
+
     @property
     def newest_version(self) -> StoredDataset:
         later = {each.previous_id: each for each in reversed(self.markets)}
@@ -149,6 +172,18 @@ class MarketForm:
         """What an outlook would assume if left to itself, or why this market can have none."""
         history = history_of(self.db, self.dataset)
         return outlook_refusal(history) or assumptions_for(history, Outlook())
+
+    @property
+    def with_kept_figures(self) -> Assumptions | None:
+        """None if there can be no outlook, or the figures no longer fit the market."""
+        with suppress(InvalidInput):
+            return assumptions_with(self.db, self.dataset, self.kept or Outlook())
+        return None
+
+    @property
+    def can_hedge(self) -> bool:
+        foreign = self.dataset.currency not in (None, self.currency)
+        return foreign and isinstance(self.estimates, Assumptions) and bool(self.estimates.cash)
 
     @property
     def looks_ahead(self) -> bool:
@@ -176,16 +211,20 @@ class MarketForm:
         return {
             "dataset": self.dataset.id,
             "limits": asset_map.limits(self.limits.document()),
-            "outlook": asset_map.outlook(self._dated_outlook()) if self.looks_ahead else None,
+            "outlook": self._hedged(self.figures()) if self.looks_ahead else None,
             "previous": self.earlier and self.earlier.record.id,
             "asset_map": asset_map.chosen if self.earlier else {},
             "keep_capacity": self.keep_capacity,
         }
 
-    def keep(self, outlook: Outlook | None) -> None:
+    def figures(self) -> Outlook:
+        """The outlook as typed, in this market's assets and currency."""
+        return self._asset_map().outlook(self._dated_outlook())
+
+    def keep(self) -> None:
         """Once the session is stored: keep its figures for later invitations, if that was asked."""
-        if self.keep_figures and outlook is not None:
-            keep_outlook(self.db, self.advisor, self.dataset, outlook)
+        if self.keep_figures and self.looks_ahead:
+            keep_outlook(self.db, self.advisor, self.dataset, self.figures())
 
     def context(self) -> dict[str, object]:
         return {
@@ -193,8 +232,12 @@ class MarketForm:
             "market_options": market_options(self.markets),
             "groups": [*self.limits.groups, GroupFields()],
             "estimates": self.estimates,
+            "currency_name": currency_name,
             "currency_warning": currency_warning,
             "own_figures": self.outlook != OutlookForm.of(self.kept),
+            "hedge": self.hedge.shown_for(self.currency) if self.can_hedge else None,
+            "details": {each.name: each for each in details_of(self.dataset)},
+            "kinds": _KINDS,
             "zip": zip,
             "percent_text": percent_text,
         }
@@ -212,13 +255,26 @@ class MarketForm:
         kept = {asset: [name for name in names if name] for asset, names in chosen.items()}
         return AssetMap(self.dataset.assets, kept)
 
+    def _hedged(self, outlook: Outlook) -> Outlook:
+        if not (self.can_hedge and self.hedge.wanted):
+            return outlook
+        assert isinstance(self.estimates, Assumptions)
+        cash, rate = outlook.cash or self.estimates.cash or "", self.estimates.cash_rate
+        hedged = self.hedge.applied(outlook, self.currency, cash, rate)
+        if has_figures(outlook):
+            return hedged
+        before, today = self.earlier and self.earlier.terms.outlook, now().date()
+        if before and today - (before.dated or today) < _SAME_SITTING:
+            hedged.dated = before.dated
+        return hedged if hedged == before else hedged.model_copy(update={"dated": today})
+
     def _dated_outlook(self) -> Outlook:
         """Figures that were changed under their old date, or have none, get today's."""
         outlook = self.outlook.document()
         if not has_figures(outlook):
             return Outlook()
         sources = [
-            each for each in (self.kept, self.earlier and self.earlier.terms.outlook) if each
+            each for each in (self.kept, self.earlier and without_hedge(self.earlier.terms)) if each
         ]
         if self.outlook in map(OutlookForm.of, sources):
             return outlook

@@ -12,9 +12,10 @@ from prefolio.errors import InvalidInput
 from prefolio.markets import Outlook
 from prefolio.problems import checked
 from prefolio_service.store.base import now
-from prefolio_service.web.advisor.limits_form import percent_text, text_of, typed_percent
+from prefolio_service.web.advisor.limits_form import text_of
+from prefolio_service.web.percentages import RATES, percent_text, typed_percent
 
-_RATES, _FEES = (-0.5, 1.0), (0.0, 0.2)
+_FEES = (0.0, 0.2)
 
 
 @dataclass(frozen=True)
@@ -27,6 +28,9 @@ class OutlookForm:
     expected: dict[str, str] = field(default_factory=dict)
     fees: dict[str, str] = field(default_factory=dict)
     dated: str = ""
+    long_run_cash_rate: str = ""
+    yields: dict[str, str] = field(default_factory=dict)
+    kinds: Mapping[str, str] = field(default_factory=dict)
 
     @classmethod
     def of(cls, outlook: Outlook | None) -> Self:
@@ -39,6 +43,9 @@ class OutlookForm:
             {asset: percent_text(rate) for asset, rate in outlook.expected.items()},
             {asset: percent_text(rate) for asset, rate in outlook.fees.items()},
             outlook.dated.isoformat() if outlook.dated else "",
+            percent_text(outlook.long_run_cash_rate),
+            {asset: percent_text(rate) for asset, rate in outlook.yields.items()},
+            outlook.kinds,
         )
 
     @classmethod
@@ -59,25 +66,36 @@ class OutlookForm:
             by_asset("expected:"),
             {name: fee for name, fee in fees.items() if fee != percent_text(fund_fees.get(name))},
             text_of(data, "dated"),
+            text_of(data, "long_run_cash_rate"),
+            by_asset("yield:"),
+            by_asset("kind:"),
         )
 
     @property
     def named_assets(self) -> list[str]:
-        return [*self.expected, *self.fees, *filter(None, [self.cash])]
+        return [*self.expected, *self.fees, *self.yields, *self.kinds, *filter(None, [self.cash])]
 
     def document(self) -> Outlook:
         fields = {
             "cash": self.cash or None,
-            "cash_rate": typed_percent("Cash rate", self.cash_rate, _RATES),
-            "inflation": typed_percent("Inflation", self.inflation, _RATES),
+            "cash_rate": typed_percent("Cash rate", self.cash_rate, RATES),
+            "inflation": typed_percent("Inflation", self.inflation, RATES),
             "expected": {
-                asset: typed_percent(f"{asset}, expected return", text, _RATES)
+                asset: typed_percent(f"{asset}, expected return", text, RATES)
                 for asset, text in self.expected.items()
             },
             "fees": {
                 asset: typed_percent(f"{asset}, fee", text, _FEES)
                 for asset, text in self.fees.items()
             },
+            "long_run_cash_rate": typed_percent(
+                "Long-run cash rate", self.long_run_cash_rate, RATES
+            ),
+            "yields": {
+                asset: typed_percent(f"{asset}, yield", text, RATES)
+                for asset, text in self.yields.items()
+            },
+            "kinds": dict(self.kinds),
             "dated": self._day() if self.dated else None,
         }
         return checked(Outlook, fields)
