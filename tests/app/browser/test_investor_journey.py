@@ -32,6 +32,7 @@ def test_from_the_start_page_to_deletion(new_page):
     assert_presentable_everywhere(page)
     page.get_by_label("Amount").fill("20 000")
     page.get_by_label("Currency").select_option("EUR")
+    page.get_by_label("Interest on cash, %").fill("1,9")
     press(page, "Start the questions")
     link = page.get_by_label("Answers are saved").input_value()
     page.evaluate("window.samePage = true")

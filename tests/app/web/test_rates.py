@@ -107,6 +107,12 @@ def test_amending_adds_no_hedge_unasked(owner):
     assert landed_on(owner, submit(owner, page, ending="/amend"))["settings"] == session["settings"]
 
 
+def test_a_review_does_not_carry_one_currencys_rates_to_another(owner):
+    session = start(owner, dataset=MARKET, currency="EUR", outlook={"hedged": True, "cash_rate": 0})
+    refused = owner.post(f"{API}/sessions", json={"previous": session["id"], "currency": "GBP"})
+    assert (refused.status_code, "is hedged to EUR" in refused.text) == (422, True)
+
+
 def test_the_firms_page_keeps_figures_for_invitations(owner, outsider):
     typed = {f"yield:{BONDS}": "5.1", "long_run_cash_rate": "2"}
     saved = submit(owner, owner.get(FIGURES), typed, MARKET)

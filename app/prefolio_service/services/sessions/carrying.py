@@ -57,8 +57,8 @@ class Carry:
         moved = "currency" in given and self.request.currency != terms.currency
         if moved and terms.outlook and terms.outlook.hedged and "outlook" not in given:
             raise InvalidInput(
-                f"The earlier session's outlook is hedged to {terms.currency}. Give a new `outlook` "
-                "with the new `currency`."
+                f"The earlier session's outlook is hedged to {terms.currency}. Give a new "
+                "`outlook` with the new `currency`."
             )
         settings = {name: getattr(terms, name) for name in RequestedTerms.model_fields}
         settings |= self._mapped() | {

@@ -40,7 +40,9 @@ def start_form(request: Request, db: Database, settings: Config, deleted: str = 
     """The query may choose the currency and the market, as the page does to redraw its rates."""
     query = request.query_params
     form = SessionForm.fresh(**{name: query[name] for name in _REDRAWN_BY if name in query})
-    return _start_page(request, db, settings, form, {"own_currency": "", **query}, deleted=bool(deleted))
+    return _start_page(
+        request, db, settings, form, {"own_currency": "", **query}, deleted=bool(deleted)
+    )
 
 
 @router.post("/")
