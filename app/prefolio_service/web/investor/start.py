@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import Annotated
 
 from fastapi import APIRouter, Form, Request, Response
-from pydantic import BaseModel
+from pydantic import BaseModel, ConfigDict
 
 from prefolio.errors import InvalidInput
 from prefolio.markets import BROWSER_MARKET, currency_name, currency_warning
@@ -20,13 +20,18 @@ from prefolio_service.store.database import Db
 from prefolio_service.web.auth import STARTED_COOKIE, set_cookie, started_here
 from prefolio_service.web.investor.link import home
 from prefolio_service.web.investor.rates_form import RatesForm
-from prefolio_service.web.portfolios.fields import Fields
 from prefolio_service.web.rendering import page, see_other
 from prefolio_service.web.session_form import CHOICES, SessionForm, market_options
 
 router = APIRouter()
 
 _REDRAWN_BY = ("currency", "dataset", "scenarios")
+
+
+class StartForm(SessionForm):
+    """Its other fields are those of a `RatesForm`."""
+
+    model_config = ConfigDict(extra="allow")
 
 
 class PaperForm(BaseModel):
@@ -51,10 +56,9 @@ def start(
     db: Database,
     settings: Config,
     address: ClientAddress,
-    form: Annotated[SessionForm, Form()],
-    data: Fields,
+    form: Annotated[StartForm, Form()],
 ) -> Response:
-    stated = {}
+    data, stated = form.model_extra or {}, {}
     try:
         if form.scenarios == "outlook":
             # Any other mistake is shown first.
