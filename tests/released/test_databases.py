@@ -5,11 +5,12 @@ import re
 import shutil
 import sqlite3
 from contextlib import closing
+from datetime import UTC, datetime
 
 import pytest
 from fastapi.testclient import TestClient
 from markupsafe import escape
-from sqlalchemy import select
+from sqlalchemy import JSON, MetaData, select, text
 
 from prefolio import __version__
 from prefolio.elicitation.state import Kind
@@ -19,6 +20,7 @@ from prefolio_service.settings import Settings
 from prefolio_service.store.database import connect
 from prefolio_service.store.schema import metadata
 from tests.support.commands import succeeds
+from tests.support.databases import migrated_to
 from tests.support.releases import RELEASES, read_back
 from tests.support.sessions import API, answer, ok
 
@@ -113,7 +115,11 @@ def test_it_opens_whole(fixture, backend, empty_database_url, tmp_path):
     upgraded = tmp_path / "upgraded.sqlite3"
     url = f"sqlite:///{shutil.copy(fixture, upgraded)}"
     succeeds(url, "migrate")
-    for table, found in raw_rows(upgraded).items():
+    after = raw_rows(upgraded)
+    blobs = {row["digest"]: row["content"] for row in after["blobs"]}
+    for row in after["scenario_sets"]:
+        row["returns"] = blobs[row["digest"]]
+    for table, found in after.items():
         assert all(any(holds(now, then) for now in found) for then in rows.get(table, ())), table
     assert rows.keys() <= metadata.tables.keys()
     if backend == "postgresql":
@@ -131,3 +137,34 @@ def test_it_opens_whole(fixture, backend, empty_database_url, tmp_path):
         assert client.post("/advisor/login", data=said["account"]).url.path == "/advisor"
         check_pages(client, rows)
         check_answering(client, rows)
+
+
+def test_postgresql_is_upgraded_in_place_with_each_scenario_set_kept_once(postgres, tmp_path):
+    """`restore` migrates in SQLite, so here the release's own rows are put into PostgreSQL."""
+    copy = f"sqlite:///{shutil.copy(RELEASES / '0.2.0.sqlite3', tmp_path)}"
+    url = postgres.create()
+    migrated_to(url, "0004")
+    source, target, tables = connect(copy), connect(url), MetaData()
+    tables.reflect(target)
+    for column in (column for table in tables.sorted_tables for column in table.columns):
+        if isinstance(column.type, JSON):
+            column.type = JSON(none_as_null=True)
+    with source.begin() as reading, target.begin() as writing:
+        for table in tables.sorted_tables:
+            if table.name != "alembic_version":
+                rows = reading.execute(select(table).order_by(text("rowid"))).mappings().all()
+                writing.execute(table.insert(), [_for_postgresql(row) for row in rows])
+    source.dispose(), target.dispose()
+    succeeds(url, "migrate"), succeeds(copy, "migrate")
+    upgraded, sets = typed_rows(url), raw_rows(RELEASES / "0.2.0.sqlite3")["scenario_sets"]
+    assert upgraded == typed_rows(copy)
+    assert set(upgraded["blobs"]) == {(row["digest"], row["returns"]) for row in sets}
+    assert len(upgraded["blobs"]) < len(upgraded["scenario_sets"]) == len(sets)
+
+
+def _for_postgresql(row):
+    """SQLite's times have no zone."""
+    return {
+        name: value.replace(tzinfo=UTC) if isinstance(value, datetime) else value
+        for name, value in row.items()
+    }

@@ -25,8 +25,8 @@ MAX_REBUILT_MEGABYTES = 64
 _PEOPLE = {"sessions", "clients"}
 # These may hold what a person wrote, and their traces can wait for the next purge.
 _PERSONAL = _PEOPLE | {"portfolios", "holdings_uploads", "symbol_mappings", "uploads"}
-# These hold only digests, and are deleted from all the time.
-_IMPERSONAL = {"rate_windows"}
+# These hold only digests or a market's figures.
+_IMPERSONAL = {"rate_windows", "blobs"}
 # Writers also wait while the log waits for its readers.
 _READER_SECONDS = 0.25
 _RETRY_SECONDS = 1

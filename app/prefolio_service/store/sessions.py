@@ -89,11 +89,21 @@ class Step(Base):
 
     session_id: Mapped[str] = mapped_column(session_key(), primary_key=True)
     step: Mapped[int] = mapped_column(primary_key=True)
+    # Read them with `services.markets.bases.read_terms`.
     terms: Mapped[Json]
     progress: Mapped[Json]
     result: Mapped[Json | None]
     failure: Mapped[str | None]
     program_version: Mapped[str]
+
+
+class Blob(Base):
+    """See `store/blobs.py`."""
+
+    __tablename__ = "blobs"
+
+    digest: Mapped[str] = mapped_column(primary_key=True)
+    content: Mapped[bytes]
 
 
 class ScenarioSet(Base):
@@ -103,7 +113,7 @@ class ScenarioSet(Base):
 
     session_id: Mapped[str] = mapped_column(session_key(), primary_key=True)
     step: Mapped[int] = mapped_column(primary_key=True)
-    # Of `returns`. Sessions with equal scenarios share one copy in memory.
-    digest: Mapped[str]
-    # Little-endian doubles, one row of the data set's assets after another.
-    returns: Mapped[bytes]
+    # Of the returns: little-endian doubles, one row of the data set's assets after another.
+    digest: Mapped[str] = mapped_column(ForeignKey(Blob.digest), index=True)
+    # Of the figures that they were built from. Earlier releases kept those in every step.
+    basis: Mapped[str | None] = mapped_column(ForeignKey(Blob.digest), index=True)

@@ -9,6 +9,7 @@ from sqlalchemy import ColumnElement, ScalarSelect, and_, case, func, or_, selec
 from sqlalchemy.orm import aliased
 
 from prefolio.elicitation import Terms
+from prefolio_service.services.markets.bases import read_terms
 from prefolio_service.store.accounts import Advisor
 from prefolio_service.store.base import now
 from prefolio_service.store.clients import Client
@@ -130,7 +131,7 @@ def client_rows(db: Db, client_ids: Sequence[str]) -> list[ClientRow]:
         .where(chosen)
     )
     return [
-        ClientRow(client, record, Terms.model_validate(terms), mixes.get(client.key))
+        ClientRow(client, record, read_terms(db, terms), mixes.get(client.key))
         for client, record, terms in latest
     ]
 
@@ -159,9 +160,7 @@ def mixes_of(db: Db, records: Sequence[StoredSession]) -> dict[str, Mix]:
     )
     # The first release stored no report, and could sign off only the recommendation.
     return {
-        id_: Mix(
-            usable[id_], at, Terms.model_validate(terms), signed or exact, not signed, on, name
-        )
+        id_: Mix(usable[id_], at, read_terms(db, terms), signed or exact, not signed, on, name)
         for id_, at, terms, exact, on, signed, name in found
         if signed or exact
     }

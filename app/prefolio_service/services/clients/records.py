@@ -12,6 +12,7 @@ from prefolio_service.errors import NotFound
 from prefolio_service.services.events import publish
 from prefolio_service.store.accounts import Advisor
 from prefolio_service.store.base import now
+from prefolio_service.store.blobs import drop_unused_blobs
 from prefolio_service.store.clients import Client
 from prefolio_service.store.database import Db, upsert
 from prefolio_service.store.sessions import StoredSession
@@ -166,6 +167,7 @@ def erase_client(db: Db, client: Client) -> None:
         db.execute(delete(Client).where(Client.id == client.id))
         publish(db, advisor_id, [("session.deleted", session_id) for session_id in gone])
     db.commit()
+    drop_unused_blobs(db)
 
 
 def _client_of(record: StoredSession) -> ColumnElement[bool]:

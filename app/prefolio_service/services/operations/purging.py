@@ -12,6 +12,7 @@ from prefolio_service.errors import Unavailable
 from prefolio_service.services.markets.imports import UPLOAD_LIFETIME
 from prefolio_service.store.accounts import Login, PasswordLink, RateWindow
 from prefolio_service.store.base import now
+from prefolio_service.store.blobs import drop_unused_blobs
 from prefolio_service.store.database import Db, sqlite_file
 from prefolio_service.store.datasets import Upload
 from prefolio_service.store.erasing import empty_log, rebuild_if_owed
@@ -48,8 +49,10 @@ def purge(db: Db, idle: timedelta, *, finished: bool, dry_run: bool) -> dict[str
     act = _count if dry_run else _delete
     counts = {name: act(db, key, condition) for name, (key, condition) in unwanted.items()}
     db.commit()
-    if not dry_run and (path := sqlite_file(db.get_bind().engine)):
-        _erase_traces(path)
+    if not dry_run:
+        drop_unused_blobs(db)
+        if path := sqlite_file(db.get_bind().engine):
+            _erase_traces(path)
     return counts
 
 

@@ -15,6 +15,7 @@ from prefolio_service.services.idempotency import spend_key
 from prefolio_service.services.portfolios.storage import lock_session
 from prefolio_service.settings import Settings
 from prefolio_service.store.accounts import Advisor
+from prefolio_service.store.blobs import drop_unused_blobs
 from prefolio_service.store.database import Db
 from prefolio_service.store.sessions import StoredSession
 from prefolio_service.store.sign_offs import Note
@@ -92,6 +93,7 @@ def delete_session(db: Db, record: StoredSession) -> None:
         advisor_id = db.scalar(deletion.returning(StoredSession.advisor_id))
     publish(db, advisor_id, [("session.deleted", record.id)])
     db.commit()
+    drop_unused_blobs(db)
 
 
 def delete_as_investor(db: Db, record: StoredSession) -> None:

@@ -13,8 +13,9 @@ from prefolio.problems import Comparison, Moment
 from prefolio_service.errors import NotFound, Stale
 from prefolio_service.services.events import News, publish, reaching
 from prefolio_service.services.idempotency import spend_key
+from prefolio_service.services.markets.bases import stored_terms
 from prefolio_service.services.operations.solve_lock import solve_lock
-from prefolio_service.services.sessions.scenario_sets import scenario_set
+from prefolio_service.services.sessions.scenario_sets import keep_scenarios
 from prefolio_service.services.sessions.stages import stage_of
 from prefolio_service.services.sessions.state import State, load_state
 from prefolio_service.settings import Settings
@@ -91,13 +92,15 @@ def _entry(state: State, event: Event) -> Entry:
 def save_step(db: Db, state: State, before: State | None, new_scenarios: bool) -> None:
     """A new session has no state `before`, and its whole log is stored."""
     db.add_all(state.log[-1:] if before else state.log)
+    basis = state.basis
     if new_scenarios and state.terms.assumptions:
-        db.add(scenario_set(state.record.id, state.step, state.scenarios))
+        db.flush()
+        basis = keep_scenarios(db, state.record.id, state.step, state.terms, state.scenarios)
     db.add(
         Step(
             session_id=state.record.id,
             step=state.step,
-            terms=state.terms.model_dump(mode="json"),
+            terms=stored_terms(state.terms, basis),
             progress=state.progress.model_dump(mode="json"),
             result=state.result and state.result.model_dump(mode="json"),
             failure=state.failure,

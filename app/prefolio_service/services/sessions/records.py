@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from sqlalchemy import select
 
 from prefolio.elicitation import Kind, Terms
+from prefolio_service.services.markets.bases import read_terms
 from prefolio_service.services.sessions.sign_offs import SignOff, latest_sign_off, notes_on
 from prefolio_service.services.sessions.state import State, load_state
 from prefolio_service.store.database import Db
@@ -43,4 +44,4 @@ def changed_terms(db: Db, state: State) -> dict[int, Terms]:
             Step.session_id == state.record.id, Step.step.in_(steps)
         )
     )
-    return {step: Terms.model_validate(terms) for step, terms in rows}
+    return {step: read_terms(db, terms) for step, terms in rows}

@@ -6,9 +6,10 @@ from typing import cast
 
 from sqlalchemy import select
 
-from prefolio.elicitation import Asked, Choice, Event, InterviewState, Kind, Progress, Terms
+from prefolio.elicitation import Asked, Choice, Event, InterviewState, Kind, Progress
 from prefolio.problems import Extra, Result
 from prefolio_service.errors import NotFound
+from prefolio_service.services.markets.bases import Basis, basis_of, read_terms
 from prefolio_service.services.operations.timing import timed
 from prefolio_service.services.sessions.scenario_sets import scenarios_at
 from prefolio_service.store.database import Db
@@ -23,6 +24,7 @@ class State(InterviewState):
     record: StoredSession
     dataset: StoredDataset
     log: Sequence[Entry] = ()
+    basis: Basis | None = None
     # `derived.full_result` adds the certainty equivalent for those who read it.
     include: tuple[Extra, ...] = ("band",)
 
@@ -45,12 +47,13 @@ def load_state(db: Db, record: StoredSession, step: int | None = None) -> State:
         .order_by(Entry.step)
     ).all()
     dataset = db.get_one(StoredDataset, record.dataset_id)
-    terms = Terms.model_validate(stored.terms)
+    terms, basis = read_terms(db, stored.terms), basis_of(db, stored.terms)
     return State(
         record=record,
         dataset=dataset,
         log=log,
-        scenarios=scenarios_at(db, record.id, stored.step, dataset, terms),
+        scenarios=scenarios_at(db, record.id, stored.step, dataset, terms, basis),
+        basis=basis,
         terms=terms,
         events=tuple(map(_event, log)),
         progress=Progress.model_validate(stored.progress),
