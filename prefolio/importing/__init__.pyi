@@ -12,13 +12,11 @@ from .holdings import read_holdings as read_holdings
 from .notes import counted as counted
 from .notes import listed as listed
 from .notes import quoted as quoted
+from .options import MAX_CASH_RATE as MAX_CASH_RATE
+from .options import MIN_CASH_RATE as MIN_CASH_RATE
 from .options import DecimalMark as DecimalMark
 from .options import HoldingsOptions as HoldingsOptions
 from .options import Options as Options
-from .overrides import MAX_CASH_RATE as MAX_CASH_RATE
-from .overrides import MIN_CASH_RATE as MIN_CASH_RATE
-from .overrides import HoldingsOverrides as HoldingsOverrides
-from .overrides import Overrides as Overrides
 from .sizes import MAX_ASSETS as MAX_ASSETS
 from .sizes import MAX_BYTES as MAX_BYTES
 from .sizes import MAX_COLUMNS as MAX_COLUMNS

@@ -2,21 +2,24 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
+from itertools import chain
 
 import numpy as np
 
 from prefolio.errors import InvalidInput
+from prefolio.importing.cells.date_columns import rules_out
 from prefolio.importing.cells.dates import iso
 from prefolio.importing.cells.fields import same_heading
 from prefolio.importing.files import File, file_name, open_files
 from prefolio.importing.layout.extraction import Extraction
 from prefolio.importing.layout.table_choice import choose_tables, offer_tables
-from prefolio.importing.notes import Notes, listed, quoted, tidy, undecided
-from prefolio.importing.options import Options
-from prefolio.importing.overruling import for_dates, for_numbers
+from prefolio.importing.notes import Notes, Undecided, listed, quoted, tidy
+from prefolio.importing.offers import with_tried_offers
+from prefolio.importing.options import ALL, Options
 from prefolio.importing.returns.cleaning import in_order, without_faults
 from prefolio.importing.returns.joining import join
 from prefolio.importing.returns.kinds import settle_kinds
+from prefolio.importing.returns.meaning import only_assets
 from prefolio.importing.returns.periods import frequency_of, is_regular, usual_step
 from prefolio.importing.returns.selection import Selection, one_of_each_name, renamed
 from prefolio.importing.returns.series import Series
@@ -36,7 +39,19 @@ class Offer:
 
 def read_history(files: Sequence[File], options: Options, offer: Offer | None = None) -> History:
     """Each file is a name and its bytes. An `offer` that is passed in gets filled."""
-    offer, selection = offer or Offer(), Selection(options)
+    offer, size = offer or Offer(), sum(len(data) for _, data in files)
+    offers = chain([offer], iter(Offer, None))
+    try:
+        return with_tried_offers(lambda tried: _read(files, tried, next(offers)), options, size)
+    except InvalidInput as error:
+        if not offer.tables or options.table:
+            raise
+        others = f"To read another table, set table to {listed(offer.tables.values(), 'or')}."
+        raise InvalidInput(f"{error.detail} {others}", **error.members) from None
+
+
+def _read(files: Sequence[File], options: Options, offer: Offer) -> History:
+    selection = Selection(options)
     notes = Notes(file_name(files[0][0]) if len(files) == 1 else "")
     if options.start and options.end and options.start > options.end:
         raise InvalidInput(f"The start, {options.start}, is after the end. Swap them.")
@@ -45,7 +60,8 @@ def read_history(files: Sequence[File], options: Options, offer: Offer | None = 
         assets: list[Series] = []
         try:
             for table in _tables(files, options, selection, offer, notes):
-                assets += _prepared(table, options, len(files) > 1, notes)
+                assets += (kept := _prepared(table, options, len(files) > 1, notes))
+                offer.columns += [ALL] * (len(kept) < len(table) and ALL not in offer.columns)
                 at_most(len(assets), MAX_ASSETS, "assets")
         finally:
             offer.assets = list(selection.offered.values())
@@ -73,9 +89,10 @@ def _tables(
         # Among several files, the option is for those that have a choice.
         wanted = options.table if len(choices) > 1 or not several else None
         for table, name in choose_tables(choices, wanted, notes):
-            extraction = Extraction(
-                table, name, for_dates(table, options, notes) if several else options, notes
-            )
+            order, given = options.date_order if several else None, options
+            if order and rules_out(table.sheet.column(table.rows, table.date_column), order):
+                given = options.without("date_order", table.sheet.source, notes)
+            extraction = Extraction(table, name, given, notes)
             series = extraction.series(selection.is_wanted)
             offer.columns = list(dict.fromkeys(offer.columns + extraction.columns))
             if series:
@@ -84,8 +101,9 @@ def _tables(
 
 def _prepared(table: list[Series], options: Options, several: bool, notes: Notes) -> list[Series]:
     """What the numbers are is judged on all rows, so that narrowing the period cannot change it."""
-    table = [_timed(in_order(series, options, notes), options, notes) for series in table]
-    table = settle_kinds(table, for_numbers(table, options, several, notes), notes)
+    table = only_assets([in_order(series, options, notes) for series in table], options, notes)
+    table = [_timed(series, options, notes) for series in table]
+    table = settle_kinds(table, options, several, notes)
     for series in table:
         _check_spacing(series, notes)
     return table
@@ -95,7 +113,7 @@ def _timed(series: Series, options: Options, notes: Notes) -> Series:
     days = series.days[series.observed]
     if len(days) < 2:
         without_faults(replace(series, values=np.abs(series.values)), options, notes)
-        raise undecided(
+        raise Undecided(
             f"{series.source}: {quoted(series.name)} (from {series.cell(0)}) has fewer than two "
             "values, which is no history.",
             "drop",
@@ -124,15 +142,15 @@ def _check_spacing(series: Series, notes: Notes) -> None:
             f"{series.source}: {apart}, so the returns of {quoted(series.name)} are not daily, "
             "weekly, monthly, quarterly or yearly. Give prices instead."
         )
-    notes.add(f"{apart}, so the prices count as {series.frequency}.", str(series.source))
+    notes.add(f"{apart}, so the prices count as {series.frequency}.", series.source)
 
 
 def _refuse_unknown_column(options: Options, offer: Offer) -> None:
     column = options.column
-    if column and not any(same_heading(column, offered) for offered in offer.columns):
+    if column and not any(same_heading(column, offered) for offered in [*offer.columns, ALL]):
         cause = f"No asset has a choice of columns that includes {quoted(column)}."
         if offer.columns:
-            raise undecided(cause, "column", offer.columns)
+            raise Undecided(cause, "column", offer.columns)
         raise InvalidInput(f"{cause} Leave column out. To choose among assets, set keep or drop.")
 
 

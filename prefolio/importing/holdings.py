@@ -3,12 +3,14 @@
 import html
 import math
 from dataclasses import dataclass, replace
+from functools import partial
 
 from prefolio.errors import InvalidInput
 from prefolio.importing.cells.dates import parse_date
 from prefolio.importing.cells.numbers import parse_number
 from prefolio.importing.files import file_name, open_files
 from prefolio.importing.notes import Notes, listed, quoted, rows_named, tidy
+from prefolio.importing.offers import with_tried_offers
 from prefolio.importing.options import HoldingsOptions
 from prefolio.importing.positions.currencies import common_currency
 from prefolio.importing.positions.groups import names_total
@@ -59,10 +61,17 @@ def read_holdings(
 ) -> Holdings:
     """`data` is a file's bytes, or text that was pasted."""
     options, file = options or HoldingsOptions(), file_name(name)
-    notes = Notes(file)
     if isinstance(data, str):
-        data, options = data.encode(errors="replace"), replace(options, encoding="utf-8")
+        data, options = (
+            data.encode(errors="replace"),
+            options.model_copy(update={"encoding": "utf-8"}),
+        )
     at_most_bytes(len(data), MAX_HOLDINGS_BYTES, file)
+    return with_tried_offers(partial(_read, data, file), options, len(data))
+
+
+def _read(data: bytes, file: str, options: HoldingsOptions) -> Holdings:
+    notes = Notes(file)
     opened = open_files([(file, data)], options.encoding, notes, read_pasted)
     tables, skipped = _tables([sheet for sheets in opened for sheet in sheets], notes)
     at_most(sum(len(table.rows) for table in tables), MAX_POSITIONS, "positions", file)
@@ -83,7 +92,7 @@ def read_holdings(
 def _tables(sheets: list[Sheet], notes: Notes) -> tuple[list[PositionTable], list[PositionTable]]:
     """The tables to read, and the others. Later sheets tend to repeat the first."""
     for sheet in sheets:
-        at_most(len(sheet.cells), 20 * MAX_POSITIONS, "rows", str(sheet.source))
+        at_most(len(sheet.cells), 20 * MAX_POSITIONS, "rows", sheet.source)
     found = [table for sheet in sheets for table in find_position_tables(sheet) if table.rows]
     others = [table for table in found if not table.is_transactions]
     usable = [table for table in others if table.names_assets]
@@ -132,7 +141,7 @@ def _note_cash_elsewhere(tables: list[PositionTable], notes: Notes) -> None:
                 notes.warn(
                     f"Row {row + 1} mentions cash outside the table of positions, and was not "
                     "read. To count it, add it to that table.",
-                    str(table.sheet.source),
+                    table.sheet.source,
                 )
                 return
 
@@ -164,7 +173,7 @@ def _held(tables: list[list[Line]], source: Source, notes: Notes) -> list[Line]:
             f"{rows_named([line.row])} {quoted(line.label)}".removesuffix(" “”") for line in group
         )
         say = notes.warn if why == _UNVALUED else notes.add
-        say(f"Rows skipped because {why}: {rows}.", str(source))
+        say(f"Rows skipped because {why}: {rows}.", source)
     return held
 
 
@@ -189,10 +198,14 @@ def _are_shares(lines: list[Line], table: PositionTable, notes: Notes) -> bool:
             "rest as cash."
         )
     if not percents and whole and table.header is None:
-        notes.add(
-            f"The numbers add up to {total:g}, and were read as shares, not money.", str(source)
-        )
+        notes.add(f"The numbers add up to {total:g}, and were read as shares, not money.", source)
         return True
+    if not percents and total <= 100.5 and not any(line.counted or line.currency for line in lines):
+        notes.warn(
+            f"The numbers were read as money, {total:g} in all. If they are percentages, "
+            "write them with %.",
+            source,
+        )
     return bool(percents)
 
 
@@ -206,7 +219,7 @@ def _merged(lines: list[Line], source: Source, notes: Notes) -> list[Line]:
         if len(group) > 1
     ]
     if repeated:
-        notes.warn(f"Rows with the same name were added up: {listed(repeated)}.", str(source))
+        notes.warn(f"Rows with the same name were added up: {listed(repeated)}.", source)
     return [
         replace(group[0], size=math.fsum(line.amount for line in group))
         for group in groups.values()
@@ -220,7 +233,7 @@ def _positions(
     if total <= 0:
         raise InvalidInput(f"{source}: The positions add up to {total:,.2f}. They must exceed 0.")
     if negative := [quoted(line.label) for line in lines if line.amount < 0]:
-        notes.add(f"Negative, as a debt or a short sale is: {listed(negative)}.", str(source))
+        notes.add(f"Negative, as a debt or a short sale is: {listed(negative)}.", source)
     return tuple(
         Position(
             line.label,

@@ -6,8 +6,9 @@ from collections.abc import Iterable, Sequence
 from prefolio.errors import InvalidInput
 
 # Judged, by what a person will read.
-MAX_LISTED = 6
-MAX_NOTES = 200
+MAX_LISTED, MAX_NOTES = 6, 200
+# Ends the warning on an override that the contents speak against. No error offers such a one.
+READ_AS_TOLD = "but were read so"
 
 
 class Notes:
@@ -19,12 +20,12 @@ class Notes:
         self._sources: dict[str, dict[str, None]] = {}
         self._warnings: set[str] = set()
 
-    def add(self, text: str, source: str = "") -> None:
+    def add(self, text: str, source: object = "") -> None:
         sources = self._sources.setdefault(text, {})
-        if source not in ("", self._only_file):
-            sources[source] = None
+        if str(source) not in ("", self._only_file):
+            sources[str(source)] = None
 
-    def warn(self, text: str, source: str = "") -> None:
+    def warn(self, text: str, source: object = "") -> None:
         """A note on something that may change the advice. These come first."""
         self._warnings.add(text)
         self.add(text, source)
@@ -39,10 +40,13 @@ class Notes:
         return tuple(notes)
 
 
-def undecided(cause: str, override: str, choices: Sequence[str]) -> InvalidInput:
-    """The error for something that only the user can settle, by one of `choices`."""
-    remedy = f"Set {override} to {listed(choices, 'or').removesuffix('.')}."
-    return InvalidInput(f"{cause} {remedy}", override=override, choices=list(choices))
+class Undecided(InvalidInput):
+    """Something that only the user can settle, by setting `override` to one of `choices`."""
+
+    def __init__(self, cause: str, override: str, choices: Sequence[str]) -> None:
+        self.cause, self.override, self.choices = cause, override, list(choices)
+        remedy = f"Set {override} to {listed(choices, 'or').removesuffix('.')}."
+        super().__init__(f"{cause} {remedy}", override=override, choices=self.choices)
 
 
 def quoted(text: str) -> str:

@@ -98,9 +98,9 @@ def build_sheet(source: Source, rows: Iterable[list[str]], delimiter: str = "") 
         if len(row) > width or len(batch) >= _CELLS_A_BATCH:
             batches.append(_packed(batch, width))
             batch, width = [], max(width, len(row))
-            at_most(width, MAX_COLUMNS, "columns", str(source))
-            at_most(height, MAX_ROWS, "rows", str(source))
-            at_most(height * width, MAX_CELLS, "cells", str(source))
+            at_most(width, MAX_COLUMNS, "columns", source)
+            at_most(height, MAX_ROWS, "rows", source)
+            at_most(height * width, MAX_CELLS, "cells", source)
         batch += row
         if len(row) < width:
             batch += [""] * (width - len(row))

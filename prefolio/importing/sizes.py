@@ -21,19 +21,14 @@ MAX_TABLES = 1_000
 MAX_UNPACKED_BYTES = 250 * MEGABYTE
 MAX_WORKBOOK_MEMORY = 750 * MEGABYTE
 MAX_WORKBOOK_SECONDS = 60
+_REMEDY = "that can be read. Remove what you do not need, and try again."
 
 
-def at_most(count: int, limit: int, things: str, source: str = "The upload") -> None:
+def at_most(count: int, limit: int, things: str, source: object = "The upload") -> None:
     if count > limit:
-        raise TooLarge(
-            f"{source} has more than the {limit:,} {things} that can be read. "
-            "Remove what you do not need, and try again."
-        )
+        raise TooLarge(f"{source} has more than the {limit:,} {things} {_REMEDY}")
 
 
 def at_most_bytes(size: int, limit: int, source: str = "The upload") -> None:
     if size > limit:
-        raise TooLarge(
-            f"{source} is larger than the {limit // MEGABYTE} MB that can be read. "
-            "Remove what you do not need, and try again."
-        )
+        raise TooLarge(f"{source} is larger than the {limit // MEGABYTE} MB {_REMEDY}")

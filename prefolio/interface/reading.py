@@ -8,7 +8,7 @@ from prefolio.errors import InvalidInput
 from prefolio.importing import histories, holdings
 from prefolio.importing.files import File, read_files
 from prefolio.importing.holdings import Holdings
-from prefolio.importing.overrides import HoldingsOverrides, Overrides
+from prefolio.importing.options import HoldingsOptions, Options
 from prefolio.markets.history import History
 from prefolio.problems.base import checked
 
@@ -28,7 +28,7 @@ def read_history(*sources: Any, **overrides: Any) -> History:
     >>> prefolio.read_history("examples/prices.csv").frequency
     'monthly'
     """
-    options = checked(Overrides, overrides).options()
+    options = checked(Options, overrides)
     return histories.read_history([_file(source) for source in sources], options)
 
 
@@ -50,7 +50,7 @@ def read_holdings(source: str | PathLike[str], /, **overrides: Any) -> Holdings:
     10000.0
     """
     name, data = _file(source)
-    return holdings.read_holdings(data, name, HoldingsOverrides(**overrides).options())
+    return holdings.read_holdings(data, name, HoldingsOptions(**overrides))
 
 
 def _file(source: Any) -> File:

@@ -6,7 +6,7 @@ from fastapi import APIRouter, File, Response, UploadFile
 from pydantic import Field
 
 from prefolio.elicitation import Currency
-from prefolio.importing import Overrides
+from prefolio.importing import Options
 from prefolio.problems import Name
 from prefolio_service.api.auth import KeyHolder
 from prefolio_service.api.dataset_replies import store_and_reply
@@ -19,7 +19,7 @@ from prefolio_service.services.markets import imports
 router = APIRouter(prefix="/datasets", tags=["Data sets"])
 
 
-class Import(Overrides):
+class Import(Options):
     file: list[UploadFile] = Field(description="CSV, TSV, xlsx, xls, ods or zip. May be repeated.")
     previous: Name | None = Field(None, description="The id of the data set that this one updates.")
     currency: Currency | None = Field(
@@ -36,5 +36,5 @@ def import_dataset(
     `notes` says what was assumed or dropped. Where a file is ambiguous the answer is 422, with the
     field that settles it in `override` and that field's values in `choices`.
     """
-    given = uploaded_files(form.file), form.options(), form.previous, form.currency
+    given = uploaded_files(form.file), form, form.previous, form.currency
     return store_and_reply(db, advisor, key, lambda: imports.read_import(db, advisor, *given))

@@ -6,7 +6,7 @@ from typing import Any, Literal, get_args, get_origin
 import click
 from pydantic import ValidationError
 
-from prefolio.importing import Overrides, read_files, read_history
+from prefolio.importing import Options, read_files, read_history
 from prefolio.markets import RECIPES
 from prefolio_service.contract.dataset import Dataset
 from prefolio_service.errors import NotFound
@@ -18,7 +18,7 @@ def _flag(name: str) -> str:
 
 def _override_flags() -> list[click.Parameter]:
     flags: list[click.Parameter] = []
-    for name, field in Overrides.model_fields.items():
+    for name, field in Options.model_fields.items():
         kinds = [kind for kind in get_args(field.annotation) if get_origin(kind) is Literal]
         flags.append(
             click.Option(
@@ -43,11 +43,11 @@ def command() -> None:
 def inspect(files: tuple[Path, ...], **given: Any) -> None:
     """Print how FILES are read, as a Dataset in JSON. Nothing is stored."""
     try:
-        overrides = Overrides(**given)
+        overrides = Options(**given)
     except ValidationError as error:
         first = error.errors()[0]
         raise click.BadParameter(first["msg"], param_hint=_flag(str(first["loc"][0]))) from error
-    history = read_history(read_files(files), overrides.options())
+    history = read_history(read_files(files), overrides)
     click.echo(Dataset.of(history).model_dump_json().encode())
 
 

@@ -6,9 +6,9 @@ from typing import Any, get_args
 
 import click
 
-from prefolio.importing import DecimalMark, HoldingsOverrides, read_files, read_holdings
+from prefolio.importing import DecimalMark, HoldingsOptions, read_files, read_holdings
 
-_HELP = {name: field.description for name, field in HoldingsOverrides.model_fields.items()}
+_HELP = {name: field.description for name, field in HoldingsOptions.model_fields.items()}
 
 
 @click.group()
@@ -25,7 +25,7 @@ def command() -> None:
 @click.option("--encoding", help=_HELP["encoding"])
 def inspect(file: Path, **given: Any) -> None:
     """Print the positions that FILE holds, and the reader's notes, as JSON. Nothing is stored."""
-    options = HoldingsOverrides(**given).options()
+    options = HoldingsOptions(**given)
     ((name, data),) = read_files([file])
     holdings = read_holdings(data, name, options)
     positions = {

@@ -8,7 +8,7 @@ import numpy as np
 
 from prefolio.errors import InvalidInput
 from prefolio.importing.cells.dates import Span, is_midnight_further_east, iso, parse_key
-from prefolio.importing.notes import Notes, quoted, undecided
+from prefolio.importing.notes import Notes, Undecided, quoted
 from prefolio.importing.options import DateOrder
 from prefolio.importing.sheets import Integers, Source, encoded
 
@@ -60,7 +60,7 @@ def _local_days(days: Integers, texts: list[str], source: Source, notes: Notes) 
     notes.warn(
         f"Times such as {quoted(texts[first])} were taken as midnight in the market's own time "
         f"zone, so that row counts as {iso(moved[first])}.",
-        str(source),
+        source,
     )
     return moved
 
@@ -85,7 +85,7 @@ def _likely_order(
     example = texts[int(np.argmax(candidates[_DAY_FIRST] != candidates[_MONTH_FIRST]))]
     # Nobody who writes the month first puts points between the parts.
     if len(usual) == 2 and example.count(".") < 2:
-        raise undecided(
+        raise Undecided(
             f"{source}: The dates from {place} on, such as {quoted(example)}, can be read with "
             "the day or the month first.",
             "date_order",
@@ -96,7 +96,7 @@ def _likely_order(
         notes.add(
             f"Dates such as {quoted(example)} were read with the {words}. "
             "If that is wrong, set date_order.",
-            str(source),
+            source,
         )
     return usual[0]
 

@@ -2,12 +2,13 @@
 
 import calendar
 import re
+import unicodedata
 from datetime import UTC, date, datetime
 from enum import IntEnum
-from functools import lru_cache
+from functools import cache, lru_cache
 from typing import NamedTuple
 
-from prefolio.importing.cells.months import folded, is_weekday, month_number
+from babel import Locale
 
 _LONGEST = 48
 _YEARS = range(1600, 2200)
@@ -31,6 +32,10 @@ _PLAIN_NUMBER = re.compile(r"(\d+)(?:[.,](\d+))?", re.ASCII)
 _TOKEN = re.compile(r"[0-9]+|[^\W\d_]+")
 _FILLERS = {"st", "nd", "rd", "th", "er", "of", "de", "del", "den", "r", "г", "feira"}
 _PUNCTUATION = str.maketrans("年月년월–‐‑−", "--------", "日일")
+_ENGLISH = ("en",)
+_OTHERS = ("de", "de_AT", "fr", "es", "it", "pt", "nl", "sv", "da", "nb", "fi", "pl", "cs", "hu")
+_FURTHER = ("ro", "tr", "el", "ru", "uk", "id")
+_MARCH_IN_GERMAN = {"mrz": 3, "maerz": 3}
 
 
 class Span(IntEnum):
@@ -104,14 +109,19 @@ def remembered_key(text: str) -> Dated | None:
         # No month is numbered 19 or 20, so a year at the end is never taken for one at the start.
         plain = _certain(_day(whole // 10_000, whole // 100 % 100, whole % 100))
         return plain or _numeric(number[1][:2], number[1][2:4], number[1][4:])
-    seconds = whole // 1000 if digits > 11 else whole
+    seconds = _unix_seconds(number[1])
     return _certain(_UNIX_EPOCH + seconds // 86_400 if 1e8 < seconds < 4e9 else 0)
+
+
+def _unix_seconds(digits: str) -> int:
+    """From seconds, or from their thousandths, millionths or billionths."""
+    return int(digits[: 9 + len(digits) % 3])
 
 
 def is_midnight_further_east(text: str) -> bool:
     """Whether a stamp's time is one at which, in UTC, the next day starts in Europe or Asia."""
     if text.isdecimal() and len(text) > 8:
-        hour, seconds = divmod(int(text[:-3] if len(text) > 11 else text) % 86_400, 3600)
+        hour, seconds = divmod(_unix_seconds(text) % 86_400, 3600)
         return hour >= 13 and seconds % 1800 == 0
     stamp = _HALF_HOUR.search(text)
     # Without a zone, an afternoon may be the local close of a market that trades on Sundays.
@@ -173,3 +183,47 @@ def _month(year: int, month: int) -> Dated | None:
 
 def _certain(day: int, span: Span = Span.DAY) -> Dated | None:
     return Dated(day, day, day, span) if day else None
+
+
+def folded(text: str) -> str:
+    """Lower case, without accents."""
+    if text.isascii():
+        return text.lower()
+    letters = unicodedata.normalize("NFKD", text.casefold())
+    return "".join(letter for letter in letters if not unicodedata.combining(letter))
+
+
+def month_number(word: str) -> int:
+    """1 to 12 for a folded word, or 0. Other languages are loaded only when English fails."""
+    return _months(_ENGLISH).get(word) or _months(_OTHERS + _FURTHER).get(word, 0)
+
+
+def is_weekday(word: str) -> bool:
+    return word in _weekdays()
+
+
+@cache
+def _months(languages: tuple[str, ...]) -> dict[str, int]:
+    months = {
+        folded(name).rstrip("."): number
+        for language in reversed(languages)
+        for context in Locale.parse(language).months.values()
+        for width in ("abbreviated", "wide")
+        for number, name in context[width].items()
+    }
+    # Publishers cut names short as they please: any start that fits only one month will do.
+    starts: dict[str, int] = {}
+    for name, number in months.items():
+        for start in (name[:length] for length in range(3, len(name))):
+            starts[start] = number if starts.get(start, number) == number else 0
+    return starts | months | _MARCH_IN_GERMAN
+
+
+@cache
+def _weekdays() -> frozenset[str]:
+    return frozenset(
+        folded(name).rstrip(".").partition("-")[0]
+        for language in _ENGLISH + _OTHERS
+        for width in ("abbreviated", "wide")
+        for name in Locale.parse(language).days["format"][width].values()
+    )

@@ -4,7 +4,7 @@ import re
 from enum import IntEnum
 from functools import lru_cache
 
-from prefolio.importing.cells.months import folded
+from prefolio.importing.cells.dates import folded
 from prefolio.importing.cells.numbers import is_currency
 
 
@@ -37,7 +37,7 @@ _WORDS = {
         valorliquidativo chiusura fechamento fecho slot slotkoers laatste zamkniecie ostatnio
         stangning stangningskurs senaste slutkurs lukkekurs sluttkurs siste sistekurs seneste
         senestekurs navkurs andelskurs andelsvarde andelsverdi indreværdi paatoskurssi viimeisin
-        kapanıs закрытие 累计净值 終値 基準価額 基準価格 收盘 收盘价 收盤 收盤價 收市价 收市價
+        kapanıs закрытие 終値 基準価額 基準価格 收盘 收盘价 收盤 收盤價 收市价 收市價
         单位净值 單位淨值 净值 淨值 종가 기준가 기준가격 priceclose tradeclose trdprc1 mthprc dlyprc
         valuewithoutdividends""",
     Field.PRICE: """price prices shareprice marketprice unitprice kurs preis cours prix precio
@@ -60,7 +60,8 @@ _WORDS = {
         utdelning fondformogenhet åpning åpningskurs høy høyeste laveste endring utbytte åbning
         åbningskurs høj højeste udbytte avaus avauskurssi ylin alin ylinkurssi alinkurssi
         keskikurssi muutos acılıs yuksek dusuk открытие максимум минимум 始値 高値 安値 前日比
-        騰落率 分配金 純資産 純資産総額 純資産残高 开盘 开盘价 開盤 開盤價 最高 最高价 最高價 最低
+        騰落率 分配金 累计净值
+        純資産 純資産総額 純資産残高 开盘 开盘价 開盤 開盤價 最高 最高价 最高價 最低
         最低价 最低價 前收盘 涨跌 涨跌幅 涨跌额 漲跌 漲跌幅 漲跌價差 振幅 换手率 日增长率 分红
         净资产 资产净值 基金规模 总市值 流通市值 成交筆數 시가 고가 저가 대비 전일비 전일대비 등락률
         분배금 순자산 순자산총액 설정액 시가총액 상장주식수""",
@@ -78,7 +79,9 @@ _WORDS = {
         simbolo nom nombre nome 銘柄コード 股票代码 证券代码 代码 종목코드""",
 }
 _FIELDS = {folded(word): field for field, words in _WORDS.items() for word in words.split()}
-_PRICES = (Field.CLOSE, Field.PRICE)
+PRICES = (Field.ADJUSTED, Field.CLOSE, Field.PRICE)
+# An accumulating fund is not meant.
+CUMULATIVE = re.compile(r"(?<!a)(?<!a[ck])[ck]umul|(?<![a-z])cum[ _.-]?ret", re.IGNORECASE)
 _PREFERENCE = {word: place for place, word in enumerate(_FIELDS)}
 # Funds have some of these words in their names, so they count only beside a heading of prices.
 _ABOUT_A_PRICE = re.compile(
@@ -138,7 +141,7 @@ def field_of(text: str) -> Field | None:
 @lru_cache(maxsize=4096)
 def _word(text: str) -> str:
     key, (bare, marks) = heading_key(text), _REINVESTED.subn("", folded(text))
-    if marks and "split" not in bare and _FIELDS.get(heading_key(bare)) in _PRICES:
+    if marks and "split" not in bare and _FIELDS.get(heading_key(bare)) in PRICES:
         return key if _FIELDS.get(key) == Field.ADJUSTED else "adjclose"
     return key
 
@@ -150,6 +153,10 @@ def preference(text: str) -> int:
 
 def describes_a_price(text: str) -> bool:
     return bool(_ABOUT_A_PRICE.search(folded(text)))
+
+
+def includes_dividends(text: str) -> bool:
+    return bool(_REINVESTED.search(folded(text).replace("_", " ")))
 
 
 def names_an_interest_rate(text: str) -> bool:

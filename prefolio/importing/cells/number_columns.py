@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from prefolio.importing.cells.numbers import MISSING_SPELLINGS, Number, is_missing, parse_number
-from prefolio.importing.notes import Notes, quoted, undecided
+from prefolio.importing.notes import Notes, Undecided, quoted
 from prefolio.importing.options import DecimalMark
 from prefolio.importing.sheets import Flags, Integers, Sheet, encoded
 from prefolio.numerics.arrays import Floats
@@ -123,14 +123,14 @@ def _likely_mark(
         # Prices give the same returns either way, and returns do not run to thousands.
         mark = "point" if np.nansum(np.abs(point)) < np.nansum(np.abs(comma)) else "comma"
     else:
-        raise undecided(
+        raise Undecided(
             f"{sheet.source}: {cell} may have a decimal mark or a thousands separator.",
             "decimal_mark",
             ("point", "comma"),
         )
     notes.add(
         f"{cell} was read with the {mark} as the decimal mark. If that is wrong, set decimal_mark.",
-        str(sheet.source),
+        sheet.source,
     )
     return mark
 

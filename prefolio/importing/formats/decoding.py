@@ -7,7 +7,7 @@ from charset_normalizer import from_bytes
 
 from prefolio.errors import InvalidInput
 from prefolio.importing.cells.fields import field_of
-from prefolio.importing.notes import Notes, quoted, undecided
+from prefolio.importing.notes import Notes, Undecided, quoted
 
 ENCODINGS = ("utf-8", "utf-16", "cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "mac_roman")
 
@@ -64,10 +64,10 @@ def _decoded_as(data: bytes, file: str, encoding: str) -> str:
             return data.decode(encoding)
     except UnicodeError as error:
         cause = f"{file} is damaged, or is not in the encoding {quoted(encoding)}."
-        raise undecided(cause, "encoding", ENCODINGS) from error
+        raise Undecided(cause, "encoding", ENCODINGS) from error
     except (LookupError, ValueError):
         pass
-    raise undecided(f"{quoted(encoding)} is not a known encoding.", "encoding", ENCODINGS)
+    raise Undecided(f"{quoted(encoding)} is not a known encoding.", "encoding", ENCODINGS)
 
 
 def _guessed(data: bytes, file: str, notes: Notes) -> str:

@@ -2,12 +2,13 @@
 
 import re
 from collections import defaultdict
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
 from prefolio.errors import InvalidInput
 from prefolio.importing.cells.fields import (
+    PRICES,
     Field,
     describes_a_price,
     heading_key,
@@ -17,8 +18,8 @@ from prefolio.importing.cells.fields import (
     split_heading,
 )
 from prefolio.importing.layout.headers import Header, Heading
-from prefolio.importing.layout.tables import SheetTable
-from prefolio.importing.notes import Notes, column_letters, listed, quoted, undecided
+from prefolio.importing.layout.tables import UNIX_TIME, SheetTable, keeps_time
+from prefolio.importing.notes import Notes, Undecided, column_letters, listed, quoted
 from prefolio.importing.options import ALL
 from prefolio.importing.sheets import spread
 
@@ -27,18 +28,10 @@ _VOL = re.compile(r"(?<!low.)(?<!min.)(?<!high.)(?<![a-z])vol\.?$", re.IGNORECAS
 _FRACTION = re.compile(r"[.,](?!0*$|\d{3}\b|\d+ ?[KMB]$)")
 
 
-@dataclass(frozen=True)
-class Layout:
-    """`assets` with an empty name take the file's. `choices` are the values that `column` takes."""
-
-    assets: list[Heading]
-    choices: list[str]
-
-
 def choose_columns(
     table: SheetTable, header: Header, long: bool, wanted: str | None, notes: Notes
-) -> Layout:
-    """In a `long` table the assets are in the rows, so all columns compete for one place."""
+) -> tuple[list[Heading], list[str]]:
+    """The assets, and the values that `column` takes. In a `long` table there is one column."""
     source = str(table.sheet.source)
     columns = [heading for heading in header.numbers if not _is_bookkeeping(table, heading, long)]
     if not columns:
@@ -57,7 +50,7 @@ def choose_columns(
         raise InvalidInput(f"{source}: The table has volumes, but neither prices nor returns.")
     assets.sort(key=lambda heading: heading.column)
     _explain(table, header, assets, notes)
-    return Layout(assets, list(choices))
+    return assets, list(choices)
 
 
 def _label(heading: Heading) -> str:
@@ -72,9 +65,12 @@ def _is_bookkeeping(table: SheetTable, heading: Heading, long: bool) -> bool:
         # Vol may also be volatility, whose numbers are not whole.
         texts = table.sheet.texts(spread(table.rows), heading.column)
         return not any(_FRACTION.search(text) for text in texts)
+    texts = table.sheet.texts(table.rows[:50], heading.column)
+    if all(map(UNIX_TIME.fullmatch, [*texts, table.sheet.cells[table.rows[0], table.date_column]])):
+        return keeps_time(texts)
     if heading_key(heading.text) not in _COUNTERS:
         return False
-    texts = table.sheet.texts(table.rows[:5], heading.column)
+    texts = texts[:5]
     if not all(text.isdecimal() and len(text) < 9 for text in texts):
         return False
     counts = int(texts[0]) < 2 and bool((np.diff([int(text) for text in texts]) == 1).all())
@@ -123,7 +119,7 @@ def _groups(columns: list[Heading], long: bool) -> list[list[Heading]]:
 def is_one_quote(columns: list[Heading]) -> bool:
     """LOW and NAV are also tickers, and Value is also a kind of share, so a few are not enough."""
     fields = [heading.field for heading in columns]
-    if {Field.ADJUSTED, Field.CLOSE, Field.PRICE} & set(fields):
+    if set(PRICES) & set(fields):
         fields = [
             each.field or (Field.OTHER if describes_a_price(each.text) else None)
             for each in columns
@@ -148,7 +144,7 @@ def _best(table: SheetTable, group: list[Heading], wanted: str | None) -> list[H
     values = [heading for heading in group if is_value(heading.field)]
     values = values or [heading for heading in group if heading.field != Field.VOLUME]
     if len(values) > 1 and not is_value(values[0].field):
-        raise undecided(
+        raise Undecided(
             f"{table.sheet.source}: Several columns describe one asset, and none is headed as its "
             "closing price or return.",
             "column",
@@ -172,16 +168,16 @@ def _explain(table: SheetTable, header: Header, assets: list[Heading], notes: No
         ]
         taken = {quoted(each.text): None for each in assets if each.text != each.asset}
         read = f"The numbers are from {listed(taken)}. " if taken else ""
-        notes.add(f"{read}Not read as assets: {listed(named)}.", str(source))
+        notes.add(f"{read}Not read as assets: {listed(named)}.", source)
     if shown := [_label(each) for each in header.numbers if each.shown]:
         notes.warn(
             f"By their numbers, {listed(map(quoted, shown))} are no separate assets, but a price's "
             "open, high, low, close, volume or the like. If they are, set column to all.",
-            str(source),
+            source,
         )
     if any(each.field in (Field.CLOSE, Field.PRICE) for each in assets):
         notes.warn(
             "The prices are not marked as adjusted, so dividends may be missing and returns "
             "understated. An adjusted close includes them.",
-            str(source),
+            source,
         )

@@ -14,27 +14,23 @@ from prefolio.importing.cells.currencies import (
     currency_named,
     currency_of_amount,
 )
-from prefolio.importing.cells.dates import parse_key
+from prefolio.importing.cells.dates import folded, month_number, parse_key
 from prefolio.importing.cells.fields import Field, names_an_interest_rate, same_heading
-from prefolio.importing.cells.months import folded, month_number
 from prefolio.importing.cells.number_columns import read_numbers, shown_mark
 from prefolio.importing.cells.numbers import parse_number
 from prefolio.importing.layout.columns import choose_columns
-from prefolio.importing.layout.dated_rows import dated_rows, is_by_year
+from prefolio.importing.layout.dated_rows import dated_rows, is_by_year, label_column, rows_by_asset
 from prefolio.importing.layout.headers import Header, Heading, read_header
-from prefolio.importing.layout.long_form import label_column, rows_by_asset
 from prefolio.importing.layout.quotes import recognise_columns
-from prefolio.importing.layout.tables import SheetTable
+from prefolio.importing.layout.tables import SheetTable, keeps_time
 from prefolio.importing.notes import Notes, listed, quoted, rows_named
 from prefolio.importing.options import ALL, DecimalMark, Options
-from prefolio.importing.positions.tables import roles_of
+from prefolio.importing.positions.tables import PositionTable, roles_of
 from prefolio.importing.returns.series import Series
 from prefolio.importing.sheets import Integers, spread
 from prefolio.importing.sizes import MAX_ASSETS, MAX_PERIODS, at_most
 
-_ABOUT_THE_NUMBERS = re.compile(
-    r"percent|prozent|pourcent|in %|[(\[]%[)\]]|^%$|returns|cumul", re.I
-)
+_ABOUT_NUMBERS = re.compile(r"percent|prozent|pourcent|in %|[(\[]%[)\]]|^%$|returns|cumul", re.I)
 
 
 class Extraction:
@@ -62,27 +58,39 @@ class Extraction:
         recognised = (
             header if label else recognise_columns(self.sheet, header, self.rows, self.days)
         )
-        overrulable = recognised != header
-        if not same_heading(self.options.column or "", ALL):
-            header = recognised
-        layout = choose_columns(self.table, header, bool(label), self.options.column, self.notes)
-        self.columns = layout.choices or [each.text for each in layout.assets if each.field]
+        all_wanted = same_heading(self.options.column or "", ALL)
+        overrulable = all_wanted or recognised != header
+        header = header if all_wanted else recognised
+        assets, choices = choose_columns(
+            self.table, header, bool(label), self.options.column, self.notes
+        )
+        self.columns = choices or [each.text for each in assets if each.field]
         if label:
-            return self._by_label(label, layout.assets[0], is_wanted)
-        at_most(len(self.rows), MAX_PERIODS, "dated rows", str(self.source))
-        names = [self._name(heading, len(layout.assets)) for heading in layout.assets]
+            return self._by_label(label, assets[0], is_wanted)
+        at_most(len(self.rows), MAX_PERIODS, "dated rows", self.source)
+        names = [self._name(heading, len(assets)) for heading in assets]
         self.columns += [ALL] * overrulable
-        wanted = [pair for pair in zip(names, layout.assets, strict=True) if is_wanted(pair[0])]
-        at_most(len(wanted), MAX_ASSETS, "assets", str(self.source))
+        wanted = [pair for pair in zip(names, assets, strict=True) if is_wanted(pair[0])]
+        at_most(len(wanted), MAX_ASSETS, "assets", self.source)
         return [self._column(name, heading) for name, heading in wanted]
 
     def _refuse_statement(self) -> None:
-        headed = {role for row in self.header.rows for role in roles_of(self.sheet.row(row))}
-        closes = any(each.field in (Field.ADJUSTED, Field.CLOSE) for each in self.header.numbers)
-        if {"quantity", "symbol", "description"} <= headed and not closes:
+        table, header = self.table, self.header
+        headings = self.sheet.row(header.rows[0]) if header.rows else []
+        rows = PositionTable(
+            self.sheet, None, roles_of(headings), headings, table.rows[:50].tolist()
+        )
+        listing = {"quantity", "symbol", "description"} <= set(rows.roles) or (
+            header.texts
+            and rows.is_transactions
+            and not keeps_time(self.sheet.texts(table.rows[:200], table.date_column))
+        )
+        if listing and not any(
+            each.field in (Field.ADJUSTED, Field.CLOSE) for each in header.numbers
+        ):
             raise InvalidInput(
                 f"{self.source} lists positions or transactions, not a history of prices or "
-                "returns. Add it to a session as the client's holdings instead."
+                "returns. Positions can be added to a session as holdings."
             )
 
     def _name(self, heading: Heading, assets: int) -> str:
@@ -91,7 +99,7 @@ class Extraction:
         if heading.text or assets == 1 or self.columns:
             return self.name
         name = f"{self.name[:180]} {self.source.column(heading.column)}"
-        self.notes.add("Columns without a heading were named by their letters.", str(self.source))
+        self.notes.add("Columns without a heading were named by their letters.", self.source)
         return name
 
     def _column(self, name: str, heading: Heading) -> Series:
@@ -105,7 +113,7 @@ class Extraction:
         hints = [
             text
             for text in above
-            if len(text) < 80 and (_ABOUT_THE_NUMBERS.search(text) or names_an_interest_rate(text))
+            if len(text) < 80 and (_ABOUT_NUMBERS.search(text) or names_an_interest_rate(text))
         ]
         return Series(
             name,
@@ -164,7 +172,7 @@ class Extraction:
         self.notes.add(
             "The table was read as one asset, with a row for each year and a column for each "
             "month. Its other columns were left out.",
-            str(self.source),
+            self.source,
         )
         whole = replace(
             parts[0],
@@ -182,11 +190,11 @@ class Extraction:
     ) -> list[Series]:
         groups = rows_by_asset(self.sheet, self.rows, label.column)
         wanted = [(name, group) for name, group in groups.items() if is_wanted(name)]
-        at_most(len(wanted), MAX_ASSETS, "assets", str(self.source))
+        at_most(len(wanted), MAX_ASSETS, "assets", self.source)
         self.notes.add(
             f"Assets are named by {self.source.column(label.column)}, with a row for each asset "
             "and date.",
-            str(self.source),
+            self.source,
         )
         whole = self._column("", heading)
         return [
@@ -204,11 +212,11 @@ class Extraction:
         skipped = above + table.remarks
         if skipped and not self.source.turned:
             self.notes.add(
-                f"Skipped as titles, remarks or totals: {rows_named(skipped)}.", str(self.source)
+                f"Skipped as titles, remarks or totals: {rows_named(skipped)}.", self.source
             )
         elif skipped:
             columns = listed(self.source.cell(row, 0).partition(", ")[2] for row in skipped)
-            self.notes.add(f"Skipped for want of a date: {columns}.", str(self.source))
+            self.notes.add(f"Skipped for want of a date: {columns}.", self.source)
 
 
 def _shown_mark(table: SheetTable, header: Header) -> DecimalMark | None:

@@ -9,18 +9,22 @@ from itertools import permutations
 
 import numpy as np
 
-from prefolio.importing.cells.fields import Field, field_of, is_value, split_heading
+from prefolio.importing.cells import fields
 from prefolio.importing.cells.number_columns import shown_mark
 from prefolio.importing.cells.numbers import parse_number
 from prefolio.importing.layout.columns import is_one_quote
 from prefolio.importing.layout.headers import Header, Heading
+from prefolio.importing.returns.meaning import ALIKE
 from prefolio.importing.sheets import Flags, Integers, Sheet
 from prefolio.numerics.arrays import Floats
 
-_CLOSES = (Field.ADJUSTED, Field.CLOSE)
+_CLOSES = (fields.Field.ADJUSTED, fields.Field.CLOSE)
 # Judged: no quote has more columns, and fewer rows show no pattern. More rows only take time.
 _MAX_COLUMNS = 14
 _MIN_ROWS, _MAX_ROWS = 8, 120
+# Judged: a column that derives from a price has at least this correlation with it, and opposes it
+# in at most this share of rows. Fees and dividends part two funds by less than this a year.
+_TOGETHER, _CONTRARY, _FASTEST_DRIFT = 0.85, 0.05, 0.15
 
 # The logarithms of the latest numbers of each column, oldest first.
 _Logs = dict[Heading, Floats]
@@ -41,34 +45,41 @@ def recognise_columns(sheet: Sheet, header: Header, rows: Integers, days: Intege
     prices = {each: column for each, column in logs.items() if not _is_size(column, logs, step)}
     if not prices:
         return header
-    shown = {each: Field.VOLUME for each in logs if each not in prices}
+    shown = {each: fields.Field.VOLUME for each in logs if each not in prices}
     close = next((each for each in prices if each.field in _CLOSES), None)
     if quote := _quote(prices):
-        shown = dict.fromkeys(columns, Field.OTHER) | shown
+        shown = dict.fromkeys(columns, fields.Field.OTHER) | shown
         rest = {each: column for each, column in prices.items() if each not in quote}
-        if not (any(is_value(each.field) for each in columns) or _quote(rest)):
+        if not (any(fields.is_value(each.field) for each in columns) or _quote(rest)):
             shown |= _close(quote[2:], prices)
     elif close:
         # Distributions stand in a few rows only.
         rare = [each for each, column in columns.items() if np.isnan(column).mean() > 0.8]
-        followers = [each for each, column in prices.items() if _follows(column, prices[close])]
-        shown |= dict.fromkeys(rare + followers, Field.OTHER)
-    elif _are_one_fund(list(prices.values()), step):
-        shown = dict.fromkeys(columns, Field.OTHER) | shown
+        followers = [
+            each
+            for each, column in prices.items()
+            if _follows(column, prices[close]) or _move_together(column, prices[close], ALIKE)
+        ]
+        shown |= dict.fromkeys(rare + followers, fields.Field.OTHER)
+    elif others := _of_one_fund(prices, step):
+        shown = dict.fromkeys(columns, fields.Field.OTHER) | shown
+        # Dividends that are reinvested, and not just added, leave the ratio to the price steadiest.
+        if adjusted := [each for each in others if fields.includes_dividends(each.text)]:
+            shown[min(adjusted, key=others.__getitem__)] = fields.Field.ADJUSTED
     numbers = [each if each.field else replace(each, shown=shown.get(each)) for each in columns]
     return replace(header, numbers=numbers)
 
 
 def _speaks_for_itself(headings: list[Heading]) -> bool:
-    if any(is_value(each.field) for each in headings) and is_one_quote(headings):
+    if any(fields.is_value(each.field) for each in headings) and is_one_quote(headings):
         return True
     return any(each.asset or (not each.field and _is_close_of(each.text)) for each in headings)
 
 
 def _is_close_of(text: str) -> bool:
     """As SPY.Close is."""
-    asset_and_field = split_heading(text)
-    return asset_and_field is not None and field_of(asset_and_field[1]) in _CLOSES
+    asset_and_field = fields.split_heading(text)
+    return asset_and_field is not None and fields.field_of(asset_and_field[1]) in _CLOSES
 
 
 def _follows(logs: Floats, price: Floats) -> bool:
@@ -82,19 +93,26 @@ def _follows(logs: Floats, price: Floats) -> bool:
     return bool(np.ptp(ratio) and (steady or stepwise) and _move_together(logs, price))
 
 
-def _move_together(one: Floats, other: Floats) -> bool:
-    return len(one) > 2 * _MIN_ROWS and bool(np.corrcoef(np.diff([one, other]))[0, 1] > 0.85)
+def _move_together(one: Floats, other: Floats, least: float = _TOGETHER) -> bool:
+    return len(one) > 2 * _MIN_ROWS and bool(np.corrcoef(np.diff([one, other]))[0, 1] > least)
 
 
-def _are_one_fund(prices: list[Floats], step: float) -> bool:
-    """Two funds on one index also follow each other, but only as fees and dividends part them."""
+def _of_one_fund(prices: _Logs, step: float) -> dict[Heading, float]:
+    """The other forms of the first price, with the usual change in their ratio to it.
 
-    def is_of_first(logs: Floats) -> bool:
-        ratio = logs - prices[0]
-        grows = abs(ratio[-1] - ratio[0]) * 365 > 0.15 * step * len(ratio)
-        return _follows(logs, prices[0]) and bool(grows or (ratio == 0).sum() > 2)
-
-    return len(prices) > 1 and all(map(is_of_first, prices[1:]))
+    Two funds on one index also follow each other, but only as fees and dividends part them.
+    """
+    first, *others = prices
+    forms = {}
+    for each in others:
+        ratio = prices[each] - prices[first]
+        grows = abs(ratio[-1] - ratio[0]) * 365 > _FASTEST_DRIFT * step * len(ratio)
+        marked = grows or (ratio == 0).sum() > 2 or fields.includes_dividends(each.text)
+        if marked and _follows(prices[each], prices[first]):
+            forms[each] = float(np.median(np.abs(np.diff(ratio))))
+        elif np.mean(np.diff(prices[each]) * np.diff(prices[first]) < 0) > _CONTRARY:
+            return {}
+    return forms
 
 
 def _logs(sheet: Sheet, rows: Integers, column: int) -> Floats:
@@ -146,7 +164,7 @@ def _jumps(place: Floats) -> bool:
     return bool(np.diff(place).std() > place.std() > 0.15)
 
 
-def _close(inner: list[Heading], prices: _Logs) -> dict[Heading, Field]:
+def _close(inner: list[Heading], prices: _Logs) -> dict[Heading, fields.Field]:
     """The open lies nearer to the last close than the close to the last open. Empty if unclear."""
     gaps = {
         (opening, close): np.abs(prices[opening][1:] - prices[close][:-1]).mean()
@@ -159,4 +177,4 @@ def _close(inner: list[Heading], prices: _Logs) -> dict[Heading, Field]:
             return {}
     # A column that follows the close may be the adjusted one, which only the user can know.
     adjusted = any(_follows(column, prices[close]) for column in prices.values())
-    return {} if adjusted else {close: Field.CLOSE}
+    return {} if adjusted else {close: fields.Field.CLOSE}

@@ -10,12 +10,16 @@ from prefolio.importing.cells.dates import parse_date
 from prefolio.importing.cells.fields import is_value
 from prefolio.importing.cells.numbers import parse_number
 from prefolio.importing.layout.columns import is_one_quote
+from prefolio.importing.layout.dated_rows import is_by_year
 from prefolio.importing.layout.headers import read_header
 from prefolio.importing.layout.tables import SheetTable, find_tables
-from prefolio.importing.notes import Notes, listed, quoted, undecided
+from prefolio.importing.notes import Notes, Undecided, listed, quoted
 from prefolio.importing.options import ALL
 from prefolio.importing.sheets import Sheet, spread
 from prefolio.importing.sizes import MAX_TABLES, at_most
+
+# Judged: so many rows are a history, however long the other tables, unless they sum up years.
+_LONG = 24
 
 
 @dataclass(frozen=True)
@@ -88,7 +92,7 @@ def _wanted(choices: list[OfferedTable], wanted: str, file: str) -> list[Offered
             return [choices[names.index(key)]]
     if key == ALL:
         return choices
-    raise undecided(
+    raise Undecided(
         f"{file} has no table {quoted(wanted)}. It has {listed(choices)}.",
         "table",
         [*(str(choice.number) for choice in choices), ALL],
@@ -109,7 +113,10 @@ def _likely(choices: list[OfferedTable]) -> list[OfferedTable]:
     elif len(choices) > 1 and _are_one_fund_each([choice.tables[0] for choice in choices]):
         return choices
     longest = max(choice.length for choice in choices)
-    return [next(choice for choice in choices if 4 * choice.length >= longest)]
+    enough = [
+        min(longest / 4, longest if is_by_year(each.tables[0]) else _LONG) for each in choices
+    ]
+    return [next(each for each, rows in zip(choices, enough, strict=True) if each.length >= rows)]
 
 
 def _fund_name(table: SheetTable) -> str:

@@ -17,6 +17,8 @@ from prefolio.importing.sizes import MAX_TABLES, at_most
 
 # Judged, to cover a statistical office's rows of particulars.
 _MAX_HEADER_ROWS = 40
+UNIX_TIME = re.compile(r"\d{9,19}(\.0)?")
+QUARTER = re.compile(r"(18|19|20)\d\d[1-4]([.,]0+)?")
 _LIKE_A_DATE = re.compile(r"\d{1,4}([-/. ]+\w{1,9}){1,2}\b.{0,12}|\d{4,}|\w{3,9}\.? \d\d?,? \d{4}")
 _SUMMARY = re.compile(r"total|sum|average|mean|gesamt|mittel|moyenne|ytd|^\d{4} ?[-–] ?\d{4}$")
 
@@ -106,24 +108,34 @@ def _date_columns(sheet: Sheet, samples: list[list[str]]) -> list[int]:
             keyed.append(column)
     if plain:
         return sorted(plain + [column for column in keyed if "date" in _headings(sheet, column)])
-    # Without a heading, numbers are dates only at an edge, and only if they keep time.
+    # Without a heading, numbers are dates only if they keep time, and short ones only at an edge.
     used = [column for column, sample in enumerate(samples) if sample]
     numeric = (column for column in used if any(map(parse_number, samples[column])))
-    edge = [*used[:2], *islice(numeric, 1), *used[-1:]]
-    return keyed or [column for column in edge if _keeps_time(sheet, column)][:1]
+    unix = (column for column in used if UNIX_TIME.fullmatch(samples[column][-1]))
+    for column in [] if keyed else [*used[:2], *islice(numeric, 1), *used[-1:], *unix]:
+        texts = sheet.texts(np.flatnonzero(sheet.filled[:, column])[:200], column)
+        if keeps_time(as_quarters(list(filter(parse_number, texts)))):
+            return [column]
+    return keyed
 
 
-def _keeps_time(sheet: Sheet, column: int) -> bool:
-    rows = np.flatnonzero(sheet.filled[:, column])[:200]
-    texts = [text for text in sheet.texts(rows, column) if parse_number(text)]
-    days = [dated.day_first for dated in map(parse_key, texts) if dated]
-    if len(days) < max(2, 0.8 * len(texts)):
-        return False
-    steps = np.diff(days)
-    steps = steps[steps != 0] * np.sign(np.sign(steps).sum())
-    return any(
-        sum(step in usual for step in steps.tolist()) > 0.7 * len(steps) for usual in STEPS.values()
-    )
+def keeps_time(texts: list[str]) -> bool:
+    """Whether they are dates, and most are a day, a week or another usual step apart."""
+    dates = [dated for dated in map(parse_key, texts) if dated]
+    for days in (
+        list(zip(*dates, strict=True))[:2] if len(dates) >= max(2, 0.8 * len(texts)) else ()
+    ):
+        steps = np.diff(days)
+        steps = steps[steps != 0] * np.sign(np.sign(steps).sum())
+        if any(np.isin(steps, usual).sum() > 0.7 * len(steps) for usual in STEPS.values()):
+            return True
+    return False
+
+
+def as_quarters(texts: list[str]) -> list[str]:
+    """20011 is a day of 1954 to a spreadsheet, but days do not all end in 1 to 4."""
+    quarters = all(map(QUARTER.fullmatch, texts))
+    return [f"{text[:4]}Q{text[4]}" for text in texts] if quarters else texts
 
 
 def _dates_its_neighbour(sheet: Sheet, column: int) -> bool:
@@ -148,7 +160,7 @@ class _Block:
         runs = [
             rows for rows in self.runs() if self.has_cells[rows].sum() > 1 or self.is_lone(rows)
         ]
-        at_most(len(runs), MAX_TABLES, "tables", str(self.sheet.source))
+        at_most(len(runs), MAX_TABLES, "tables", self.sheet.source)
         top, undated_rows = 0, self.written & ~self.dated
         header: list[int] = []
         for position, rows in enumerate(runs):

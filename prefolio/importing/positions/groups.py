@@ -93,7 +93,7 @@ def names_total(text: str) -> bool:
 
 def states_total(line: Line, among_counted: bool) -> bool:
     """Whether a row calls itself a total so plainly that it is one even if it does not add up."""
-    if line.counted:
+    if line.counted and line.label:
         return names_total(line.label) and not (line.symbol and line.description)
     if names_total(line.label) or names_total(line.cells[min(line.filled)]):
         return True

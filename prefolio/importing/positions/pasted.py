@@ -27,7 +27,7 @@ _INDEX = re.compile(
 
 def read_pasted(text: str, source: Source) -> Sheet:
     lines = text.splitlines()
-    at_most(len(lines), 20 * MAX_POSITIONS, "rows", str(source))
+    at_most(len(lines), 20 * MAX_POSITIONS, "rows", source)
     written = [line for line in lines if line.strip()]
     if all(_SHARE_IN_BRACKETS.search(line.rstrip()) for line in written):
         # On every line, brackets set the shares apart. They do not make them negative.

@@ -5,16 +5,16 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
-from itertools import combinations
+from itertools import combinations, compress
 
 import numpy as np
 
 from prefolio.errors import InvalidInput
 from prefolio.importing.cells.currencies import currency_in_heading
-from prefolio.importing.cells.dates import parse_date
+from prefolio.importing.cells.dates import folded, parse_date
 from prefolio.importing.cells.fields import heading_key
-from prefolio.importing.cells.months import folded
 from prefolio.importing.cells.numbers import is_currency, is_missing, parse_number
+from prefolio.importing.notes import Undecided
 from prefolio.importing.sheets import Sheet
 
 # For each role, the best heading comes first.
@@ -24,7 +24,7 @@ _HEADINGS = {
         代码 종목코드""",
     "description": """description securitydescription investmentname securityname fundname name
         security investment financialinstrument instrument product fund asset holding holdings stock
-        position assetclass bezeichnung wertpapierbezeichnung wertpapiername wertpapier titel
+        position bezeichnung wertpapierbezeichnung wertpapiername wertpapier titel
         produkt libelle nom titre nombre producto descripcion titolo descrizione naam namn navn
         vardepapper verdipapir værdipapir nimi nazwa 銘柄名 銘柄 ファンド名 证券名称 名称 종목명""",
     "value": """marketvalue mktval mktvalue currentvalue endingvalue endingmarketvalue totalvalue
@@ -54,7 +54,11 @@ _ROLES = {
     folded(word): (role, rank)
     for role, words in _HEADINGS.items()
     for rank, word in enumerate(words.split())
-}
+} | {"assetclass": ("description", 200)}
+# These mean the same within a longer heading, which counts after the known ones.
+_WITHIN = re.compile(
+    r"(?<![a-z])(?<!currency.)(symbol|ticker|description|weight|allocation)s?(?![a-z])"
+)
 _CURRENT = {"currentprice", "currentvalue", "marketvalue", "marktwert", "marknadsvarde"}
 _DEAL = re.compile(
     r"(market |limit |you )?(buy|sell|bought|sold)|purchase|sale|(ver)?kauf|achat|vente|compra"
@@ -82,8 +86,11 @@ class PositionTable:
         keys = set(map(_key, self.headings))
         if keys & _CURRENT:
             return "trade" in roles_of(list(keys - {"tradedate"}))
-        deals = any(_DEAL.fullmatch(cell) for cells in self._sample for cell in cells)
-        if deals and ("date" in self.roles or self.is_diary):
+        words = (re.split(r" \d", cell)[0] for cells in self._sample for cell in cells)
+        deals = any(map(_DEAL.fullmatch, words))
+        if (deals and ("date" in self.roles or self.is_diary)) or (
+            self.is_diary and self._keeps_balance
+        ):
             return True
         payments = sum(map(self._is_payment, self._sample)) if deals or self.is_diary else 0
         return 4 * payments >= len(self._sample) or "trade" in self.roles
@@ -102,7 +109,21 @@ class PositionTable:
 
     @cached_property
     def _sample(self) -> list[list[str]]:
-        return [self.sheet.row(row) for row in self.rows[:50]]
+        """Without titles and totals, which have half as many cells as the fullest row at most."""
+        rows = self.rows[:50]
+        counts = self.sheet.filled[rows].sum(axis=1)
+        return [self.sheet.row(row) for row in compress(rows, 2 * counts > counts.max(initial=0))]
+
+    @property
+    def _keeps_balance(self) -> bool:
+        """Whether a column changes from row to row by the amounts in another, up or down."""
+        parsed = [[parse_number(cell) for cell in cells[:30]] for cells in self._sample]
+        numbers = np.array([[each.value if each else np.nan for each in row] for row in parsed])
+        changes = np.abs(np.diff(numbers, axis=0))[:, :, None]
+        fits = (np.isclose(changes, np.abs(rows[:, None])) for rows in (numbers[1:], numbers[:-1]))
+        return any(
+            ((fit & (changes > 0)).sum(axis=0) > max(1, len(changes) / 3)).any() for fit in fits
+        )
 
     def _is_payment(self, cells: list[str]) -> bool:
         """Whether money goes out as shares come in, or the reverse. A position has one sign."""
@@ -134,10 +155,8 @@ class PositionTable:
     def unless(self, cause: str, condition: str) -> InvalidInput:
         """An error that the user can overrule by naming the column of values."""
         heading = self.heading("value")
-        if not heading:
-            return InvalidInput(cause)
-        remedy = f"If {condition}, set column to {heading}."
-        return InvalidInput(f"{cause} {remedy}", override="column", choices=[heading])
+        asked = Undecided(f"{cause} If {condition}, confirm the column.", "column", [heading])
+        return asked if heading else InvalidInput(cause)
 
 
 def find_position_tables(sheet: Sheet) -> Iterator[PositionTable]:
@@ -159,7 +178,8 @@ def find_position_tables(sheet: Sheet) -> Iterator[PositionTable]:
 def roles_of(headings: list[str]) -> dict[str, int]:
     ranked = []
     for column, text in enumerate(headings):
-        role, rank = _ROLES.get(_key(text), ("", 0))
+        within = _WITHIN.search(folded(text)) if len(text) < 40 else None
+        role, rank = _ROLES.get(_key(text), (_ROLES[within[1]][0] if within else "", 100))
         if text.strip() == "%" or (role == "value" and "%" in text):
             role = "share"
         # Of “Value” and “Value in EUR”, the second is in one currency for all rows.
@@ -181,7 +201,8 @@ def _unwrapped(sheet: Sheet, row: int) -> tuple[list[str], int]:
         known = [_key(text) in _ROLES for text in longer]
         if top < row or any(map(all, zip(known, lower, joined, strict=True))):
             best = [
-                new if fits else old for new, fits, old in zip(longer, known, best, strict=True)
+                new if fits or not old else old
+                for new, fits, old in zip(longer, known, best, strict=True)
             ]
             top = above if any(map(all, zip(known, lower, strict=True))) else top
         joined = longer

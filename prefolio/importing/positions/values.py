@@ -9,14 +9,22 @@ from prefolio.importing.cells.dates import parse_date
 from prefolio.importing.cells.fields import heading_key, same_heading
 from prefolio.importing.cells.number_columns import shown_mark
 from prefolio.importing.cells.numbers import Number, is_missing, parse_number
-from prefolio.importing.notes import Notes, column_letters, quoted, rows_named, undecided
+from prefolio.importing.notes import (
+    READ_AS_TOLD,
+    Notes,
+    Undecided,
+    column_letters,
+    quoted,
+    rows_named,
+)
 from prefolio.importing.options import DecimalMark, HoldingsOptions
 from prefolio.importing.positions.currencies import with_currencies
-from prefolio.importing.positions.lines import Line
+from prefolio.importing.positions.lines import CASH, Line
 from prefolio.importing.positions.tables import PositionTable
 
 # These head names at some brokers, and quantities at others.
 _COUNT = re.compile("position|holding", re.IGNORECASE)
+_FOR_EACH = re.compile(r"(?<![a-z])(cost|price|avg|average|per|each)(?![a-z])", re.IGNORECASE)
 _IN_PENCE = re.compile(r"^(\d[\d,.]*) ?p$")
 _LIKE_AN_AMOUNT = re.compile(r" \W?\d\S{0,20}( \S{1,8})?$")
 
@@ -35,8 +43,7 @@ def read_lines(table: PositionTable, options: HoldingsOptions, notes: Notes) -> 
         or shown_mark(filter(None, own))
         or shown_mark(number for numbers in parsed for number in numbers.values())
     )
-    if not options.column:
-        _check_dates(table, rows, notes)
+    _check_dates(table, rows, bool(options.column), notes)
     products = [_product(table, cells, mark) for cells in rows.values()]
     lines: list[Line] = []
     for (row, cells), numbers, number, product in zip(
@@ -45,6 +52,8 @@ def read_lines(table: PositionTable, options: HoldingsOptions, notes: Notes) -> 
         _refuse_unreadable(table, row, cells, role, number)
         percent = bool(number and number.percent) or role == "share"
         size = product if role == "quantity" else _value(number, mark, percent) if number else None
+        if size is None and "price" in table.roles and not table.cell(cells, "price"):
+            size = _cash_held(table, row, cells, mark, notes)
         if size is None and table.header is None and any(line.size for line in lines):
             _refuse_slip(table, row, " ".join(filter(None, cells)))
         values = {at: _value(each, mark) for at, each in numbers.items()}
@@ -82,6 +91,18 @@ def _product(table: PositionTable, cells: list[str], mark: DecimalMark | None) -
     return _value(quantity, mark) * _value(price, mark) if quantity and price else None
 
 
+def _cash_held(
+    table: PositionTable, row: int, cells: list[str], mark: DecimalMark | None, notes: Notes
+) -> float | None:
+    quantity = parse_number(table.cell(cells, "quantity"))
+    if not (quantity and CASH.search(table.name(cells))):
+        return None
+    notes.add(
+        f"The cash in row {row + 1} has no price, so its quantity is its value.", table.sheet.source
+    )
+    return _value(quantity, mark)
+
+
 def _aligned(table: PositionTable, row: int, notes: Notes) -> list[str]:
     """Some brokers write cash without a description, which moves the rest of its row left."""
     cells = [_IN_PENCE.sub(r"\1 GBp", cell) for cell in table.sheet.row(row)]
@@ -94,7 +115,7 @@ def _aligned(table: PositionTable, row: int, notes: Notes) -> list[str]:
         return cells
     notes.add(
         f"Row {row + 1} lacks a description, so its other cells were read one column to the right.",
-        str(table.sheet.source),
+        table.sheet.source,
     )
     return moved[: len(cells)]
 
@@ -125,13 +146,16 @@ def _settle_roles(
         chosen = [at for at, label in labels.items() if same_heading(label, wanted)]
         if not chosen:
             cause = f"{source}: No column of numbers is headed {quoted(wanted)}."
-            raise undecided(cause, "column", list(labels.values()))
+            raise Undecided(cause, "column", list(labels.values()))
+        if _FOR_EACH.search(wanted) or chosen[0] in (roles.get("price"), roles.get("quantity")):
+            doubt = f"The numbers under {quoted(wanted)} do not look like what is held"
+            notes.warn(f"{doubt}, {READ_AS_TOLD}.", source)
         roles.pop("value", None)
         roles["share" if chosen[0] == roles.get("share") else "value"] = chosen[0]
     elif "value" in roles or "share" in roles:
         counts = "price" in roles and "quantity" not in roles
         if counts and heading_key(table.heading("value")) == "amount":
-            raise undecided(
+            raise Undecided(
                 f"{source}: Beside prices, “Amount” may be a number of shares or a sum of money. "
                 "Head it Quantity, or confirm that it is money.",
                 "column",
@@ -141,7 +165,7 @@ def _settle_roles(
         notes.warn(
             "There is no column of values, so each is quantity times price. That is wrong for "
             "bonds and options, whose prices are quoted otherwise.",
-            str(source),
+            source,
         )
     elif "quantity" in roles or "price" in roles:
         cause = (
@@ -149,10 +173,11 @@ def _settle_roles(
             "Add a column of values or percentages."
         )
         if others := [label for at, label in labels.items() if at not in roles.values()]:
-            raise undecided(f"{cause} Or does one of its columns hold them?", "column", others)
+            raise Undecided(cause, "column", others)
         raise InvalidInput(cause)
     else:
-        roles["value"] = _value_column(table, rows, labels)
+        at = _value_column(table, rows, labels)
+        roles["share" if re.search("%|pct|percent", labels[at].lower()) else "value"] = at
 
 
 def _find_currencies(table: PositionTable, columns: list[list[str]]) -> None:
@@ -172,7 +197,7 @@ def _name_columns(table: PositionTable, columns: list[list[str]], numeric: list[
     texts = [at for at, cells in enumerate(columns) if cells and at not in taken]
     if not texts and len(numeric) > 1:
         # Tokyo and Hong Kong number their shares.
-        texts = numeric[:1]
+        texts = [at for at in numeric[:1] if at not in table.roles.values()]
     single = [
         at for at in texts[:2] if sum(" " in cell for cell in columns[at]) <= len(columns[at]) / 4
     ]
@@ -203,7 +228,7 @@ def _value_column(table: PositionTable, rows: list[list[str]], labels: dict[int,
             f"{table.sheet.source}: No amounts can be found. Give a name and an amount or a "
             "percentage on each line, such as “VTI 25000” or “VTI 60%”."
         )
-    raise undecided(
+    raise Undecided(
         f"{table.sheet.source}: Several columns hold numbers, and none is headed as the value. If "
         "commas inside amounts split them, part the columns with tabs or semicolons.",
         "column",
@@ -235,20 +260,23 @@ def _refuse_slip(table: PositionTable, row: int, text: str) -> None:
         )
 
 
-def _check_dates(table: PositionTable, rows: dict[int, list[str]], notes: Notes) -> None:
+def _check_dates(
+    table: PositionTable, rows: dict[int, list[str]], confirmed: bool, notes: Notes
+) -> None:
     """Statements of several days, one below the other, must not be added up."""
     first: dict[str, tuple[int, str]] = {}
-    for row, cells in rows.items():
+    for row, cells in () if confirmed else rows.items():
         name, day = table.name(cells), table.cell(cells, "date")
         if name and parse_date(day) and first.setdefault(name, (row, day))[1] != day:
             cause = (
                 f"{table.sheet.source}: {quoted(name)} is listed on several dates, in "
-                f"{rows_named([first[name][0], row])}. Keep the positions of one date only."
+                f"{rows_named([first[name][0], row])}, as in a list of transactions. Keep the "
+                "positions of one date only."
             )
             raise table.unless(cause, "all rows are still held")
     if table.is_diary:
         notes.warn(
             "The rows have different dates, as transactions do. They were read as positions that "
             "are still held.",
-            str(table.sheet.source),
+            table.sheet.source,
         )

@@ -6,7 +6,7 @@ import numpy as np
 
 from prefolio.errors import InvalidInput
 from prefolio.importing.cells.dates import iso
-from prefolio.importing.notes import Notes, listed, quoted, rows_named, undecided
+from prefolio.importing.notes import Notes, Undecided, listed, quoted, rows_named
 from prefolio.importing.options import Options
 from prefolio.importing.returns.periods import first_day, period_of
 from prefolio.importing.returns.series import Series
@@ -20,8 +20,9 @@ def in_order(series: Series, options: Options, notes: Notes) -> Series:
         return series
     if (steps < 0).all():
         return series.taking(slice(None, None, -1))
-    if (steps > 0).any() and (steps < 0).any():
-        notes.add("The rows were not in order of date, and were sorted.", str(series.source))
+    in_sequence = (steps >= 0).all() or (steps <= 0).all()
+    if not in_sequence:
+        notes.add("The rows were not in order of date, and were sorted.", series.source)
     series = series.taking(np.argsort(series.days, kind="stable"))
     days, values = series.days, series.values
     starts = np.flatnonzero(np.diff(days, prepend=0))
@@ -31,18 +32,21 @@ def in_order(series: Series, options: Options, notes: Notes) -> Series:
     clashes = np.fmax.reduceat(values, starts) > np.fmin.reduceat(values, starts)
     if clashes.any() and not options.duplicates:
         same = np.flatnonzero(days == days[starts[clashes.argmax()]])
-        raise undecided(
+        cause = (
             f"{series.source}: {quoted(series.name)} has duplicate date {iso(days[same[0]])} with "
-            f"different values, in {listed(map(series.cell, same[:3]))}. Remove one, or choose "
-            "which counts.",
-            "duplicates",
-            ("first", "last"),
+            f"different values, in {listed(map(series.cell, same[:3]))}."
+        )
+        if clashes.mean() > 0.5 and in_sequence:
+            cause += " So have most days, as in intraday data. Each day's latest price can count."
+            raise Undecided(cause, "duplicates", ["first" if steps.sum() < 0 else "last"])
+        raise Undecided(
+            f"{cause} Remove one, or choose which counts.", "duplicates", ("first", "last")
         )
     position = np.arange(len(days))
     preference = -position if options.duplicates == "last" else position
     kept = np.lexsort((preference, np.isnan(values), days))[starts]
     dropped = rows_named(np.delete(series.rows, kept))
-    notes.add(f"Left out as duplicates of another row's date: {dropped}.", str(series.source))
+    notes.add(f"Left out as duplicates of another row's date: {dropped}.", series.source)
     return series.taking(kept)
 
 
@@ -76,7 +80,7 @@ def without_faults(series: Series, options: Options, notes: Notes) -> Series:
         more = (
             f", and {len(faults) - 1:,} more of its cells are unusable" if len(faults) > 1 else ""
         )
-        raise undecided(
+        raise Undecided(
             f"{series.source}: In {series.cell(first)} ({quoted(series.name)}, "
             f"{iso(series.days[first])}), {faults[first]}{more}. Correct the file, or have such "
             "cells count as missing.",
@@ -84,7 +88,7 @@ def without_faults(series: Series, options: Options, notes: Notes) -> Series:
             ["skip"],
         )
     cells = listed(f"{series.cell(index)} ({faults[index]})" for index in sorted(faults))
-    notes.warn(f"Counted as missing for {quoted(series.name)}: {cells}.", str(series.source))
+    notes.warn(f"Counted as missing for {quoted(series.name)}: {cells}.", series.source)
     return replace(series, values=np.where(impossible, np.nan, series.values))
 
 
@@ -94,8 +98,8 @@ def _misread(series: Series, first: int, count: int) -> InvalidInput:
         f"With {count:,} such cells, the column must hold something else. Correct it or drop it."
     )
     if series.are_prices:
-        return undecided(cause, "values", ("returns", "cumulative_returns"))
-    return undecided(cause, "unit", ["percent"])
+        return Undecided(cause, "values", ("returns", "cumulative_returns"))
+    return Undecided(cause, "unit", ["percent"])
 
 
 def _why(series: Series, index: int) -> str:

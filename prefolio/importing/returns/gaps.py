@@ -2,9 +2,8 @@
 
 import numpy as np
 
-from prefolio.errors import InvalidInput
 from prefolio.importing.cells.dates import iso
-from prefolio.importing.notes import Notes, counted, listed, quoted, undecided
+from prefolio.importing.notes import Notes, Undecided, counted, listed, quoted
 from prefolio.importing.options import Options
 from prefolio.importing.returns.periods import LONGEST_HOLIDAY, NOUNS, period_of
 from prefolio.importing.returns.resampling import long_steps
@@ -25,13 +24,13 @@ def report_ends(assets: list[Series], frequency: Frequency, notes: Notes) -> Non
     young, old = int(days[:, 0].argmax()), int(days[:, 1].argmin())
     if periods[young, 0] > periods[old, 1]:
         names = [assets[young].name, assets[old].name]
-        raise InvalidInput(
+        raise Undecided(
             f"{quoted(names[0])} starts on {iso(days[young, 0])} "
             f"({assets[young].place(ends[young, 0])}), after {quoted(names[1])} ends on "
             f"{iso(days[old, 1])} ({assets[old].place(ends[old, 1])}), so the assets share no "
-            "period. Set drop to one of them.",
-            override="drop",
-            choices=names,
+            "period.",
+            "drop",
+            names,
         )
     for side in (0, 1):
         _report_end(assets, ends[:, side], side, frequency, notes)
@@ -71,7 +70,7 @@ def _report_end(
         notes.add(
             f"The {outermost} value is in {longest.cell(ends[best])}. The {beyond} dates have "
             "missing values, and were left out.",
-            str(longest.source),
+            longest.source,
         )
 
 
@@ -98,7 +97,7 @@ def report_gaps(
         steps = np.diff(days)
         share = max(share, steps[steps > LONGEST_HOLIDAY].sum() / steps.sum())
     if options.gaps == "refuse" or (not options.gaps and share > _MAX_LOST and len(days) > 12):
-        raise undecided(
+        raise Undecided(
             f"{found} The gaps cost {share:.0%} of the history. Drop the asset, narrow the period "
             "or choose a coarser frequency, or say what to do about gaps.",
             "gaps",

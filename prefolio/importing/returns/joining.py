@@ -8,20 +8,18 @@ import numpy as np
 from prefolio.errors import InvalidInput
 from prefolio.importing.cells.currencies import sole_code
 from prefolio.importing.cells.dates import iso
-from prefolio.importing.notes import Notes, listed, quoted, undecided
+from prefolio.importing.notes import Notes, Undecided, listed, quoted
 from prefolio.importing.options import Options
 from prefolio.importing.returns.cleaning import within_period, without_faults
 from prefolio.importing.returns.gaps import report_ends, report_gaps
-from prefolio.importing.returns.oddities import note_oddities
-from prefolio.importing.returns.periods import NOUNS, PERIODS_A_YEAR
-from prefolio.importing.returns.resampling import Returns, resample
+from prefolio.importing.returns.meaning import note_oddities
+from prefolio.importing.returns.periods import FREQUENCIES, NOUNS
+from prefolio.importing.returns.resampling import Returns, daily_returns, resample
 from prefolio.importing.returns.series import Series
-from prefolio.importing.returns.trading_days import daily_returns
 from prefolio.importing.sheets import Integers
 from prefolio.importing.sizes import MAX_CELLS, MAX_PERIODS, at_most
 from prefolio.markets.history import Frequency, History
 
-_FREQUENCIES = list(PERIODS_A_YEAR)
 # Judged: nothing grows by more in one period.
 _LARGEST_RETURN = 1e6
 
@@ -57,7 +55,7 @@ def join(name: str, assets: list[Series], options: Options, notes: Notes) -> His
             f"{assets[column].source}: {quoted(assets[column].name)} would grow more than a "
             f"millionfold in the {NOUNS[frequency]} to {iso(days[row])}. Check values and unit."
         )
-    note_oddities(assets, notes)
+    note_oddities(assets, returns, notes)
     dates = tuple(map(date.fromordinal, days.tolist()))
     currencies = [currency for series in assets for currency in series.currencies]
     currency = sole_code(currencies) if all(series.currencies for series in assets) else None
@@ -77,11 +75,11 @@ def _usable(series: Series, frequency: Frequency, options: Options, notes: Notes
 
 
 def _frequency(assets: list[Series], wanted: Frequency | None, notes: Notes) -> Frequency:
-    coarsest = max(assets, key=lambda series: _FREQUENCIES.index(series.frequency))
-    possible = _FREQUENCIES[_FREQUENCIES.index(coarsest.frequency) :]
+    coarsest = max(assets, key=lambda series: FREQUENCIES.index(series.frequency))
+    possible = FREQUENCIES[FREQUENCIES.index(coarsest.frequency) :]
     frequency = wanted or coarsest.frequency
     if frequency not in possible:
-        raise undecided(
+        raise Undecided(
             f"{coarsest.source}: {quoted(coarsest.name)} is {coarsest.frequency}, and cannot be "
             f"made {frequency}.",
             "frequency",
@@ -95,7 +93,7 @@ def _frequency(assets: list[Series], wanted: Frequency | None, notes: Notes) -> 
         weeks = " A week counts where its date falls." if series.frequency == "weekly" else ""
         notes.add(
             f"The {series.frequency} values were made {frequency} by {how}{reason}.{weeks}",
-            str(series.source),
+            series.source,
         )
     return frequency
 

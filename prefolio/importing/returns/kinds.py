@@ -10,32 +10,33 @@ from dataclasses import replace
 
 import numpy as np
 
-from prefolio.errors import InvalidInput
-from prefolio.importing.cells.fields import Field, field_of, names_an_interest_rate, split_heading
-from prefolio.importing.notes import Notes, listed, quoted, undecided
+from prefolio.importing.cells import fields
+from prefolio.importing.notes import READ_AS_TOLD, Notes, Undecided, listed, quoted
 from prefolio.importing.options import Options, Values
 from prefolio.importing.returns.periods import PERIODS_A_YEAR
 from prefolio.importing.returns.series import Series
-from prefolio.importing.returns.units import PERCENT, as_decimals, is_steady
+from prefolio.importing.returns.units import PERCENT, as_decimals, is_steady, plain_unit
 from prefolio.numerics.arrays import Floats
 
 _RETURN = re.compile(r"return|rendite|rendement|rendimiento|\bret\b", re.IGNORECASE)
 _LOG = re.compile(r"(?<![a-z])(log|ln)[ _.-]?(ret|rend)", re.IGNORECASE)
-_CUMULATIVE = re.compile(r"[ck]umul|(?<![a-z])cum[ _.-]?ret", re.IGNORECASE)
+_UNLESS_PRICES = "Correct it or drop it, unless these are its prices after all."
 # Judged: no riskless asset in a usable market has paid more than this in a year.
 _HIGHEST_RATE = 0.3
 # Judged: quoted in percent, yields stay below this.
 _HIGHEST_YIELD = 25
 
 
-def settle_kinds(table: list[Series], options: Options, notes: Notes) -> list[Series]:
+def settle_kinds(
+    table: list[Series], options: Options, several: bool, notes: Notes
+) -> list[Series]:
     """The series of one table, as prices or as simple returns in decimals."""
+    options = _applicable(table, options, several, notes)
     kinds = [options.values] * len(table) if options.values else _kinds(table, notes)
     pairs = list(zip(table, kinds, strict=True))
     unitless = [series for series, kind in pairs if kind not in ("prices", "gross_returns")]
     decimals = dict(zip(unitless, as_decimals(unitless, options, notes), strict=True))
     settled = [_converted(decimals.get(series, series), kind) for series, kind in pairs]
-    settled = _each_once(settled, notes)
     if not options.values:
         for series in settled:
             _refuse_implausible(series)
@@ -43,34 +44,24 @@ def settle_kinds(table: list[Series], options: Options, notes: Notes) -> list[Se
     return settled
 
 
-def _each_once(table: list[Series], notes: Notes) -> list[Series]:
-    """Reports often show, beside an asset's returns, what a sum invested in it grew to."""
-    returns = [series for series in table if not series.are_prices]
-    kept = []
-    for series in table:
-        twins = (other for other in returns if series.are_prices and _grows_by(series, other))
-        if twin := next(twins, None):
-            notes.add(
-                f"{quoted(series.name)} was left out, as it only compounds the returns of "
-                f"{quoted(twin.name)}.",
-                str(series.source),
-            )
-        else:
-            kept.append(series)
-    return kept
-
-
-def _grows_by(prices: Series, returns: Series) -> bool:
-    if not np.array_equal(prices.days, returns.days):
-        return False
-    errors = np.abs(prices.values[1:] / prices.values[:-1] - 1 - returns.values[1:])
-    known = ~np.isnan(errors)
-    return bool(
-        known.sum() > 3 and errors[known].sum() < np.abs(returns.values[1:][known]).sum() / 50
+def _applicable(table: list[Series], options: Options, several: bool, notes: Notes) -> Options:
+    """What settles one of `several` files must not spoil another. One alone is read as told."""
+    source = table[0].source
+    if options.values and several and _contradicts(table, options.values):
+        options = options.without("values", source, notes)
+    elif options.values and any(_contradicts([series], options.values) for series in table):
+        notes.warn(f"Some numbers do not look like {options.values}, {READ_AS_TOLD}.", source)
+    of_returns = options.values in (None, "returns", "log_returns")
+    if not (several and options.unit and of_returns) or _contradicts(table, "returns"):
+        return options
+    return (
+        options
+        if plain_unit(table) in (None, options.unit)
+        else options.without("unit", source, notes)
     )
 
 
-def contradicts(table: list[Series], values: Values) -> bool:
+def _contradicts(table: list[Series], values: Values) -> bool:
     """Whether the numbers plainly are not what `values` says."""
     shown = {_shown(series) for series in table} - {None}
     if values in ("returns", "log_returns"):
@@ -103,7 +94,7 @@ def _kinds(table: list[Series], notes: Notes) -> list[Values | None]:
     for kind in dict.fromkeys(filter(None, kinds)):
         names = [quoted(each.name) for each, its in zip(table, kinds, strict=True) if its == kind]
         subject = "The numbers" if len(names) == len(table) else listed(names)
-        notes.add(f"{subject} were read as {kind.replace('_', ' ')}.", str(table[0].source))
+        notes.add(f"{subject} were read as {kind.replace('_', ' ')}.", table[0].source)
     return kinds
 
 
@@ -111,7 +102,7 @@ def _shown(series: Series) -> Values | None:
     values = series.values[series.observed]
     if series.percent.any():
         return "returns"
-    if _CUMULATIVE.search(series.heading) and is_steady(values):
+    if fields.CUMULATIVE.search(series.heading) and not _headed(series) and is_steady(values):
         return None
     level, negative = float(np.median(values)), values < 0
     too_high = level / 100 * PERIODS_A_YEAR[series.frequency] > _HIGHEST_RATE
@@ -138,10 +129,10 @@ def _hovers_at_one(values: Floats) -> bool:
 
 def _headed(series: Series) -> Values | None:
     text = series.heading.partition("\n")[0]
-    field = field_of(text) or field_of((split_heading(text) or ("", ""))[1])
-    if _CUMULATIVE.search(series.heading):
+    field = fields.field_of(text) or fields.field_of((fields.split_heading(text) or ("", ""))[1])
+    if fields.CUMULATIVE.search(text if field in fields.PRICES else series.heading):
         return None
-    if field in (Field.ADJUSTED, Field.CLOSE, Field.PRICE):
+    if field in fields.PRICES:
         return "prices"
     near_one = abs(np.nanmedian(series.values) - 1) < 0.2
     return "returns" if _RETURN.search(series.heading) and not near_one else None
@@ -153,7 +144,7 @@ def _by_heading(table: list[Series]) -> Values:
         return kind
     series = table[0]
     first = series.observed[0]
-    raise undecided(
+    raise Undecided(
         f"{series.source}: The numbers of {quoted(series.name)}, such as {series.values[first]:g} "
         f"in {series.cell(first)}, could be prices or returns.",
         "values",
@@ -172,7 +163,7 @@ def _mixed(table: list[Series], shown: list[Values | None]) -> list[Values | Non
     if not unmarked:
         return kinds
     price, other = table[shown.index("prices")], unmarked[0]
-    raise undecided(
+    raise Undecided(
         f"{price.source}: {quoted(price.name)} (from {price.cell(0)}) looks like prices, but "
         f"{quoted(other.name)} (from {other.cell(0)}) does not. Drop one of them, upload them as "
         "separate files, or say what all columns hold.",
@@ -186,20 +177,24 @@ def _refuse_implausible(series: Series) -> None:
     values = series.values[observed]
     subject = f"{series.source}: {quoted(series.name)}"
     if _could_be_a_yield(series) and _is_called_a_rate(series):
-        raise _doubtful_prices(f"{subject} looks like an interest rate, which is no price.")
+        cause = f"{subject} looks like an interest rate, which is no price."
+        raise Undecided(f"{cause} {_UNLESS_PRICES}", "values", ["prices"])
     if series.are_prices:
         positive = observed[values > 0]
         ratios = np.abs(np.diff(np.log(series.values[positive])))
         if len(ratios) and ratios.max() > np.log(60 if series.frequency != "yearly" else 600):
             before, after = positive[ratios.argmax() :][:2]
-            raise _doubtful_prices(
+            raise Undecided(
                 f"{subject} jumps from {series.values[before]:g} to {series.values[after]:g} in "
-                f"{series.cell(after)}, as if its unit or decimal mark had changed.",
+                f"{series.cell(after)}, as if its unit or decimal mark had changed. "
+                f"{_UNLESS_PRICES}",
+                "values",
+                ["prices"],
             )
         return
     yearly = abs(np.median(values)) * PERIODS_A_YEAR[series.frequency]
     if len(values) >= 6 and yearly > _HIGHEST_RATE and is_steady(values):
-        raise undecided(
+        raise Undecided(
             f"{subject} (from {series.cell(observed[0])}) would return a steady {yearly:.0%} a "
             "year. It may hold prices, cumulative returns or a yearly interest rate. Drop it, or "
             "say what the numbers are.",
@@ -215,7 +210,7 @@ def _could_be_a_yield(series: Series) -> bool:
 def _is_called_a_rate(series: Series) -> bool:
     """By its name or, unless it is headed as a price, by the words above it. No price is in %."""
     above = [] if _headed(series) else series.heading.splitlines()
-    return any(map(names_an_interest_rate, [series.name, *above])) or any(
+    return any(map(fields.names_an_interest_rate, [series.name, *above])) or any(
         map(PERCENT.search, above)
     )
 
@@ -233,14 +228,5 @@ def _warn_of_yields(table: list[Series], notes: Notes) -> None:
         notes.add(
             f"Check {listed(names)}: prices below {_HIGHEST_YIELD} look just like yields. If these "
             "are yields or interest rates, drop them, since their changes are no returns.",
-            str(table[0].source),
+            table[0].source,
         )
-
-
-def _doubtful_prices(cause: str) -> InvalidInput:
-    return InvalidInput(
-        f"{cause} Correct it, or set drop to leave it out. If these are its prices after all, set "
-        "values to prices.",
-        override="values",
-        choices=["prices"],
-    )

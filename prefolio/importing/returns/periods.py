@@ -1,6 +1,7 @@
 """The calendar: how often a series has a value, and which period a day belongs to."""
 
 from datetime import date
+from typing import get_args
 
 import numpy as np
 
@@ -8,28 +9,12 @@ from prefolio.importing.sheets import Integers
 from prefolio.markets.history import Frequency
 
 # From the finest to the coarsest. Days are those on which markets trade.
-PERIODS_A_YEAR: dict[Frequency, int] = {
-    "daily": 252,
-    "weekly": 52,
-    "monthly": 12,
-    "quarterly": 4,
-    "yearly": 1,
-}
-NOUNS: dict[Frequency, str] = {
-    "daily": "day",
-    "weekly": "week",
-    "monthly": "month",
-    "quarterly": "quarter",
-    "yearly": "year",
-}
+FREQUENCIES: tuple[Frequency, ...] = get_args(Frequency)
+PERIODS_A_YEAR = dict(zip(FREQUENCIES, (252, 52, 12, 4, 1), strict=True))
+NOUNS = dict(zip(FREQUENCIES, ("day", "week", "month", "quarter", "year"), strict=True))
 # Judged, to allow for weekends and holidays: the usual number of days from one value to the next.
-STEPS: dict[Frequency, range] = {
-    "daily": range(1, 5),
-    "weekly": range(5, 11),
-    "monthly": range(25, 37),
-    "quarterly": range(84, 99),
-    "yearly": range(355, 377),
-}
+_STEPS = (range(1, 5), range(5, 11), range(25, 37), range(84, 99), range(355, 377))
+STEPS = dict(zip(FREQUENCIES, _STEPS, strict=True))
 # Judged: exchanges close for as long as this at the Chinese New Year.
 LONGEST_HOLIDAY = 11
 

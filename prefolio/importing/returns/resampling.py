@@ -1,4 +1,4 @@
-"""One series as returns over weeks, months, quarters or years."""
+"""Series as returns over weeks, months, quarters or years, or over the days that all share."""
 
 from dataclasses import dataclass
 from datetime import UTC, datetime
@@ -7,7 +7,7 @@ import numpy as np
 
 from prefolio.errors import InvalidInput
 from prefolio.importing.cells.dates import iso
-from prefolio.importing.notes import Notes, quoted, rows_named
+from prefolio.importing.notes import Notes, counted, listed, quoted, rows_named
 from prefolio.importing.options import Options
 from prefolio.importing.returns.periods import (
     LONGEST_HOLIDAY,
@@ -84,9 +84,7 @@ def _check_one_a_period(series: Series, periods: Integers, notes: Notes) -> None
         )
     if len(extra):
         rows = rows_named(series.rows[extra])
-        notes.add(
-            f"Left out, as a later row has the {noun}'s last price: {rows}.", str(series.source)
-        )
+        notes.add(f"Left out, as a later row has the {noun}'s last price: {rows}.", series.source)
     steps = np.diff(np.delete(series.days, extra))[:-1]
     usual = STEPS[series.frequency]
     uneven = (np.diff(np.unique(periods))[:-1] == 1) & (
@@ -94,7 +92,7 @@ def _check_one_a_period(series: Series, periods: Integers, notes: Notes) -> None
     )
     if series.are_prices and series.frequency != "weekly" and uneven.any():
         rows = rows_named(np.delete(series.rows, extra)[1:-1][uneven])
-        notes.add(f"The price is not a whole {noun} after the last in {rows}.", str(series.source))
+        notes.add(f"The price is not a whole {noun} after the last in {rows}.", series.source)
 
 
 def _is_unfinished(series: Series, frequency: Frequency, end: int) -> bool:
@@ -128,19 +126,16 @@ def _note_last_period(
             if kept
             else "It was left out: to keep it, set unfinished to keep."
         )
-        notes.warn(
-            f"The last {noun} is unfinished, as it ends on {where}. {done}", str(series.source)
-        )
+        notes.warn(f"The last {noun} is unfinished, as it ends on {where}. {done}", series.source)
     elif period_of(last, frequency) == period_of(today, frequency):
         notes.warn(
-            f"The last {noun} ({where}) may be unfinished. To leave it out, set end.",
-            str(series.source),
+            f"The last {noun} ({where}) may be unfinished. To leave it out, set end.", series.source
         )
     elif (first_day(period_of(series.days, frequency), frequency) == series.days).mean() > 0.9:
         notes.add(
             f"Each row is dated by the first day of a {noun}, and was taken to be that {noun}'s "
             f"result. The last ({where}) is unfinished if the file was saved during it.",
-            str(series.source),
+            series.source,
         )
 
 
@@ -165,7 +160,7 @@ def _whole_periods(
         notes.add(
             f"The first {NOUNS[frequency]} was left out, as the returns start within it, on "
             f"{iso(days[0])}.",
-            str(series.source),
+            series.source,
         )
     return whole
 
@@ -185,3 +180,65 @@ def long_steps(days: Integers, frequency: Frequency) -> Flags:
     if frequency == "daily":
         return np.diff(days) > LONGEST_HOLIDAY
     return np.diff(period_of(days, frequency)) > 1
+
+
+def daily_returns(assets: list[Series], options: Options, notes: Notes) -> list[Returns]:
+    """From each day that all assets share to the next, or on every day if gaps are filled."""
+    first = max(series.days[series.observed[0]] for series in assets)
+    last = min(series.days[series.observed[-1]] for series in assets)
+    _note_early_weeks(assets, notes)
+    quotes = np.zeros(last - first + 1, dtype=np.int64)
+    listings = np.zeros_like(quotes)
+    for series in assets:
+        inside = (series.days >= first) & (series.days <= last)
+        known = inside & ~np.isnan(series.values)
+        quotes[series.days[known] - first] += 1
+        # A missing price is bridged by the next one. A missing return cannot be.
+        listings[series.days[known if series.are_prices else inside] - first] += 1
+    shared = (quotes > 0) & ((listings == len(assets)) | (options.gaps == "fill"))
+    skipped = first + np.flatnonzero((quotes > 0) & ~shared)
+    if len(skipped):
+        notes.add(
+            f"On {counted(len(skipped), 'day')} only some assets have a value: "
+            f"{listed(map(iso, skipped))}. For all assets, such a day's change counts in the next "
+            "day that they share."
+        )
+    days = first + np.flatnonzero(shared)
+    traded = first + np.flatnonzero(quotes)
+    return [_on_days(series, days, traded, options.gaps == "fill") for series in assets]
+
+
+def _note_early_weeks(assets: list[Series], notes: Notes) -> None:
+    early = []
+    for series in assets:
+        sundays, *_, fridays, _ = np.bincount(series.days[series.observed] % 7, minlength=7)
+        if sundays > 1 + 4 * fridays:
+            early.append(quoted(series.name))
+    if early:
+        notes.warn(
+            f"The dates of {listed(early)} run from Sunday to Thursday. Unless that market trades "
+            "on Sundays, a time zone has shifted them, and they pair with the wrong days of other "
+            "assets. Download them in local time."
+        )
+
+
+def _on_days(series: Series, days: Integers, traded: Integers, fill: bool) -> Returns:
+    if len(days) == 0:
+        return Returns(days, np.array([]), days)
+    known = ~np.isnan(series.values)
+    series = series.taking(
+        known if fill or series.are_prices else known | np.isin(series.days, traded)
+    )
+    now = np.searchsorted(series.days, days, side="right") - 1
+    before = np.concatenate([[now[0] - 1], now[:-1]])
+    if series.are_prices:
+        values = series.values[now] / series.values[before] - 1
+        values[before < 0] = np.nan
+    else:
+        values = np.zeros(len(days))
+        moved = now > before
+        values[moved] = compounded(series.values[: now[-1] + 1], before[moved] + 1)
+    if not fill:
+        spans = series.days[now] - series.days[np.maximum(before, 0)]
+        values[(spans > LONGEST_HOLIDAY) & (series.are_prices | (now - before > 1))] = np.nan
+    return Returns(days, values, days)

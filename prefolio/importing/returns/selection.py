@@ -5,7 +5,7 @@ from collections import Counter
 import numpy as np
 
 from prefolio.errors import InvalidInput
-from prefolio.importing.notes import Notes, listed, quoted, tidy, undecided
+from prefolio.importing.notes import Notes, Undecided, listed, quoted, tidy
 from prefolio.importing.options import Options
 from prefolio.importing.returns.series import Series
 
@@ -55,13 +55,13 @@ def one_of_each_name(assets: list[Series], options: Options, notes: Notes) -> li
             kept[_key(series.name)] = first if options.duplicates == "first" else series
             notes.add(f"{both} The {options.duplicates} was kept.")
         else:
-            raise undecided(
+            raise Undecided(
                 f"{both} Rename one, or choose which counts.", "duplicates", ("first", "last")
             )
     return list(kept.values())
 
 
-def renamed(names: tuple[str, ...], renamings: tuple[str, ...], notes: Notes) -> tuple[str, ...]:
+def renamed(names: tuple[str, ...], renamings: list[str], notes: Notes) -> tuple[str, ...]:
     """A renaming is OLD=NEW. A name may hold an equals sign itself, as GC=F does."""
     result = {_key(name): name for name in names}
     changes = []

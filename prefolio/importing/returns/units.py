@@ -11,7 +11,7 @@ from dataclasses import replace
 import numpy as np
 
 from prefolio.errors import InvalidInput
-from prefolio.importing.notes import Notes, quoted, undecided
+from prefolio.importing.notes import Notes, Undecided, quoted
 from prefolio.importing.options import Options, Unit
 from prefolio.importing.returns.periods import PERIODS_A_YEAR
 from prefolio.importing.returns.series import Series
@@ -31,7 +31,7 @@ def as_decimals(table: list[Series], options: Options, notes: Notes) -> list[Ser
         example = "1.5 is 1.5%" if unit == "percent" else "0.015 is 1.5%"
         notes.add(
             f"The returns were read in {unit} units, so {example}. If that is wrong, set unit.",
-            str(table[0].source),
+            table[0].source,
         )
     return [
         replace(
@@ -102,7 +102,7 @@ def _refuse_mixed_units(table: list[Series], sizes: Floats, largest: Series) -> 
         values = series.values[series.observed]
         swings = (values < 0).mean() > 0.2 and not is_steady(values)
         if swings and size < 0.4 and size < sizes.max() / 30:
-            raise undecided(
+            raise Undecided(
                 f"{series.source}: {quoted(largest.name)} (from {largest.cell(0)}) looks like "
                 f"percent, but {quoted(series.name)} (from {series.cell(0)}) like decimals. Give "
                 "them the same unit, upload them as separate files, or say what all are in.",
@@ -112,7 +112,7 @@ def _refuse_mixed_units(table: list[Series], sizes: Floats, largest: Series) -> 
 
 
 def _ask(series: Series, index: int, doubt: str) -> InvalidInput:
-    return undecided(
+    return Undecided(
         f"{series.source}: The return {series.values[index]:g} in {series.cell(index)} "
         f"({quoted(series.name)}) {doubt}.",
         "unit",

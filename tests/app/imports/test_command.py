@@ -1,12 +1,10 @@
 import json
-from dataclasses import fields
 from pathlib import Path
 
 import numpy as np
 from click.testing import CliRunner
 
 from prefolio.importing.options import Options
-from prefolio.importing.overrides import Overrides
 from prefolio_service.cli.main import main
 from tests.support.downloads import month_ends, random_prices, returns_of, table
 
@@ -42,9 +40,8 @@ def test_faults_go_to_standard_error(tmp_path):
         assert cause in result.stderr
 
 
-def test_every_override_reaches_the_reader_and_is_documented():
-    assert list(Overrides.model_fields) == [field.name for field in fields(Options)]
-    assert [name for name in Overrides.model_fields if f"| `{name}` |" not in MANUAL] == []
+def test_every_override_is_documented():
+    assert [name for name in Options.model_fields if f"| `{name}` |" not in MANUAL] == []
 
 
 def inspect_holdings(tmp_path, text, *flags):

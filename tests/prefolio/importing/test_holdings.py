@@ -70,6 +70,9 @@ BROKERS = {
     "a value in one currency": "Navn;Valuta;Verdi;Verdi NOK\nAAA;USD;110;1200\nBBB;NOK;3300;3300",
     "wrapped headings": ",Book,Market\nSymbol,Value,Value\nAAA,900,1200\nBBB,900,3300",
     "a rating and a date": "Name,Value,Rating,Next dividend\nAAA,1200,Buy,2020-01-02\nBBB,3300,,",
+    "longer headings": "Asset Class,Fund Ticker,Value\nETF,AAA,1200\nETF,BBB,3300",
+    "a row of units": "Fund Ticker,Asset Class,Price,Value\n,,$,$\nAAA,X,1,1200\nBBB,X,1,3300",
+    "a total among dates": "Date,Name,Qty,Value\n1.2.24,AAA,1,1200\n1.2.24,BBB,2,3300\nSum,,3,4500",
     "amounts first": "$1,200 AAA\n$3,300 BBB",
     "a numbered list": "1. AAA 1200\n2. BBB 3300",
 }
@@ -141,6 +144,26 @@ def test_naming_the_column_settles_a_doubt(text, cause):
         read_holdings(text)
     (column,) = caught.value.members["choices"]
     assert read_holdings(text, options=HoldingsOptions(column=column)).total == 1000
+
+
+@pytest.mark.parametrize("heading", ["avg_cost", "Purchase price", "Paid per share"])
+def test_a_cost_is_not_offered_as_the_value(heading):
+    text = f"Symbol,Shares,{heading}\nA,30,120.5\nB,5,900"
+    with pytest.raises(InvalidInput, match="not what each position is worth") as caught:
+        read_holdings(text)
+    assert caught.value.members == {}
+    assert (
+        "do not look like" in read_holdings(text, options=HoldingsOptions(column=heading)).notes[0]
+    )
+
+
+def test_cash_without_a_price_is_worth_its_quantity():
+    holdings = read_holdings("Symbol,Quantity,Price\nA,50,100\nB,7,\nCash (USD),4000,")
+    assert values(holdings) == {"A": 5000, "Cash (USD)": 4000}
+
+
+def test_small_sums_under_an_unknown_heading_may_be_percentages():
+    assert "If they are percentages" in read_holdings("Symbol,Name,Del\nA,a,40\nB,b,25").notes[0]
 
 
 def test_another_column_can_be_chosen():
@@ -268,6 +291,14 @@ def test_a_fund_with_total_in_its_name_is_no_total():
         ("1,200 VTI\n3,300 BND", "“1,200 VTI” in row 1"),
         ("VTI 100 @ 250\nAGG 50 @ 70", "no amounts"),
         ("Date,Type,Symbol,Value\n2020-01-02,Buy,A,900\n2020-02-03,Sell,B,600", "transactions"),
+        (
+            "Date,Text,Sum,Left\n2020-01-02,A,9,9\n2020-02-03,B,-6,3\n2020-03-09,C,2,5",
+            "transactions",
+        ),
+        ("Dag,Tekst,Sum,Saldo\n9.3.2020,C,2,5\n3.2.2020,B,6,3\n2.1.2020,A,9,9", "transactions"),
+        ("Date,Name,Value\n2020-01-02,Bought 9 A,90\n2020-02-03,Sold 6 B,60\nSum", "transactions"),
+        ("Ticker,Index weight\nA,40.5\nB,25", "add up to 65.5%"),
+        ("Ticker,Name,pct_nav\nA,Alder,40.5\nB,Birch,25", "add up to 65.5%"),
         ("VTI 600\nLoan -900", "must exceed 0"),
         (WITH_TRADES.partition("\n\n\n")[2], "lists transactions"),
     ],

@@ -14,7 +14,6 @@ from prefolio.importing import (
     MAX_COLUMNS,
     MIN_CASH_RATE,
     Options,
-    Overrides,
     parse_percent,
 )
 from prefolio.problems import invalid_input
@@ -72,7 +71,7 @@ CONTROLS = {
     "bad_values": ("Bad values", {"refuse": "Refuse them", "skip": "Skip them as missing"}),
     "unfinished": ("Unfinished period", {"drop": "Leave it out", "keep": "Keep it"}),
 }
-_SINGLE = [name for name in Overrides.model_fields if name not in ("keep", "drop", "rename")]
+_SINGLE = [name for name in Options.model_fields if name not in ("keep", "drop", "rename")]
 
 
 @dataclass(frozen=True)
@@ -98,7 +97,7 @@ class Corrections:
         if "cash_rate" in self.fields:
             given["cash_rate"] = _cash_rate(self.fields["cash_rate"])
         try:
-            return Overrides.model_validate(given).options()
+            return Options.model_validate(given)
         except ValidationError as error:
             raise invalid_input(error) from error
 

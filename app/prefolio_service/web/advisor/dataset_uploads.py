@@ -81,7 +81,7 @@ def _read(db: Db, advisor: Advisor, found: Upload, corrections: Corrections) -> 
         options, currency = corrections.options(), corrections.checked_currency()
     except InvalidInput as error:
         # The files are read all the same, for the choices that the form offers.
-        plain = Options(table=corrections.fields.get("table"))
+        plain = Options.model_construct(table=corrections.fields.get("table"))
         return replace(imports.preview_upload(db, advisor, found, plain), history=None, error=error)
     return imports.preview_upload(db, advisor, found, options, currency)
 

@@ -1,7 +1,6 @@
 """Uploading or pasting holdings, and matching their symbols to the market's assets."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import asdict
 from typing import Annotated
 
 from fastapi import APIRouter, Depends, File, Form, Query, Request, Response, UploadFile
@@ -41,7 +40,9 @@ _Option = Annotated[str, Query(max_length=1000)]
 def _options(
     column: _Option = "", decimal_mark: _Option = "", encoding: _Option = ""
 ) -> HoldingsOptions:
-    return HoldingsOptions(column or None, _MARKS.get(decimal_mark), encoding or None)
+    return HoldingsOptions(
+        column=column or None, decimal_mark=_MARKS.get(decimal_mark), encoding=encoding or None
+    )
 
 
 Options = Annotated[HoldingsOptions, Depends(_options)]
@@ -151,7 +152,7 @@ def _matching_page(
     context: dict[str, object] = {
         "visit": visit,
         "upload": found,
-        "options": {name: value for name, value in asdict(options).items() if value},
+        "options": {name: value for name, value in options if value},
         "controls": CONTROLS,
     }
     try:
