@@ -11,12 +11,12 @@ from prefolio.importing.holdings import Holdings
 from prefolio.interface.experiments import backtest, simulate
 from prefolio.interface.markets import project, risk_level
 from prefolio.interface.portfolios import evaluate, fit, sensitivity, solve
-from prefolio.interface.reading import read_history, read_holdings
+from prefolio.interface.reading import build_scenarios, read_history, read_holdings
 from prefolio.markets.assumptions import Outlook
 from prefolio.markets.bundled import bundled_market, bundled_markets
 from prefolio.markets.history import History
 from prefolio.markets.plans import Plan, Projection
-from prefolio.markets.scenarios import Scenarios, build_scenarios
+from prefolio.markets.scenarios import Scenarios
 from prefolio.problems.decision import Decision
 from prefolio.problems.limits import Limits
 from prefolio.problems.preferences import CertaintyEquivalent, Comparison, Lottery, Moment

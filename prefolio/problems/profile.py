@@ -10,7 +10,7 @@ from prefolio.problems.base import Document, Input
 from prefolio.problems.display import Display, Displayed, counted
 from prefolio.problems.faults import fault
 from prefolio.problems.numbers import Number, Share
-from prefolio.problems.python_values import column_names, is_frame
+from prefolio.problems.python_values import is_frame
 
 Choice = Literal["sure", "gamble", "indifferent", "skip"]
 
@@ -77,7 +77,9 @@ class Choices(Input):
             # Read by column, so that each keeps its own type.
             table: Any = frame
             rows = zip(*(table[name].to_list() for name in table.columns), strict=True)
-            fields["choices"] = [dict(zip(column_names(table), row, strict=True)) for row in rows]
+            fields["choices"] = [
+                dict(zip(map(str, table.columns), row, strict=True)) for row in rows
+            ]
         return fields
 
     @model_validator(mode="after")

@@ -15,8 +15,10 @@ def plain(value: Any) -> Any:
     if isinstance(value, list | tuple | range):
         return [each if type(each) is float else plain(each) for each in value]
     if is_frame(value):
-        value = value.to_numpy()
-    return value.tolist() if hasattr(value, "tolist") else value
+        value = _undated(value).to_numpy()
+    if hasattr(value, "tolist"):
+        return value.tolist()
+    return value.to_list() if hasattr(value, "to_list") else value
 
 
 def with_scenarios_unpacked(fields: dict[str, Any]) -> dict[str, Any]:
@@ -36,7 +38,14 @@ def is_frame(value: object) -> bool:
 
 
 def column_names(frame: Any) -> list[str]:
-    return [str(name) for name in frame.columns]
+    return [str(name) for name in _undated(frame).columns]
+
+
+def _undated(frame: Any) -> Any:
+    """Polars has no index, so its frames keep in a column the dates that pandas keeps there."""
+    if not hasattr(frame, "write_csv"):
+        return frame
+    return frame.drop([name for name, kind in frame.schema.items() if kind.is_temporal()])
 
 
 def in_order_of(assets: list[str], table: Any, place: str) -> Any:
@@ -48,7 +57,7 @@ def in_order_of(assets: list[str], table: Any, place: str) -> Any:
             f"{place}: its columns are {', '.join(names)}, which are not the assets. Rename them, "
             "or leave `assets` out."
         )
-    return table.to_numpy()[:, [names.index(str(name)) for name in assets]]
+    return _undated(table).to_numpy()[:, [names.index(str(name)) for name in assets]]
 
 
 def by_asset(assets: list[str], shares: Any, place: str) -> Any:

@@ -129,7 +129,7 @@ def test_sensitivity_takes_its_own_fields():
         (lambda: prefolio.evaluate(assets=ASSETS, returns=RETURNS, weights=[1]), "1 shares for 3"),
         (lambda: prefolio.read_history("missing.csv"), "missing.csv cannot be read"),
         (lambda: prefolio.read_history(RETURNS), "Give a path or a DataFrame"),
-        (lambda: prefolio.read_holdings(__file__, colum="B"), "colum: is not a known"),
+        (lambda: prefolio.read_holdings(__file__, decimal_mark="dot"), "decimal_mark: "),
         (lambda: prefolio.project(MARKET, None, {"Gold": 1}, 1000, {"years": 5}), "Gold"),
         (lambda: prefolio.project(MARKET, None, {"Energy": 1}, 1000, {"years": 0}), "plan.years"),
         (lambda: prefolio.solve(returns=MARKET), "is a History"),
