@@ -2,10 +2,11 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy.optimize import LinearConstraint, NonlinearConstraint
 
 from prefolio.engine.decisions.callbacks import Payoffs, Variables, region_of
 from prefolio.engine.describing import cut_off, describe
@@ -24,11 +25,7 @@ from prefolio.solvers.decisions import search
 from prefolio.solvers.decisions.objective import Objective
 from prefolio.solvers.feasible import FeasibleSet
 
-if TYPE_CHECKING:
-    from scipy.optimize import LinearConstraint, NonlinearConstraint
-
-    Constraint = LinearConstraint | NonlinearConstraint | Mapping[str, Any]
-
+Constraint = LinearConstraint | NonlinearConstraint | Mapping[str, Any]
 Payoff = Callable[[dict[str, float]], ArrayLike]
 Preferences = Sequence[Preference | Mapping[str, Any]]
 
@@ -59,7 +56,7 @@ def decide(
     probabilities: ArrayLike | None = None,
     utility: Utility | Mapping[str, Any] | None = None,
     preferences: Preferences | Callable[[dict[str, float]], Preferences] = (),
-    constraints: "Constraint | Sequence[Constraint]" = (),
+    constraints: Constraint | Sequence[Constraint] = (),
     second_payoff: Mapping[str, Any] | tuple[Payoff, float] | None = None,
     concave: bool = False,
     time_limit: float = 30.0,
