@@ -43,7 +43,7 @@ def lottery_of(distribution: Any) -> dict[str, list[float]]:
     if (atoms := _atoms(distribution, quantile, ends)) is not None:
         outcomes, chances = atoms
     else:
-        wide = distribution.cdf(np.linspace(*ends, _PARTS + 1)[1:-1])
+        wide = distribution.cdf(np.linspace(ends[0], ends[1], _PARTS + 1)[1:-1])
         edges = np.concatenate([[0, first, last, 1], np.linspace(0, 1, _PARTS + 1), wide])
         edges = np.unique(edges.round(12))
         nodes, weights = np.polynomial.legendre.leggauss(_NODES)
