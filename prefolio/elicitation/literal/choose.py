@@ -56,6 +56,8 @@ def _near_safe(
     """Small gambles about the safest return, for as long as every gamble on an outlook is refused.
 
     Over many years, gambles as wide as the market cannot show that someone wants only safety.
+    They are kept for those who refuse all: drawn for anyone cautious, they double the loss at ten
+    years, since only wide gambles move the maximin portfolio.
     """
     scenarios, choices = questionnaire.scenarios, [answer.choice for answer in splitter.answers]
     refuses = len(choices) >= _REFUSALS and set(choices) == {"sure"} and not skipped
