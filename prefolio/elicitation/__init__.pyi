@@ -5,7 +5,6 @@ from .advice.consistency import s_shaped_alternative as s_shaped_alternative
 from .advice.description import CoinToss as CoinToss
 from .advice.description import Description as Description
 from .advice.description import LossTrade as LossTrade
-from .advice.description import RiskLabel as RiskLabel
 from .advice.description import describe as describe
 from .advice.description import telling_answers as telling_answers
 from .advice.nearby import Direction as Direction

@@ -72,8 +72,11 @@ def _with_set_drawn(problem: Request) -> tuple[Request, _Drawing]:
     if problem.profile is None and not mixtures:
         return problem, _Drawing(None, [])
     utility, returns = problem.utility, np.array(problem.returns)
-    tables = [returns, *([problem.second_payoff.returns] if problem.second_payoff else [])]
-    needed = [float(end(each)) for each in tables for end in (np.min, np.max)]
+    tables = [
+        returns,
+        np.array(problem.second_payoff.returns) if problem.second_payoff else returns,
+    ]
+    needed = [float(end) for each in tables for end in (each.min(), each.max())]
     needed += [*(utility.domain or ()), *(utility.grid or ())]
     choices = problem.profile.choices if problem.profile else mixtures[0].choices
     doubts = _doubts(choices, doubtful=bool(problem.profile and problem.profile.doubtful))

@@ -201,7 +201,7 @@ class InterviewState:
     def risk_level_of(self, weights: Mapping[str, float]) -> int:
         """0 for cash, and 100 for a broad stock market."""
         outcomes = self.scenarios.returns @ self._shares(weights)
-        return round(risk_levels(self.scenarios, outcomes[None], self.terms.horizon_months)[0])
+        return round(risk_levels(self.scenarios, outcomes[None], self.terms.horizon_months).item())
 
     @property
     def risk_level(self) -> int | None:

@@ -25,6 +25,7 @@ from .plans import Plan as Plan
 from .plans import Projection as Projection
 from .projection import deepest_fall as deepest_fall
 from .projection import project as project
+from .risk_levels import RiskLabel as RiskLabel
 from .scenarios import Scenarios as Scenarios
 from .scenarios import build_scenarios as build_scenarios
 from .summary import Spell as Spell

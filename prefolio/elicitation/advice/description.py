@@ -14,7 +14,6 @@ from prefolio.elicitation.questionnaire import Questionnaire
 from prefolio.elicitation.questions import Answer, in_force
 from prefolio.elicitation.reading import Extremes
 from prefolio.elicitation.readings import reading_of
-from prefolio.markets.risk_levels import RiskLabel as RiskLabel
 from prefolio.numerics.arrays import Floats
 
 Given = TypeVar("Given", bound=Answer)

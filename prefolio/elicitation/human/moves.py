@@ -22,7 +22,7 @@ _FIRST_STEP, TEMPERING = 0.5, 0.8
 def systematic(weights: Floats, count: int) -> NDArray[np.intp]:
     """Systematic resampling: `count` indices, each about as often as its weight says."""
     cumulative = weights.cumsum()
-    return cumulative.searchsorted((np.arange(count) + 0.5) / count * cumulative[-1])
+    return np.asarray(cumulative.searchsorted((np.arange(count) + 0.5) / count * cumulative[-1]))
 
 
 def moved(latent: Floats, power: float, log_likelihood: Callable[[Floats], Floats]) -> Floats:

@@ -106,7 +106,7 @@ def _utilities(
     kinked = (kind > 1 - _KINKED_SHARE) & (utility_class.shape != "prudent")
     caution[kinked] = _KINKED_CAUTION
     log_slopes = random_log_slopes(
-        utility_class, grid, usual, caution, random, _ALSO_KINKED * ~kinked
+        utility_class, grid, usual, caution, random, np.where(kinked, 0.0, _ALSO_KINKED)
     )
     greatest = np.where(kind > 1 - _EXTREME_SHARE, _EXTREME_FACTOR, _KINK)
     log_slopes -= kinked * gains * np.log(greatest) * (0.25 + 0.75 * extent)

@@ -11,12 +11,11 @@ from prefolio.elicitation import (
     Answer,
     Nearby,
     RiskEstimate,
-    RiskLabel,
     Terms,
     telling_answers,
 )
 from prefolio.errors import PrefolioError
-from prefolio.markets import History, stock_assets
+from prefolio.markets import History, RiskLabel, stock_assets
 from prefolio_service.reports.common.answers import chances, gain
 from prefolio_service.reports.common.formats import percent, rough_money, span
 from prefolio_service.services.sessions.state import State
