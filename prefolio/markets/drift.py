@@ -11,6 +11,8 @@ from functools import lru_cache
 import numpy as np
 
 from prefolio.markets.assumptions import Assumptions
+from prefolio.markets.history import History
+from prefolio.markets.kinds import kinds_of
 from prefolio.markets.paths import PATHS, Paths
 from prefolio.numerics.arrays import Floats
 
@@ -28,13 +30,14 @@ _STOCKS_EXPOSURE = 0.5
 
 
 def real_return_changes(
-    assumptions: Assumptions, weights: Mapping[str, float], paths: Paths
+    history: History, assumptions: Assumptions, weights: Mapping[str, float], paths: Paths
 ) -> Floats:
     """What to add to the mix's yearly log growth, shape (years, PATHS)."""
     held = [name for name in assumptions.expected if weights.get(name, 0) > 0]
     years = len(paths.picks)
     drift = np.log(_mean_ratios(assumptions, held, years) @ paths.parts.T)
-    stocks = sum(weights[name] for name in held if assumptions.kinds.get(name) == "stocks")
+    kinds = assumptions.kinds or kinds_of(history)
+    stocks = sum(weights[name] for name in held if kinds.get(name) == "stocks")
     exposure = 1 - (1 - _STOCKS_EXPOSURE) * stocks / sum(weights.values())
     return np.take_along_axis(drift, paths.picks, axis=1) + _surprises(years, exposure)
 

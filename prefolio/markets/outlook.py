@@ -83,7 +83,7 @@ def assumptions_for(history: History, outlook: Outlook) -> Assumptions:
 
         So a firm's cautious figure holds, and a lower cash rate cannot pass for a higher premium.
         """
-        usual = round((1 + rates.long_run_cash) * (1 + premiums[name]) - 1, 9)
+        usual: float = round((1 + rates.long_run_cash) * (1 + premiums[name]) - 1, 9)
         return usual if name == cash or kinds.get(name) == "cash" else min(usual, expected[name])
 
     volatility = growth.std(axis=0) * (1 + np.array(list(expected.values())))

@@ -40,7 +40,7 @@ def project(
     inflation = DEFAULT_INFLATION if inflation is None else inflation
     changes = np.zeros(paths.picks.shape)
     if assumptions is not None:
-        changes = real_return_changes(assumptions, weights, paths)
+        changes = real_return_changes(history, assumptions, weights, paths)
     growth, saved = _yearly_growth(paths, inflation, changes)
 
     kept, added = _compounded(growth[: plan.years], saved[: plan.years])

@@ -24,7 +24,9 @@ _MAX_HEDGED_RATE = 0.08
 
 @dataclass(frozen=True)
 class Rates:
-    """`cash` and `inflation` are the saver's. The `market_` ones differ if the assets are hedged.
+    """`cash` and `inflation` are the saver's. `market_cash` differs if the assets are hedged.
+
+    `market_inflation` is always the estimate, so that stating higher inflation raises no return.
 
     `yields` are those of stocks and bonds, and `known_cash` is the market's cash rate as far as
     the data tells it. `cash_as_of` is its date, if it is in use, and `as_of` the date of the
@@ -64,13 +66,13 @@ def rates_for(
         inflation = DEFAULT_INFLATION
     if outlook.inflation is not None:
         inflation = outlook.inflation
-    if not outlook.hedged:
-        market_cash, market_inflation = market_cash if stated is None else stated, inflation
+    if not outlook.hedged and stated is not None:
+        market_cash = stated
 
     recorded = {
         asset.name: asset.latest_yield
         for asset in history.details
-        if asset.latest_yield and asset.kind == kinds[asset.name]
+        if asset.latest_yield and asset.kind and asset.kind == kinds[asset.name]
     }
     yields = {name: each.rate for name, each in recorded.items()} | outlook.yields
     dates = [

@@ -140,12 +140,14 @@ def _with_uncertain_risk(draws: Draws, covariance: Floats, months: int) -> Draws
     mix = risks / volatility
     factor = draws.table @ mix
     # Assets that hedge each other fully have no common factor.
-    loadings = covariance @ mix / max(mix @ covariance @ mix, _MIN_VOLATILITY)
+    loadings = covariance @ mix / max(float(mix @ covariance @ mix), _MIN_VOLATILITY)
     # Kronecker sequences, in the order of the factor, give good and bad draws the same scores.
     ranks = factor[draws.rows].sum(axis=1).round(9).argsort(kind="stable").argsort()
     scores = ndtri((0.5 + np.outer(np.sqrt([2, 3]), ranks)) % 1).clip(-_MAX_SCORE, _MAX_SCORE)
     v, c = (
-        scores * [[_VOLATILITY_SPREAD], [_CORRELATION_SPREAD / 2]] / math.sqrt(max(1, months / 12))
+        scores
+        * [[_VOLATILITY_SPREAD], [_CORRELATION_SPREAD / 2]]
+        / math.sqrt(max(1.0, months / 12))
     )
     scales = np.exp(v - c)
     return replace(

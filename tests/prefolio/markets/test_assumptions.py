@@ -165,6 +165,7 @@ def test_a_worse_assumption_never_improves_a_plan(seed):
         for line in ("low", "median", "high"):
             gains = np.subtract(getattr(after, line), getattr(before, line))
             assert gains.max() <= 1e-6, (change, line)
+        assert after.deepest_fall >= before.deepest_fall, change
         assert after.chance_of_running_out >= before.chance_of_running_out, change
         assert (after.chance_of_target or 0) <= (before.chance_of_target or 0), change
 

@@ -10,9 +10,9 @@ from prefolio_service.services.accounts.advisors import describe_advisor
 from prefolio_service.services.accounts.tokens import digest
 from prefolio_service.store.accounts import Advisor
 from prefolio_service.store.database import Db
-from prefolio_service.web.advisor.limits_form import percent_text, typed_percent
 from prefolio_service.web.auth import LOGIN_COOKIE, SignedIn
 from prefolio_service.web.forms import Text, checked_name
+from prefolio_service.web.percentages import percent_text, typed_percent
 from prefolio_service.web.rendering import page, see_other
 
 router = APIRouter(prefix="/account")
