@@ -92,6 +92,8 @@ def resumed(text: str | bytes) -> tuple[InterviewState, str]:
 def write(path: Path, text: str) -> None:
     """By way of a draft, so that a full disk cannot cut an earlier save short."""
     try:
+        if path.exists() and not path.is_file():
+            raise InvalidInput(f"The interview cannot be saved as {path}, which is not a file.")
         target = path.resolve()
         with TemporaryDirectory(dir=target.parent) as folder:
             draft = Path(folder, target.name)
@@ -119,12 +121,12 @@ def _content(text: str | bytes) -> dict[str, Any]:
         raise InvalidInput(f"The saved interview is damaged, or is not JSON: {error}.") from None
     if not isinstance(content, dict) or _MARK not in content:
         raise InvalidInput("This JSON is not a saved interview, as `to_json` and `save` write it.")
-    if (number := content.pop(_MARK)) != FORMAT:
+    if isinstance(number := content.pop(_MARK), int) and number > FORMAT:
         raise InvalidInput(
-            f"This interview is saved in format {number!r:.20}, and this release reads format "
+            f"This interview is saved in format {number}, and this release reads format "
             f"{FORMAT}. Upgrade Prefolio."
         )
-    if content.pop("checksum", None) != _checksum(content):
+    if number != FORMAT or content.pop("checksum", None) != _checksum(content):
         raise InvalidInput(
             "The saved interview is damaged or was edited: it does not match its checksum. Use "
             "an untouched copy."

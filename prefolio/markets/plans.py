@@ -99,8 +99,8 @@ class Projection(Displayed, Document):
             ("Chance of the target", self.chance_of_target, ".0%"),
             ("Chance of running out", self.chance_of_running_out, ".0%"),
             ("Deepest fall, 1 in 10", self.deepest_fall, ".0%"),
-            ("A monthly sum that is likely to do", self.likely_monthly, ",.0f"),
-            ("The same in the second phase", self.likely_then_monthly, ",.0f"),
+            ("Monthly sum needed", self.likely_monthly, ",.0f"),
+            ("Monthly sum needed afterwards", self.likely_then_monthly, ",.0f"),
         )
         last = self.years[-1]
         sums = zip(self.years, self.paid_in, self.low, self.median, self.high, strict=True)

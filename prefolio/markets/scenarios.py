@@ -39,7 +39,7 @@ class Scenarios(Displayed):
         if self.horizon_months:
             title += f" of {counted(self.horizon_months, 'month')}"
         if self.assumptions:
-            title += f", looking ahead from {self.assumptions.as_of}"
+            title += f", looking ahead from a history that ends on {self.assumptions.as_of}"
         elif self.ends:
             title += f": history's windows that end from {self.ends[0]} to {self.ends[-1]}"
         table = returns_by_asset(self.assets, self.returns, self.probabilities)

@@ -64,7 +64,7 @@ class Display:
         return (
             f'<div class="tex2jax_ignore mathjax_ignore"><strong>{escape(self.title)}</strong>'
             '<div style="display:flex;flex-wrap:wrap;align-items:flex-start;gap:1em 2em;'
-            f'margin:.6em 0">{"".join(parts)}</div>{"".join(notes)}</div>'
+            f'overflow-x:auto;margin:.6em 0">{"".join(parts)}</div>{"".join(notes)}</div>'
         )
 
 
@@ -108,8 +108,9 @@ def _html_table(rows: Sequence[str]) -> str:
 
 
 def _row(cells: Sequence[str], align: str = "right", tag: str = "td") -> str:
+    figure = f"{align};white-space:nowrap"
     shown = (
-        f'<{tag} style="padding:.2em .6em;text-align:{align if place else "left"}">{cell}</{tag}>'
+        f'<{tag} style="padding:.2em .6em;text-align:{figure if place else "left"}">{cell}</{tag}>'
         for place, cell in enumerate(cells)
     )
     return f"<tr>{''.join(shown)}</tr>"

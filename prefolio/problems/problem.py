@@ -183,7 +183,8 @@ class ProblemKeywords(TypedDict, total=False):
     returns: Matrix | BuiltScenarios
     probabilities: Vector | None
     utility: Utility | Fields
-    preferences: Sequence[Preference | Fields]
+    # Type checkers take a list of several kinds of preference for one of `Input`.
+    preferences: Sequence[Input | Fields]
     profile: Profile | Fields | None
     limits: Limits | Fields | None
     second_payoff: SecondPayoff | Fields | None

@@ -29,6 +29,15 @@ WRITTEN = [
 CALLED = [*WRITTEN, "Interview", *(name for name in PUBLIC if inspect.isfunction(PUBLIC[name]))]
 SHARED = {"Problem": ProblemKeywords, "SensitivityRequest": SensitivityKeywords}
 
+MIXED = """
+import prefolio
+known = [
+    prefolio.Comparison(preferred={"outcomes": [0]}, rejected={"outcomes": [-0.2, 0.2]}),
+    prefolio.Moment(t=[0, 1], psi=abs, bound=1),
+]
+prefolio.solve(assets=["a"], returns=[[0.1]], preferences=known)
+prefolio.decide(lambda x: [x["q"]], {"q": (0, 1)}, preferences=known)
+"""
 MISTAKES = [
     'prefolio.solve(retruns=[[0.1]], assets=["a"])',
     'prefolio.solve(returns="0.1")',
@@ -109,6 +118,7 @@ def test_a_users_type_checker_passes_the_manual_and_flags_mistakes(tmp_path):
     for page, text in PAGES.items():
         if blocks := [code for code, _ in BLOCK.findall(text)]:
             (tmp_path / f"{page.removesuffix('.md')}_page.py").write_text("\n".join(blocks))
+    (tmp_path / "mixed.py").write_text(MIXED)
     (tmp_path / "mistakes.py").write_text("\n".join(["import prefolio", *MISTAKES]))
     (tmp_path / "mypy.ini").write_text(
         f"[mypy]\nmypy_path = {ROOT}\ncache_dir = {ROOT / '.mypy_cache' / 'manual'}\n"

@@ -8,6 +8,7 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
+import polars as pl
 import pytest
 
 import prefolio
@@ -77,8 +78,9 @@ def test_documents_are_written_in_python_and_keywords_replace_their_fields():
         {"stocks": 0.6, "bonds": 0.4},
         np.array([0.6, 0.4, 0]),
         pd.Series({"bonds": 0.4, "stocks": 0.6}),
+        pl.Series([0.6, 0.4, 0]),
     ],
-    ids=["dict", "array", "series"],
+    ids=["dict", "array", "series", "polars"],
 )
 def test_weights_are_judged_in_any_form(weights):
     problem = prefolio.Problem(assets=ASSETS, returns=RETURNS, **KNOWN)

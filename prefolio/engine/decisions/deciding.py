@@ -17,9 +17,10 @@ from prefolio.numerics.arrays import Floats
 from prefolio.numerics.deadline import Deadline
 from prefolio.numerics.lp import Infeasible
 from prefolio.preferences.ambiguity import AmbiguitySet
+from prefolio.problems.base import Input
 from prefolio.problems.decision import Decision, DecisionRequest
 from prefolio.problems.numbers import normalised
-from prefolio.problems.problem import Preference, Problem, Utility
+from prefolio.problems.problem import Problem, Utility
 from prefolio.solvers.criteria import SecondPayoff
 from prefolio.solvers.decisions import search
 from prefolio.solvers.decisions.objective import Objective
@@ -27,7 +28,7 @@ from prefolio.solvers.feasible import FeasibleSet
 
 Constraint = LinearConstraint | NonlinearConstraint | Mapping[str, Any]
 Payoff = Callable[[dict[str, float]], ArrayLike]
-Preferences = Sequence[Preference | Mapping[str, Any]]
+Preferences = Sequence[Input | Mapping[str, Any]]
 
 # Judged: the search may take this share of the time, so that its decision can still be described,
 # and a first look at the outcomes this much.

@@ -149,3 +149,5 @@ def test_a_file_that_cannot_be_reached_is_named(text, tmp_path):
         Interview.load(tmp_path / "nowhere")
     with pytest.raises(InvalidInput, match="cannot be saved as"):
         Interview.from_json(text).save(tmp_path / "no" / "folder.json")
+    with pytest.raises(InvalidInput, match="is not a file"):
+        Interview.from_json(text).save(tmp_path)
