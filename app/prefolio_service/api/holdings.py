@@ -31,7 +31,7 @@ def match_holdings(db: Database, record: Owned, form: Annotated[HoldingsFile, Fi
     Let the client confirm the matches, then post them to `/portfolios` as `positions`. Where the
     file is ambiguous the answer is 422, with the field that settles it in `override`.
     """
-    options = HoldingsOptions(form.column, form.decimal_mark, form.encoding)
+    options = HoldingsOptions(**form.model_dump(exclude={"file"}))
     content = form.file.file.read(MAX_HOLDINGS_BYTES + 1)
     holdings = read_holdings(content, form.file.filename or "file", options)
     shown, unlisted = proposals_for(db, record, False, holdings)
