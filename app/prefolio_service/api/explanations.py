@@ -71,6 +71,7 @@ def _explained(state: State, mix: Recommendation) -> ExplainedMix:
     reasons = [why.lead, *why.answers, why.leeway, why.doubt] if why else []
     return ExplainedMix(
         weights=mix.weights,
+        risk=f"{notices.Heading.RISK} {mix.risk.level}. {mix.risk.words}",
         reasons=[each for each in reasons if each],
         prospects=[_section(p) for p in (prospects.ahead, prospects.plan, prospects.past) if p],
         capacity=mix.capacity,

@@ -37,6 +37,7 @@ class Section(Document):
 
 class ExplainedMix(Document):
     weights: dict[str, float] = Field(description="In whole percentages, within the limits.")
+    risk: str = Field(description="Its risk level, and the range that suits the client.")
     reasons: list[str] = Field(description="Why this mix, in the client's own answers and money.")
     prospects: list[Section] = Field(description="The horizon ahead, the plan and the past.")
     capacity: str = Field(description="What the client can afford to lose, beside this mix.")

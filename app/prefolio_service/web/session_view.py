@@ -39,6 +39,7 @@ def working_view(db: Db, state: State, before: Result | None) -> dict[str, objec
     result, as_given = state.result, state.reading.as_given
     previous = before.band if before else None
     stages = stages_of(db, state) if result and state.answers_in_force else []
+    stages = [replace(each, weights=named(each.weights, state.terms)) for each in stages]
     return {
         "paper": paper_step(state, result, previous) if result and as_given else None,
         "weights_chart": len(stages) > 1 and weights_chart(stages),

@@ -25,7 +25,7 @@ def test_pages_the_report_and_rest_agree(owner, nobody):
         report_text(nobody, link(session)),
     )
     for text in (result, report):
-        found = re.search(r"Risk level (\d+) .*? a level from (\d+) to (\d+)", text)
+        found = re.search(r"Risk level (\d+) .*? somewhere from (\d+) to (\d+)", text)
         level, lowest, highest = map(int, found.groups())
         assert lowest <= level == own <= highest
     assert f"100% {STOCKS} 100 " in report

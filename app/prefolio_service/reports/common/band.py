@@ -1,5 +1,7 @@
 """The band of utilities that fit a session's answers."""
 
+import numpy as np
+
 from prefolio.elicitation import Terms
 from prefolio.engine import Shape
 from prefolio.problems import Band
@@ -30,12 +32,17 @@ def band_layers(
         return Layer.between(style, label, [t * scale for t in of.t], of.lower, of.upper)
 
     layers = [area("band", name, band)]
-    if previous is not None and (previous.lower, previous.upper) != (band.lower, band.upper):
+    if previous is not None and _differ(previous, band):
         layers.insert(0, area("previous", "One step earlier", previous))
     if band.worst_case is not None and worst_name:
         x = [t * scale for t in band.t]
         layers.append(Layer("line", "worst", worst_name, x, band.worst_case))
     return layers
+
+
+def _differ(one: Band, other: Band) -> bool:
+    edges = [[*each.lower, *each.upper] for each in (one, other)]
+    return one.t != other.t or not np.allclose(edges[0], edges[1])
 
 
 def band_chart(band: Band, terms: Terms, previous: Band | None = None) -> Chart:

@@ -23,5 +23,7 @@ class RiskScale:
         if self.person is None:
             return RISK_SCALE
         lowest, highest = self.person.lowest, self.person.highest
-        levels = f"from {lowest} to {highest}" if lowest < highest else f"of about {lowest}"
-        return f"{RISK_SCALE} Your answers point to a level {levels}."
+        levels = (
+            f"somewhere from {lowest} to {highest}" if lowest < highest else f"at about {lowest}"
+        )
+        return f"{RISK_SCALE} Your answers put your own best level {levels}."

@@ -72,15 +72,15 @@ def _subject(state: State, kind: Kind) -> str:
     return _CAUSES.get(kind, "The latest change")
 
 
-def _band_change(before: Band | None, after: Band | None) -> str:
-    """Such as "18% narrower". Empty if that would be 0%."""
+def _band_change(before: Band | None, after: Band | None) -> str | None:
+    """Such as "18% narrower". Empty if that would be 0%, and None if it is not known."""
     if before is None or after is None or not band_width(before):
-        return ""
+        return None
     change = round(band_width(after) / band_width(before) - 1, 2)
     return f"{percent(abs(change))} {'wider' if change > 0 else 'narrower'}" if change else ""
 
 
-def _in_words(subject: str, changes: Mapping[str, float], band: str) -> tuple[str, str]:
+def _in_words(subject: str, changes: Mapping[str, float], band: str | None) -> tuple[str, str]:
     mix, gist = "left the mix as it was", "Same mix"
     if changes:
         moved = share_in_words(sum(change for change in changes.values() if change > 0))
@@ -89,4 +89,5 @@ def _in_words(subject: str, changes: Mapping[str, float], band: str) -> tuple[st
         mix, gist = mix + ranked[-1], f"{moved} moved"
     if band:
         return f"{subject} {mix}, and made the band {band}.", f"{gist}, band {band}"
-    return f"{subject} {mix}.", gist
+    same = "" if band is None else ", and the band is about as wide as before"
+    return f"{subject} {mix}{same}.", gist
