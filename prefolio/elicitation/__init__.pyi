@@ -30,6 +30,9 @@ from .schemes import SCHEMES as SCHEMES
 from .solving import analyse as analyse
 from .solving import evaluate as evaluate
 from .solving import solve as solve
+from .stakes import FAR_APART as FAR_APART
+from .stakes import paid_in as paid_in
+from .stakes import recoverable_loss as recoverable_loss
 from .state import Answered as Answered
 from .state import Asked as Asked
 from .state import Event as Event
@@ -42,6 +45,7 @@ from .terms import MAX_QUESTIONS as MAX_QUESTIONS
 from .terms import MIN_AMOUNT as MIN_AMOUNT
 from .terms import PRESETS as PRESETS
 from .terms import Currency as Currency
+from .terms import PlanChange as PlanChange
 from .terms import RequestedTerms as RequestedTerms
 from .terms import Terms as Terms
 from .terms import on_other_data as on_other_data

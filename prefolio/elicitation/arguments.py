@@ -35,10 +35,15 @@ class SimulationKeywords(TypedDict, total=False):
     lipschitz: float | None
 
 
-class TermsKeywords(SimulationKeywords, total=False):
+class PlanKeywords(TypedDict, total=False):
+    amount: float
+    plan: Plan | Fields | None
+    needed_on_the_day: bool | None
+
+
+class TermsKeywords(SimulationKeywords, PlanKeywords, total=False):
     currency: str
     limits: Limits | Fields | None
-    plan: Plan | Fields | None
 
 
 def setting_of(market: Market, keywords: Fields) -> tuple[Scenarios, RequestedTerms]:

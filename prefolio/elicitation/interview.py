@@ -6,11 +6,11 @@ from pathlib import Path
 from typing import Self, Unpack, get_args
 
 from prefolio.elicitation import saving
-from prefolio.elicitation.arguments import Market, TermsKeywords, setting_of
+from prefolio.elicitation.arguments import Market, PlanKeywords, TermsKeywords, setting_of
 from prefolio.elicitation.loop import advance
 from prefolio.elicitation.questions import MIN_ANSWERS, Answer, Choice, Question
 from prefolio.elicitation.state import Event, InterviewState, Kind
-from prefolio.elicitation.terms import MAX_QUESTIONS, RequestedTerms, Terms, terms_for
+from prefolio.elicitation.terms import MAX_QUESTIONS, PlanChange, RequestedTerms, Terms, terms_for
 from prefolio.errors import InvalidInput
 from prefolio.markets.bundled import as_history
 from prefolio.markets.scenarios import Scenarios
@@ -48,8 +48,11 @@ class Interview(Displayed):
         What is assumed of the utility, as in a `Utility`.
     tolerance
         By how much utility each answer may be wrong.
-    limits, plan
-        `Limits` on the portfolio, and a `Plan` to keep in `terms`.
+    limits
+        `Limits` on the portfolio.
+    plan, needed_on_the_day
+        A `Plan` that adds much to `amount` sets the sum to ask about, `terms.question_amount`.
+        If the money must be there at its end, the loss is capped.
     time_limit
         In seconds, for each calculation.
 
@@ -102,6 +105,10 @@ class Interview(Displayed):
                 f"questions: add a whole number, at least 1, for at most {MAX_QUESTIONS} in all."
             )
         self._take(Event(Kind.MORE, terms=state.terms.model_copy(update={"questions": total})))
+
+    def change_plan(self, **changes: Unpack[PlanKeywords]) -> None:
+        """Give a new `amount`, `plan` or `needed_on_the_day`. The answers stay."""
+        self._take(Event(Kind.AMEND, terms=self._state.amended(PlanChange(**changes).changes())))
 
     def result(self) -> Result:
         """The portfolio and the band that follow from the answers so far."""

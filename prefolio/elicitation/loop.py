@@ -22,7 +22,10 @@ _log = logging.getLogger(__name__)
 # Events that set terms. If those make no sense the event is refused; any other event is kept.
 _REFUSABLE = (Kind.START, Kind.SHAPE, Kind.CAPACITY, Kind.REBASE, Kind.AMEND)
 # Terms that the result does not depend on. A change to any other solves again.
-_NO_BEARING = frozenset({"scheme", "questions", "seed", "currency", "plan", "capacity_asked"})
+_NO_BEARING = frozenset(
+    {"scheme", "questions", "seed", "currency", "capacity_asked"}
+    | {"amount", "balance", "plan", "needed_on_the_day"}
+)
 
 State = TypeVar("State", bound=InterviewState)
 
@@ -101,7 +104,8 @@ def _ask(before: State, state: State, time_limit: float) -> State:
         return _with(state, pending=latest.asked)
     if state.questions_used >= state.terms.questions:
         return _with(state, finished=True)
-    if _still_open(before, latest.kind):
+    same_sums = before.terms.question_amount == state.terms.question_amount
+    if same_sums and _still_open(before, latest.kind):
         return _with(state, pending=before.progress.pending)
     draw = state.count(Kind.WITHDRAW)
     split = next_question(

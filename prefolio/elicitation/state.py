@@ -14,7 +14,7 @@ from prefolio.elicitation.questionnaire import Questionnaire
 from prefolio.elicitation.questions import MIN_ANSWERS, Answer, Choice, Question
 from prefolio.elicitation.reading import Findings, Reading
 from prefolio.elicitation.solving import MAX_PROVEN_ASSETS
-from prefolio.elicitation.terms import Terms
+from prefolio.elicitation.terms import Terms, amended
 from prefolio.engine.limit_checks import NamedLimit, least_tail_loss, limit_reports, named_limits
 from prefolio.engine.solving import solve
 from prefolio.errors import InvalidInput, SolverFailure
@@ -27,6 +27,7 @@ from prefolio.problems.problem import Extra, Problem, ReturnsTable
 from prefolio.problems.profile import Choices, Profile
 from prefolio.problems.result import Result
 from prefolio.solvers.constraints import feasible_set
+from prefolio.solvers.feasible import tail_loss
 from prefolio.solvers.scenario_matrix import ScenarioMatrix
 
 
@@ -243,7 +244,7 @@ class InterviewState:
             seed=terms.seed,
             utility=terms.utility_class,
             question_range=terms.anchors,
-            amount=terms.amount,
+            amount=terms.question_amount,
             scenarios=scenarios,
             questions=terms.questions - self.count(Kind.WITHDRAW),
             tolerance=terms.tolerance,
@@ -252,6 +253,13 @@ class InterviewState:
             fresh_starts=self.fresh_starts,
             horizon_months=terms.horizon_months,
         )
+
+    def tail_loss_of(self, weights: Mapping[str, float]) -> float:
+        """The mean loss in the worst 5% of scenarios, which a capacity for loss caps."""
+        return tail_loss(self.matrix, self._shares(weights))
+
+    def amended(self, changes: Mapping[str, object]) -> Terms:
+        return amended(self.terms, changes, self.scenarios, self.count(Kind.ANSWER) > 0)
 
     def count(self, kind: Kind) -> int:
         return sum(event.kind == kind for event in self.events)

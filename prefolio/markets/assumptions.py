@@ -32,6 +32,8 @@ class Outlook(Input):
         rate here, they are yearly decimals.
     expected, fees, yields
         By asset: the mean return before fees, what holding it costs, and today's yield.
+    advisor_fee
+        What is charged on every asset, on top of those fees.
     kinds
         By asset: "stocks", "bonds", "cash" or "other".
     hedged
@@ -52,6 +54,9 @@ class Outlook(Input):
     )
     fees: Annotated[dict[Name, Fee], Field(max_length=MAX_ASSETS)] = Field(
         {}, description="By asset, what holding it costs."
+    )
+    advisor_fee: Fee | None = Field(
+        None, description="Charged on every asset. In a session, the advisor's usual if left out."
     )
     kinds: Annotated[dict[Name, AssetKind], Field(max_length=MAX_ASSETS)] = Field(
         {}, description="By asset, what it is. Bundled and fetched markets know their own."
@@ -81,6 +86,7 @@ class Outlook(Input):
             inflation: float | None = ...,
             expected: Mapping[str, float] = ...,
             fees: Mapping[str, float] = ...,
+            advisor_fee: float | None = ...,
             kinds: Mapping[str, AssetKind] = ...,
             yields: Mapping[str, float] = ...,
             long_run_cash_rate: float | None = ...,
@@ -122,6 +128,7 @@ class Assumptions(Document):
     inflation: float
     expected: dict[str, float] = Field(description="Each asset's mean return, before fees.")
     fees: dict[str, float]
+    advisor_fee: float = Field(0.0, description="Charged on every asset, on top of its own fee.")
     volatility: dict[str, float] = Field(description="The standard deviation of a year's return.")
     long_run_expected: dict[str, float] = Field({}, description="Where each drifts to in a plan.")
     kinds: dict[str, AssetKind] = Field({}, description="Of the assets whose kind is known.")

@@ -95,6 +95,7 @@ def assumptions_for(history: History, outlook: Outlook) -> Assumptions:
         inflation=rates.inflation,
         expected=expected,
         fees=dict.fromkeys(assets, 0.0) | outlook.fees,
+        advisor_fee=outlook.advisor_fee or 0.0,
         volatility=dict(zip(assets, volatility.round(6).tolist(), strict=True)),
         long_run_expected={name: long_run(name) for name in assets},
         kinds=kinds,
@@ -118,7 +119,8 @@ def risk_model(history: History, assumptions: Assumptions) -> Residuals:
 def mean_growth(history: History, assumptions: Assumptions) -> Floats:
     """What 1 in each asset grows to in a year, on average and after fees."""
     expected, fees = assumptions.expected, assumptions.fees
-    return np.array([(1 + expected[name]) * (1 - fees[name]) for name in history.assets])
+    growth = np.array([(1 + expected[name]) * (1 - fees[name]) for name in history.assets])
+    return growth * (1 - assumptions.advisor_fee)
 
 
 def variance_of_mean(residuals: Residuals) -> float:

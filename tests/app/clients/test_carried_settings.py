@@ -21,11 +21,12 @@ CHOSEN = {
     "limits": {"assets": {STOCKS: {"max": 0.55}}},
     "outlook": {"cash_rate": 0.01, "dated": "2020-01-31"},
     "plan": {"years": 20, "monthly": 150},
+    "needed_on_the_day": False,
     "error_model": "human",
     "preset": "paper",
 }
 STATED_BY_THE_CLIENT = {"capacity_for_loss"}
-WORKED_OUT = {"question_range", "assumptions"}
+WORKED_OUT = {"question_range", "assumptions", "balance", "question_amount", "cap_for_the_day"}
 ASKED_AGAIN = {"capacity_asked"}
 
 
