@@ -61,7 +61,9 @@ def main() -> None:
                 time.sleep(THINKING_SECONDS)
                 session = sessions.answer(client, session)
             paper = sessions.start(client, preset="paper", dataset=BROWSER["dataset"])
-            shoot(page, sessions.answer_several(client, paper, 1)["url"], "paper", ".question")
+            # The worst-case utility bends only once a gamble is turned down.
+            paper = sessions.answer(client, sessions.answer(client, paper, "gamble"), "sure")
+            shoot(page, paper["url"], "paper", ".question")
         page.goto(f"{session['url']}/capacity")
         page.get_by_role("button", name="20%").click()
         page.wait_for_url("**/result")

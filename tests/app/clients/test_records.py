@@ -114,7 +114,7 @@ def test_a_change_of_attitude_is_named_only_beyond_the_doubt(owner):
     ],
 )
 def test_the_evidence_for_a_change(after, expected):
-    readings = (Reading("", now(), RiskEstimate("bold", *each)) for each in ((4, 2, 6), after))
+    readings = (Reading("", now(), RiskEstimate(40, 20, 60, *each)) for each in ((4, 2, 6), after))
     change = Change(*readings)
     assert (change.evidence, change.direction) == expected
 

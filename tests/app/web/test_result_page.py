@@ -90,8 +90,9 @@ def test_a_step_moves_the_bad_year_and_the_plan_the_right_way(owner, nobody):
 
 def test_no_step_passes_what_one_can_afford_to_lose(owner, nobody):
     session = start(owner, **BROWSER, questions=6, scheme="guided")
-    while session["question"]:
-        session = answer(owner, session, "gamble")
+    while asked := session["question"]:
+        mean = asked["low"] + asked["probability"] * (asked["high"] - asked["low"])
+        session = answer(owner, session, "gamble" if mean > asked["sure"] else "sure")
     nobody.post(f"{link(session)}/capacity", data={"loss": "10%"})
     text = text_of(nobody, session, "?try=bolder")
     assert "no bolder mix within your limits" in text
