@@ -119,6 +119,13 @@ def test_it_opens_whole(fixture, backend, empty_database_url, tmp_path):
     blobs = {row["digest"]: row["content"] for row in after["blobs"]}
     for row in after["scenario_sets"]:
         row["returns"] = blobs[row["digest"]]
+    for row in after["symbol_mappings"]:
+        owners = {each["id"]: each["advisor_id"] for each in after["sessions"]}
+        row["advisor_id"] = None if row["by_investor"] else owners[row["session_id"]]
+    # Releases before 0.3.0 kept an advisor's symbols apart from any session.
+    for row in rows["symbol_mappings"]:
+        if row["session_id"] is None:
+            del row["id"], row["session_id"]
     for table, found in after.items():
         assert all(any(holds(now, then) for now in found) for then in rows.get(table, ())), table
     assert rows.keys() <= metadata.tables.keys()

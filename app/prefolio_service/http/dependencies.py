@@ -8,10 +8,12 @@ from typing import Annotated
 import anyio
 from anyio.lowlevel import RunVar
 from fastapi import Depends, Request
+from sqlalchemy.exc import OperationalError
 
-from prefolio_service.errors import Unavailable
+from prefolio.errors import PrefolioError
+from prefolio_service.errors import NotFound, Unavailable
 from prefolio_service.settings import Settings
-from prefolio_service.store.database import MAX_CONNECTIONS, Db, open_db
+from prefolio_service.store.database import MAX_CONNECTIONS, Db, has_lost_a_row, open_db
 
 MAX_SECONDS_FOR_A_SLOT = 20
 
@@ -34,6 +36,13 @@ async def database_slot(request: Request) -> AsyncIterator[Db]:
     db = open_db(request.app.state.engine)
     try:
         yield db
+    except (PrefolioError, OperationalError):
+        raise
+    except Exception as error:
+        # A request reads in several steps, and an erasure between two can trip up any of them.
+        if await anyio.to_thread.run_sync(has_lost_a_row, db):
+            raise NotFound("This session or client has just been deleted.") from error
+        raise
     finally:
         try:
             if db.in_transaction():

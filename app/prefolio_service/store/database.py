@@ -12,6 +12,7 @@ from sqlalchemy.dialects import postgresql, sqlite
 from sqlalchemy.engine import ExceptionContext
 from sqlalchemy.exc import ArgumentError, DisconnectionError, OperationalError
 from sqlalchemy.orm import Session
+from sqlalchemy.orm.util import identity_key
 from sqlalchemy.pool import ConnectionPoolEntry
 
 from prefolio.errors import InvalidInput
@@ -27,6 +28,7 @@ _Value = TypeVar("_Value")
 
 # For each web process. Five such processes fit within PostgreSQL's default of 100.
 MAX_CONNECTIONS = 16
+_RELIED_ON = "relied on"
 _READ_ONLY_TRANSACTION = "25006"
 
 # Without these, a database host that vanishes would hold requests for a quarter of an hour.
@@ -84,6 +86,17 @@ def atomic(
             raise
 
     return run
+
+
+def rely_on(db: Db, row: Base) -> None:
+    """Note that this request is about `row`, which another may delete at any moment."""
+    db.info.setdefault(_RELIED_ON, set()).add(identity_key(instance=row)[:2])
+
+
+def has_lost_a_row(db: Db) -> bool:
+    """Whether something that was relied on is gone. It ends the transaction."""
+    db.close()
+    return any(db.get(table, key) is None for table, key in db.info.get(_RELIED_ON, ()))
 
 
 def upsert(db: Db, table: type[Base]) -> postgresql.Insert | sqlite.Insert:

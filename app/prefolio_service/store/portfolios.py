@@ -5,9 +5,10 @@ from datetime import datetime
 from sqlalchemy import ForeignKey, UniqueConstraint
 from sqlalchemy.orm import Mapped, mapped_column
 
-from prefolio_service.store.accounts import advisor_key
 from prefolio_service.store.base import Base, Json, new_id, now
 from prefolio_service.store.sessions import session_key
+
+FIRM = "firm"
 
 
 class StoredPortfolio(Base):
@@ -38,7 +39,7 @@ class TradingCost(Base):
 
 
 def _market_key() -> ForeignKey:
-    """To a data set's first version, so that later versions share the row."""
+    """All versions of a market share the row. See `funds.market_key`."""
     return ForeignKey("datasets.id", ondelete="CASCADE")
 
 
@@ -48,7 +49,7 @@ class FundList(Base):
     __tablename__ = "fund_lists"
 
     dataset_id: Mapped[str] = mapped_column(_market_key(), primary_key=True)
-    # "firm", or the id of the one advisor whose clients it serves.
+    # FIRM, or the id of the one advisor whose clients it serves.
     keeper: Mapped[str] = mapped_column(primary_key=True)
     # By asset: {"name", "fee"}.
     funds: Mapped[Json]
@@ -85,18 +86,15 @@ class HoldingsUpload(Base):
 
 
 class SymbolMapping(Base):
-    """The asset that a broker's symbol stands for, remembered for an advisor or for one session."""
+    """The asset that a broker's symbol was taken to stand for in a session."""
 
     __tablename__ = "symbol_mappings"
-    __table_args__ = (
-        UniqueConstraint("advisor_id", "dataset_id", "symbol"),
-        UniqueConstraint("session_id", "symbol"),
-    )
+    __table_args__ = (UniqueConstraint("session_id", "by_investor", "symbol"),)
 
     id: Mapped[str] = mapped_column(primary_key=True, default=new_id)
-    advisor_id: Mapped[str | None] = mapped_column(advisor_key())
-    session_id: Mapped[str | None] = mapped_column(session_key())
-    # The first version of the data set, so that later versions share its mappings.
+    session_id: Mapped[str] = mapped_column(session_key())
+    by_investor: Mapped[bool]
+    # The market's key, as in `FundList`.
     dataset_id: Mapped[str]
     symbol: Mapped[str]
     # None means that the symbol is knowingly left out.

@@ -2,8 +2,9 @@ import re
 
 import pytest
 
+from prefolio.markets import DEFAULT_MARKET
 from prefolio_service.services.accounts.advisors import find_advisor
-from tests.support.advising import client_page, listed, row_counts, sign_off
+from tests.support.advising import BILLS, STOCKS, client_page, listed, row_counts, sign_off
 from tests.support.clients import advisor_client
 from tests.support.sessions import API, answer, fetch, link, ok, review, start
 
@@ -63,6 +64,37 @@ def test_clients_go_to_a_colleague_with_their_markets(owner, leaver, outsider, n
     outsider.post(f"{review(session)}/link", data={"active": "yes"})
     assert nobody.get(link(fetch(outsider, session))).status_code == 200
     assert nobody.get(link(session)).status_code == 404
+
+
+SHARED = f"{API}/datasets/{DEFAULT_MARKET}"
+
+
+def keep(client, model, **funds):
+    funds = {asset: {"name": name, "fee": 0.001} for asset, name in funds.items()}
+    ok(client.put(f"{SHARED}/funds", json={"funds": funds}))
+    ok(client.post(f"{SHARED}/models", json={"name": "Even", "weights": {model: 1}}))
+
+
+def kept(client):
+    funds, models = (ok(client.get(f"{SHARED}/{each}")) for each in ("funds", "models"))
+    names = {asset: fund["name"] for asset, fund in funds["funds"].items()}
+    return names, {each["name"]: each["weights"] for each in models["items"]}
+
+
+@pytest.mark.parametrize("heir", ["outsider", "owner"])
+def test_funds_and_models_on_shared_markets_go_too(request, app, owner, leaver, db, heir):
+    client, colleague = request.getfixturevalue(heir), advisor_client(app, "other@example.com")
+    keep(leaver, STOCKS, **{STOCKS: "Leaver's stocks", BILLS: "Leaver's bills"})
+    keep(client, BILLS, **{BILLS: "Heir's bills"})
+    assert "funds, fees, models and figures" in hand_over(owner, db, "leaver", heir).text
+    funds = {STOCKS: "Leaver's stocks", BILLS: "Heir's bills"}
+    assert kept(client) == (funds, {"Even": {BILLS: 1}, "Even (2)": {STOCKS: 1}})
+
+    keep(client, BILLS, **funds)
+    assert kept(client)[0] == funds
+    assert STOCKS not in kept(colleague)[0]
+    keep(client, BILLS, **{STOCKS: "New stocks"})
+    assert kept(client)[0] == {STOCKS: "New stocks"}
 
 
 @pytest.mark.parametrize("backend", ["sqlite"])

@@ -56,6 +56,26 @@ def test_the_command_shares_a_market_unless_it_names_an_advisor(
     )
 
 
+def test_an_advisors_funds_and_models_serve_every_fetch_of_their_market(
+    database_url, owner, outsider
+):
+    def kept(client, market):
+        path = f"{API}/datasets/{market['id']}"
+        models = [each["name"] for each in ok(client.get(f"{path}/models"))["items"]]
+        return ok(client.get(f"{path}/funds"))["funds"], models
+
+    press(outsider)
+    (first,) = fetched(outsider)
+    path, asset = f"{API}/datasets/{first['id']}", first["assets"][0]
+    funds = {asset: {"name": "Mine", "fee": 0.001}}
+    ok(outsider.put(f"{path}/funds", json={"funds": funds}))
+    ok(outsider.post(f"{path}/models", json={"name": "All in", "weights": {asset: 1}}))
+    succeeds(database_url, "dataset", "fetch", "world-usd")
+    press(outsider)
+    assert [kept(outsider, each) for each in fetched(outsider)] == [(funds, ["All in"])] * 3
+    assert [kept(owner, each) for each in fetched(owner)] == [({}, [])]
+
+
 def test_a_failure_names_the_source_and_stores_nothing(database_url, owner, sources):
     sources.replies["CPIAUCSL"] = lambda handler: handler.answer(status=503)
     page = press(owner)

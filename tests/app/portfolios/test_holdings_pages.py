@@ -79,6 +79,20 @@ def test_an_advisors_choices_are_remembered_for_them_alone(owner, outsider, nobo
     assert proposed(paste(owner, review(second), table)) == {"GLD": AAA}
 
 
+def test_a_row_that_names_a_client_stays_on_their_pages_and_goes_with_them(owner, db):
+    theirs, other = start(owner, label="Client 17"), start(owner, label="Client 18")
+    table = "Symbol,Value\nABC,600\nZoe Quill pension,400\nQUILL,100"
+    match(owner, paste(owner, review(theirs), table), rest=STOCKS)
+    match(owner, paste(owner, review(other), "ABC 600\nDEF 400"), DEF=STOCKS)
+    later = start(owner, previous=theirs["id"])
+    assert "ZOE QUILL PENSION" in owner.get(f"{review(later)}/portfolios/new").text
+    assert "QUILL" not in owner.get(f"{review(other)}/portfolios/new").text
+
+    owner.delete(f"{API}/clients/{theirs['client']}")
+    assert sorted(db.scalars(select(SymbolMapping.symbol))) == ["ABC", "DEF"]
+    assert proposed(paste(owner, review(start(owner)), table)) == {"ABC": STOCKS}
+
+
 def test_an_investors_choices_stay_in_their_session_and_go_with_it(owner, nobody, db):
     session, table = start(owner), "ABC 60%\nXYZ 40%"
     match(nobody, paste(nobody, link(session), table), ABC=STOCKS, XYZ=BILLS)

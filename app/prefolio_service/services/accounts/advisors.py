@@ -38,6 +38,18 @@ def describe_advisor(db: Db, advisor: Advisor, account: Account) -> None:
     db.commit()
 
 
+def hold_advisor(db: Db, advisor_id: str | None) -> None:
+    """Call it first in a transaction that adds to, renames or moves what an advisor has.
+
+    Until the commit, all others of that kind wait, and so does a hand-over. So what is read from
+    here on is as it will be. SQLite has no FOR UPDATE, hence the write.
+    """
+    active = update(Advisor).filter_by(id=advisor_id, disabled_at=None).returning(Advisor.id)
+    holding = active.values(is_admin=Advisor.is_admin).execution_options(synchronize_session=False)
+    if advisor_id is not None and db.scalar(holding) is None:
+        raise Forbidden("The advisor’s account has just been disabled, so nothing was stored.")
+
+
 def require_admin(advisor: Advisor) -> None:
     if not advisor.is_admin:
         raise Forbidden("Only the administrator manages the team. Ask them to make this change.")

@@ -2,17 +2,17 @@
 
 from dataclasses import dataclass
 
-from sqlalchemy import exists, func, select, update
+from sqlalchemy import func, select, update
 from sqlalchemy.orm import aliased
 
 from prefolio.errors import InvalidInput
-from prefolio_service.services.accounts.advisors import disable, team_member
+from prefolio_service.services.accounts.advisors import disable, hold_advisor, team_member
+from prefolio_service.services.accounts.bequests import bequeath
 from prefolio_service.services.events import News, arrival, publish
 from prefolio_service.store.accounts import Advisor
 from prefolio_service.store.clients import Client
 from prefolio_service.store.database import Db
 from prefolio_service.store.datasets import StoredDataset
-from prefolio_service.store.portfolios import SymbolMapping
 from prefolio_service.store.sessions import StoredSession
 
 
@@ -25,6 +25,7 @@ class Handover:
     clients: int
     namesakes: int
     markets: int
+    bequeathed: bool
 
 
 def caseloads(db: Db) -> dict[str, tuple[int, int]]:
@@ -43,16 +44,17 @@ def hand_over(db: Db, admin: Advisor, leaver_id: str, heir_id: str) -> Handover:
     """Disables the leaver, and revokes the clients' links, which the leaver may have kept.
 
     Two people can share a name, so no client is merged with one of the heir's. Notes and
-    sign-offs keep their authors. Funds, models and kept figures follow the market they are for.
+    sign-offs keep their authors.
     """
     leaver, heir = team_member(db, admin, leaver_id), team_member(db, admin, heir_id)
     if heir.id == leaver.id or heir.disabled_at:
         raise InvalidInput("Choose a colleague who is staying, and is not disabled.")
+    # This waits for the leaver's requests that hold them, and makes later ones fail.
     disable(db, admin, leaver)
+    db.flush()
+    hold_advisor(db, heir.id)
     clients, markets = caseloads(db).get(leaver.id, (0, 0))
     theirs = update(Client).filter_by(advisor_id=leaver.id)
-    # Clients are locked before their sessions, as when a session is added or deleted.
-    db.execute(theirs.values(review_on=Client.review_on))
     revoking = update(StoredSession).filter_by(advisor_id=leaver.id).values(token=None)
     moved = db.execute(revoking.returning(StoredSession.id, StoredSession.stage)).all()
 
@@ -63,14 +65,7 @@ def hand_over(db: Db, admin: Advisor, leaver_id: str, heir_id: str) -> Handover:
     db.execute(theirs.values(advisor_id=heir.id))
 
     db.execute(update(StoredDataset).filter_by(advisor_id=leaver.id).values(advisor_id=heir.id))
-    own = aliased(SymbolMapping)
-    known = exists().where(
-        own.advisor_id == heir.id,
-        own.dataset_id == SymbolMapping.dataset_id,
-        own.symbol == SymbolMapping.symbol,
-    )
-    mappings = update(SymbolMapping).filter_by(advisor_id=leaver.id).where(~known)
-    db.execute(mappings.values(advisor_id=heir.id))
+    bequeathed = bequeath(db, leaver, heir)
     news: dict[str, list[News]] = {
         leaver.id: [("session.handed_over", session_id) for session_id, _ in moved],
         heir.id: [each for session_id, stage in moved for each in arrival(session_id, stage)],
@@ -78,4 +73,4 @@ def hand_over(db: Db, admin: Advisor, leaver_id: str, heir_id: str) -> Handover:
     for advisor_id in sorted(news):
         publish(db, advisor_id, news[advisor_id])
     db.commit()
-    return Handover(leaver, heir, clients, namesakes, markets)
+    return Handover(leaver, heir, clients, namesakes, markets, bequeathed)

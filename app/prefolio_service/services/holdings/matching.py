@@ -88,7 +88,8 @@ def propose(
 def proposals_for(
     db: Db, record: StoredSession, by_investor: bool, holdings: Holdings
 ) -> tuple[list[Match], list[Match]]:
-    memory = remembered(db, memory_of(db, record, by_investor))
+    symbols = (each.symbol for each in holdings.positions)
+    memory = remembered(db, memory_of(db, record, by_investor), symbols)
     history = history_of(db, db.get_one(StoredDataset, record.dataset_id))
     return propose(holdings, history, memory, funds_of(db, record))
 

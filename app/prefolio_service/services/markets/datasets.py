@@ -21,6 +21,7 @@ from prefolio.markets import (
     bundled_markets,
 )
 from prefolio_service.errors import NotFound
+from prefolio_service.services.accounts.advisors import hold_advisor
 from prefolio_service.services.idempotency import spend_key
 from prefolio_service.store.accounts import Advisor
 from prefolio_service.store.database import Db, upsert
@@ -74,6 +75,7 @@ def add_dataset(
     recipe: str | None = None,
 ) -> StoredDataset:
     """The caller commits."""
+    hold_advisor(db, advisor and advisor.id)
     dataset = StoredDataset(
         advisor_id=advisor and advisor.id,
         recipe=recipe,

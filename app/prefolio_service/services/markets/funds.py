@@ -1,31 +1,44 @@
 """The fund and fee that stand for each asset of a market, and what trading them costs.
 
 They are kept once for all versions of a market. The firm's are set by the administrator, or by the
-market's owner. On a bundled market any other advisor may set their own, which serve their clients.
+owner of an upload. On a bundled or fetched market an advisor may set their own, for their clients.
 """
+
+from sqlalchemy import select
 
 from prefolio.errors import InvalidInput
 from prefolio.problems import unknown_asset
 from prefolio_service.contract.portfolios import Fund, Funds
+from prefolio_service.services.accounts.advisors import hold_advisor
 from prefolio_service.store.accounts import Advisor
-from prefolio_service.store.database import Db, upsert
+from prefolio_service.store.base import Json
+from prefolio_service.store.database import Db, atomic
 from prefolio_service.store.datasets import StoredDataset
-from prefolio_service.store.portfolios import FundList
+from prefolio_service.store.portfolios import FIRM, FundList
 from prefolio_service.store.sessions import StoredSession
 
-FIRM = "firm"
 
-
-def first_version(db: Db, dataset: StoredDataset) -> StoredDataset:
-    while dataset.previous_id is not None:
-        dataset = db.get_one(StoredDataset, dataset.previous_id)
-    return dataset
+def market_key(db: Db, dataset: StoredDataset) -> str:
+    """The id of the market's first version. All fetches by one recipe are one market."""
+    first = _first_version(db, dataset)
+    if first.recipe is None:
+        return first.id
+    fetches = select(StoredDataset.id).filter_by(recipe=first.recipe, previous_id=None)
+    return db.scalars(fetches.order_by(StoredDataset.created_at, StoredDataset.id).limit(1)).one()
 
 
 def keeper_for(db: Db, advisor: Advisor, dataset: StoredDataset) -> str:
     """Whose funds and models this advisor changes on this market: the firm's, or their own."""
-    owner = first_version(db, dataset).advisor_id
-    return FIRM if advisor.is_admin or owner == advisor.id else advisor.id
+    first = _first_version(db, dataset)
+    if first.advisor_id is None:
+        return FIRM if advisor.is_admin else advisor.id
+    return FIRM if first.recipe is None else advisor.id
+
+
+def _first_version(db: Db, dataset: StoredDataset) -> StoredDataset:
+    while dataset.previous_id is not None:
+        dataset = db.get_one(StoredDataset, dataset.previous_id)
+    return dataset
 
 
 def fund_list(db: Db, advisor_id: str | None, dataset: StoredDataset) -> Funds:
@@ -33,7 +46,7 @@ def fund_list(db: Db, advisor_id: str | None, dataset: StoredDataset) -> Funds:
     found = Funds()
     if advisor_id is None:
         return found
-    market = first_version(db, dataset).id
+    market = market_key(db, dataset)
     for keeper in (FIRM, advisor_id):
         if stored := db.get(FundList, (market, keeper), populate_existing=True):
             found.funds |= {
@@ -61,20 +74,41 @@ def fees_for(db: Db, advisor_id: str | None, dataset: StoredDataset) -> dict[str
     return {asset: fund.fee for asset, fund in funds.items() if fund.fee is not None}
 
 
+@atomic
 def save_funds(db: Db, advisor: Advisor, dataset: StoredDataset, new: Funds) -> None:
     """Replaces the funds of this version's assets, and keeps those of other versions' assets."""
     for asset in new.funds:
         if asset not in dataset.assets:
             raise InvalidInput(f"funds.{asset}: {unknown_asset(asset, dataset.assets)}.")
-    market, keeper = first_version(db, dataset).id, keeper_for(db, advisor, dataset)
+    hold_advisor(db, advisor.id)
+    market, keeper = market_key(db, dataset), keeper_for(db, advisor, dataset)
     funds, cost = {asset: fund.model_dump() for asset, fund in new.funds.items()}, new.trading_cost
-    if keeper != FIRM and (firms := db.get(FundList, (market, FIRM))):
+    firms, own = (_stored(db, market, each) for each in (FIRM, advisor.id))
+    if keeper != FIRM:
         # Only the differences, so that the firm's later changes still reach this advisor.
-        funds = {asset: fund for asset, fund in funds.items() if fund != firms.funds.get(asset)}
-        cost = None if cost == firms.trading_cost else cost
-    if before := db.get(FundList, (market, keeper)):
-        funds |= {name: fund for name, fund in before.funds.items() if name not in dataset.assets}
-    values = {"funds": funds, "trading_cost": cost}
-    insert = upsert(db, FundList).values(dataset_id=market, keeper=keeper, **values)
-    db.execute(insert.on_conflict_do_update(index_elements=["dataset_id", "keeper"], set_=values))
+        differing = {name: fund for name, fund in funds.items() if fund != firms.funds.get(name)}
+        _replace(db, own, dataset, differing, None if cost == firms.trading_cost else cost)
+    else:
+        # What the administrator inherited, or kept for a fetch of their own, stays theirs alone
+        # until they change it.
+        same = {name: fund for name, fund in funds.items() if fund == own.funds.get(name)}
+        funds = {name: firms.funds.get(name) if name in same else funds[name] for name in funds}
+        inherited = cost is not None and cost == own.trading_cost
+        _replace(db, firms, dataset, funds, firms.trading_cost if inherited else cost)
+        if own in db:
+            _replace(db, own, dataset, same, cost if inherited else None)
     db.commit()
+
+
+def _stored(db: Db, market: str, keeper: str) -> FundList:
+    found = db.get(FundList, (market, keeper), populate_existing=True)
+    return found or FundList(dataset_id=market, keeper=keeper, funds={})
+
+
+def _replace(
+    db: Db, stored: FundList, dataset: StoredDataset, funds: Json, cost: float | None
+) -> None:
+    others = {name: fund for name, fund in stored.funds.items() if name not in dataset.assets}
+    stored.funds = {name: fund for name, fund in funds.items() if fund} | others
+    stored.trading_cost = cost
+    db.add(stored)

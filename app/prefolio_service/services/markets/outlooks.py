@@ -5,12 +5,14 @@ from datetime import date
 from sqlalchemy import delete, select
 
 from prefolio.markets import Assumptions, Outlook, Scenarios, assumptions_for
+from prefolio_service.services.accounts.advisors import hold_advisor
 from prefolio_service.services.markets.datasets import history_of, scenarios_of
-from prefolio_service.services.markets.funds import FIRM, fees_for, first_version, keeper_for
+from prefolio_service.services.markets.funds import fees_for, keeper_for, market_key
 from prefolio_service.store.accounts import Advisor
-from prefolio_service.store.database import Db, upsert
+from prefolio_service.store.database import Db
 from prefolio_service.store.datasets import StoredDataset
 from prefolio_service.store.outlooks import KeptOutlook
+from prefolio_service.store.portfolios import FIRM
 
 
 def has_figures(outlook: Outlook) -> bool:
@@ -22,7 +24,7 @@ def kept_outlook(db: Db, advisor: Advisor, dataset: StoredDataset) -> Outlook | 
     """The newer of the firm's figures and the advisor's own, for any version of this market."""
     stored = db.scalars(
         select(KeptOutlook.outlook)
-        .where(KeptOutlook.dataset_id == first_version(db, dataset).id)
+        .where(KeptOutlook.dataset_id == market_key(db, dataset))
         .where(KeptOutlook.keeper.in_((FIRM, advisor.id)))
         .order_by(KeptOutlook.keeper == FIRM)
     )
@@ -33,13 +35,13 @@ def kept_outlook(db: Db, advisor: Advisor, dataset: StoredDataset) -> Outlook | 
 
 def keep_outlook(db: Db, advisor: Advisor, dataset: StoredDataset, outlook: Outlook) -> None:
     """Replaces what this advisor kept before. An outlook without figures clears that."""
-    key = {"dataset_id": first_version(db, dataset).id, "keeper": keeper_for(db, advisor, dataset)}
+    key = {"dataset_id": market_key(db, dataset), "keeper": keeper_for(db, advisor, dataset)}
+    hold_advisor(db, advisor.id)
+    # The administrator may have inherited figures of their own, beside the firm's.
+    replaced = KeptOutlook.keeper.in_((key["keeper"], advisor.id))
+    db.execute(delete(KeptOutlook).where(KeptOutlook.dataset_id == key["dataset_id"], replaced))
     if has_figures(outlook):
-        values = {"outlook": outlook.model_dump(mode="json")}
-        insert = upsert(db, KeptOutlook).values(**key, **values)
-        db.execute(insert.on_conflict_do_update(index_elements=list(key), set_=values))
-    else:
-        db.execute(delete(KeptOutlook).filter_by(**key))
+        db.add(KeptOutlook(**key, outlook=outlook.model_dump(mode="json")))
     db.commit()
 
 

@@ -7,13 +7,14 @@ from sqlalchemy import delete, select
 from prefolio.errors import InvalidInput
 from prefolio_service.contract.portfolios import MAX_MODELS, NewModel
 from prefolio_service.errors import Forbidden, NotFound
+from prefolio_service.services.accounts.advisors import hold_advisor
 from prefolio_service.services.idempotency import spend_key
-from prefolio_service.services.markets.funds import FIRM, first_version, keeper_for
+from prefolio_service.services.markets.funds import keeper_for, market_key
 from prefolio_service.services.portfolios.storage import checked_shares
 from prefolio_service.store.accounts import Advisor
-from prefolio_service.store.database import Db, upsert
+from prefolio_service.store.database import Db, atomic, upsert
 from prefolio_service.store.datasets import StoredDataset
-from prefolio_service.store.portfolios import ModelPortfolio
+from prefolio_service.store.portfolios import FIRM, ModelPortfolio
 
 
 def models_for(db: Db, advisor_id: str | None, dataset: StoredDataset) -> Sequence[ModelPortfolio]:
@@ -23,7 +24,7 @@ def models_for(db: Db, advisor_id: str | None, dataset: StoredDataset) -> Sequen
     return db.scalars(
         select(ModelPortfolio)
         .where(
-            ModelPortfolio.dataset_id == first_version(db, dataset).id,
+            ModelPortfolio.dataset_id == market_key(db, dataset),
             ModelPortfolio.keeper.in_((FIRM, advisor_id)),
         )
         .order_by(ModelPortfolio.created_at, ModelPortfolio.id)
@@ -35,16 +36,19 @@ def missing_assets(model: ModelPortfolio, dataset: StoredDataset) -> list[str]:
     return [asset for asset in model.weights if asset not in dataset.assets]
 
 
+@atomic
 def save_model(db: Db, advisor: Advisor, dataset: StoredDataset, new: NewModel) -> ModelPortfolio:
     """It replaces the keeper's model of the same name."""
     weights, name = checked_shares(new.weights, dataset.assets), new.name.strip()
-    keeper = keeper_for(db, advisor, dataset)
-    others = [each for each in models_for(db, advisor.id, dataset) if each.name != name]
-    if sum(each.keeper == keeper for each in others) >= MAX_MODELS:
+    hold_advisor(db, advisor.id)
+    kept = [(each.keeper, each.name) for each in models_for(db, advisor.id, dataset)]
+    # The administrator may have inherited a model, which stays their own.
+    keeper = advisor.id if (advisor.id, name) in kept else keeper_for(db, advisor, dataset)
+    if (keeper, name) not in kept and sum(each == keeper for each, _ in kept) >= MAX_MODELS:
         raise InvalidInput(
             f"You can keep at most {MAX_MODELS} models for a market. Remove one, then try again."
         )
-    key = {"dataset_id": first_version(db, dataset).id, "keeper": keeper, "name": name}
+    key = {"dataset_id": market_key(db, dataset), "keeper": keeper, "name": name}
     insert = upsert(db, ModelPortfolio).values(**key, weights=weights)
     db.execute(insert.on_conflict_do_update(index_elements=list(key), set_={"weights": weights}))
     saved = select(ModelPortfolio).filter_by(**key).execution_options(populate_existing=True)

@@ -77,6 +77,8 @@ def lock_session(db: Db, record: StoredSession) -> str | None:
     ).first()
     if locked is None:
         raise NotFound("This session has just been deleted.")
+    if record.advisor_id not in (None, locked[0]):
+        raise NotFound("This session has just been handed to another advisor.")
     return locked[0]
 
 

@@ -6,17 +6,17 @@ from sqlalchemy import delete, exists, select, update
 
 from prefolio.errors import InvalidInput
 from prefolio_service.errors import Forbidden, NotFound, Stale
-from prefolio_service.services.accounts.advisors import find_advisor
+from prefolio_service.services.accounts.advisors import find_advisor, hold_advisor
 from prefolio_service.services.accounts.throttle import count_attempt
 from prefolio_service.services.accounts.tokens import new_token
-from prefolio_service.services.clients.records import hold_client, leaving_client
+from prefolio_service.services.clients.records import drop_if_sessionless, ensure_client
 from prefolio_service.services.events import arrival, publish
 from prefolio_service.services.idempotency import spend_key
 from prefolio_service.services.portfolios.storage import lock_session
 from prefolio_service.settings import Settings
 from prefolio_service.store.accounts import Advisor
 from prefolio_service.store.blobs import drop_unused_blobs
-from prefolio_service.store.database import Db
+from prefolio_service.store.database import Db, rely_on
 from prefolio_service.store.sessions import StoredSession
 from prefolio_service.store.sign_offs import Note
 
@@ -25,6 +25,7 @@ def owned_session(db: Db, advisor: Advisor, session_id: str) -> StoredSession:
     record = db.get(StoredSession, session_id)
     if record is None or record.advisor_id != advisor.id:
         raise NotFound("You have no session with this id. List your sessions to find it.")
+    rely_on(db, record)
     return record
 
 
@@ -40,6 +41,7 @@ def linked_session(db: Db, token: str) -> StoredSession:
             "This link opens no session. It may be incomplete or revoked, or the session may have "
             "been deleted."
         )
+    rely_on(db, record)
     return record
 
 
@@ -70,7 +72,8 @@ def share(
         raise InvalidInput("No advisor here has that email address. Check it with your advisor.")
     if record.advisor_id == advisor.id:
         return
-    hold_client(db, advisor.id, record.id, label)
+    hold_advisor(db, advisor.id)
+    ensure_client(db, advisor.id, record.id, label)
     stage = db.scalar(
         update(StoredSession)
         .where(StoredSession.id == record.id, StoredSession.advisor_id.is_(None))
@@ -88,10 +91,13 @@ def share(
 
 def delete_session(db: Db, record: StoredSession) -> None:
     """With the client's last session, their name goes too."""
-    with leaving_client(db, record):
-        deletion = delete(StoredSession).where(StoredSession.id == record.id)
-        advisor_id = db.scalar(deletion.returning(StoredSession.advisor_id))
-    publish(db, advisor_id, [("session.deleted", record.id)])
+    hold_advisor(db, record.advisor_id)
+    deletion = delete(StoredSession).where(StoredSession.id == record.id)
+    for gone in db.execute(
+        deletion.returning(StoredSession.advisor_id, StoredSession.client)
+    ).all():
+        drop_if_sessionless(db, gone.advisor_id, gone.client)
+        publish(db, gone.advisor_id, [("session.deleted", record.id)])
     db.commit()
     drop_unused_blobs(db)
 

@@ -10,7 +10,7 @@ from sqlalchemy.exc import IntegrityError
 
 from prefolio.errors import InvalidInput
 from prefolio_service.errors import NotFound
-from prefolio_service.services.clients.records import schedule_review
+from prefolio_service.services.clients.records import hold_client_of, schedule_review
 from prefolio_service.services.events import publish
 from prefolio_service.services.idempotency import spend_key
 from prefolio_service.services.portfolios.storage import lock_session
@@ -79,6 +79,7 @@ def store_sign_off(
     """With its report, in one transaction. One that is already stored is left as it is."""
     record, report = state.record, sign_off.report
     assert report is not None
+    client = hold_client_of(db, record)
     owner_id = lock_session(db, record)
     if db.get(Note, sign_off.id) is not None:
         db.rollback()
@@ -103,7 +104,7 @@ def store_sign_off(
     report.note_id, report.pdf, report.sha256 = sign_off.id, pdf, hashlib.sha256(pdf).hexdigest()
     db.add(report)
     last_answer = max((each.step for each in state.answers), default=0)
-    schedule_review(db, record, state.log[last_answer].at)
+    schedule_review(client, record, state.log[last_answer].at)
     latest = StoredSession.signed_step
     db.execute(
         update(StoredSession)

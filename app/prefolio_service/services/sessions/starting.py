@@ -3,21 +3,23 @@
 from dataclasses import replace
 from datetime import timedelta
 
-from sqlalchemy.exc import IntegrityError
+from sqlalchemy import select
 from sqlalchemy.orm import class_mapper
 
 from prefolio.elicitation import Event, Kind, on_other_data, terms_for
 from prefolio.errors import InvalidInput
 from prefolio.markets import BROWSER_MARKET, DEFAULT_MARKET
 from prefolio_service.contract.session import AMENDABLE, NewSession
-from prefolio_service.errors import Forbidden, NotFound
+from prefolio_service.errors import Forbidden
 from prefolio_service.origins import if_trusted
+from prefolio_service.services.accounts.advisors import hold_advisor
 from prefolio_service.services.accounts.throttle import count_attempt
 from prefolio_service.services.accounts.tokens import new_token
 from prefolio_service.services.clients.records import (
     client_with_key,
+    ensure_client,
     external_key,
-    hold_client,
+    hold_client_of,
     identify_client,
     name_key,
 )
@@ -93,7 +95,7 @@ def _start_review(
     if request.keep_capacity:
         terms.capacity_for_loss = earlier.terms.capacity_for_loss
     record = _record(advisor, dataset, filled.label)
-    record.previous_id, record.client = earlier.record.id, earlier.record.client
+    record.previous_id = earlier.record.id
     given = "return_url" in request.model_fields_set
     record.return_url = _return_url(settings, request) if given else earlier.record.return_url
     blank = State(record=record, dataset=dataset, scenarios=scenarios, terms=terms)
@@ -114,7 +116,7 @@ def resolve_on(
     terms = origin.terms.model_copy(update={name: getattr(filled, name) for name in AMENDABLE})
     scenarios = scenarios_for(db, advisor.id, dataset, terms.horizon_months, terms.outlook)
     record = _record(advisor, dataset, origin.record.label)
-    record.origin_id, record.client = origin.record.id, origin.record.client
+    record.origin_id = origin.record.id
     record.return_url = origin.record.return_url
     columns = [column for column in class_mapper(Entry).columns.keys() if column != "session_id"]  # noqa: SIM118
     log = [
@@ -169,16 +171,14 @@ def _begin(
     with offering_to_drop_capacity(state.terms):
         state = take_step(state, Event(kind), settings)
     record = state.record
-    if carry is not None and external_id is not None:
-        record.client = identify_client(db, carry.earlier.record, external_id)
-    try:
-        if record.advisor_id is not None:
-            hold_client(db, record.advisor_id, record.client, record.label, external_id)
-        db.add(record)
-        db.flush()
-    except IntegrityError:
-        db.rollback()
-        raise NotFound("The earlier session has just been deleted.") from None
+    if carry is None:
+        hold_advisor(db, record.advisor_id)
+    else:
+        _join(db, record, carry.earlier.record, external_id)
+    if record.advisor_id is not None:
+        ensure_client(db, record.advisor_id, record.client, record.label, external_id)
+    db.add(record)
+    db.flush()
     if carry is not None:
         portfolios, notes = carry.portfolios(record.id, state.terms)
         record.carried = carry.notes(state.terms) + notes
@@ -186,3 +186,14 @@ def _begin(
         carry_trading_cost(db, carry.earlier.record, record)
     save_step(db, state, None, new_scenarios=True)
     return state
+
+
+def _join(db: Db, record: StoredSession, earlier: StoredSession, external_id: str | None) -> None:
+    """The client as they are now, since they may have been renamed during the solve."""
+    client = hold_client_of(db, earlier)
+    if external_id is not None:
+        identify_client(db, client, external_id)
+    record.client = client.key
+    if record.label == earlier.label:
+        names = select(StoredSession.label, StoredSession.folded_label).filter_by(id=earlier.id)
+        record.label, record.folded_label = db.execute(names).one()

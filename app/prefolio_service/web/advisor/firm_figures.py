@@ -9,11 +9,12 @@ from prefolio.errors import InvalidInput
 from prefolio.markets import BROWSER_MARKET
 from prefolio_service.http.dependencies import Database
 from prefolio_service.services.markets.datasets import find_dataset
-from prefolio_service.services.markets.funds import FIRM, keeper_for
+from prefolio_service.services.markets.funds import keeper_for
 from prefolio_service.services.markets.outlooks import assumptions_with, keep_outlook
 from prefolio_service.services.sessions.rates import is_outdated
 from prefolio_service.store.accounts import Advisor
 from prefolio_service.store.database import Db
+from prefolio_service.store.portfolios import FIRM
 from prefolio_service.web.advisor.market_form import MarketForm, Posted
 from prefolio_service.web.advisor.outlook_form import OutlookForm
 from prefolio_service.web.auth import SignedIn

@@ -101,7 +101,7 @@ def adding_page(
         "assets": assets if len(assets) <= _MAX_FIELDS else (),
         "kept": len(storage.portfolios_of(db, visit.record)),
         "most": MAX_PORTFOLIOS,
-        "remembered": symbols.remembered(db, memory),
+        "remembered": symbols.remembered_of_client(db, memory),
         **dict.fromkeys(("name", "unit", "sizes", "pasted", "typing_error", "upload_error"), ""),
         **(entered or {}),
     }

@@ -17,6 +17,7 @@ from prefolio_service.services.portfolios import models, trading_costs
 from prefolio_service.store.accounts import Advisor
 from prefolio_service.store.database import Db
 from prefolio_service.store.datasets import StoredDataset
+from prefolio_service.store.portfolios import FIRM
 from prefolio_service.web.auth import SignedIn
 from prefolio_service.web.forms import Text, checked_name
 from prefolio_service.web.portfolios.fields import Fields, as_percent, typed_cost, typed_sizes
@@ -123,7 +124,7 @@ def _funds_page(
         "market": market,
         "market_options": market_options(list_datasets(db, advisor)),
         "keeper": funds.keeper_for(db, advisor, market),
-        "the_firm": funds.FIRM,
+        "the_firm": FIRM,
         "fields": fields,
         "usual_cost": as_percent(trading_costs.DEFAULT_TRADING_COST),
         "models": models.models_for(db, advisor.id, market),
