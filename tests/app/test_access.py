@@ -165,7 +165,7 @@ ROUTES = {
     **gets(ADMIN, "/advisor/firm"),
     "POST /advisor/firm": form(ADMIN, name="A firm"),
     **gets(ADVISOR, "/advisor/funds", "/advisor/outlook"),
-    "POST /advisor/outlook/{dataset_id}": form(OWNER, inflation="2"),
+    "POST /advisor/outlook/{dataset_id}": form(OWNER),
     f"POST {FUNDS}": form(OWNER, trading_cost="0.1"),
     f"POST {FUNDS}/models": form(OWNER, name="Safe", size=["0", "0", "100"]),
     f"POST {FUNDS}/models/{{model_id}}/delete": form(OWNER),
