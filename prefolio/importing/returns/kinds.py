@@ -25,6 +25,10 @@ _UNLESS_PRICES = "Correct it or drop it, unless these are its prices after all."
 _HIGHEST_RATE = 0.3
 # Judged: quoted in percent, yields stay below this.
 _HIGHEST_YIELD = 25
+# Judged: a price usually stays within this share of the last, and even good returns do not.
+_CALM = 0.1
+# Judged: no usual return in percent is as high as the first, and none as a decimal as the second.
+_PRICE_LEVEL, _DECIMAL_LEVEL = 50, 0.5
 
 
 def settle_kinds(
@@ -49,7 +53,7 @@ def _applicable(table: list[Series], options: Options, several: bool, notes: Not
     source = table[0].source
     if options.values and several and _contradicts(table, options.values):
         options = options.without("values", source, notes)
-    elif options.values and any(_contradicts([series], options.values) for series in table):
+    elif options.values and _contradicts(table, options.values, plainly=True):
         notes.warn(f"Some numbers do not look like {options.values}, {READ_AS_TOLD}.", source)
     of_returns = options.values in (None, "returns", "log_returns")
     if not (several and options.unit and of_returns) or _contradicts(table, "returns"):
@@ -61,12 +65,15 @@ def _applicable(table: list[Series], options: Options, several: bool, notes: Not
     )
 
 
-def _contradicts(table: list[Series], values: Values) -> bool:
-    """Whether the numbers plainly are not what `values` says."""
-    shown = {_shown(series) for series in table} - {None}
-    if values in ("returns", "log_returns"):
-        return shown == {"prices"}
-    return values != "cumulative_returns" and shown == {"returns"}
+def _contradicts(table: list[Series], values: Values, plainly: bool = False) -> bool:
+    """Whether all columns show otherwise or, `plainly`, one does beyond a run of good months."""
+    shown = {series: kind for series in table if (kind := _shown(series))}
+    other = "prices" if values in ("returns", "log_returns") else "returns"
+    against = [series.without_missing().values for series, kind in shown.items() if kind == other]
+    whole = values != "cumulative_returns" and 0 < len(against) == len(shown)
+    if not plainly or other == "returns":
+        return whole
+    return any(each.min() > 0 and (whole or is_steady(each, within=_CALM)) for each in against)
 
 
 def _converted(series: Series, kind: Values | None) -> Series:
@@ -109,15 +116,17 @@ def _shown(series: Series) -> Values | None:
     steady = is_steady(values[values > 0]) and negative.mean() <= 1 / 3
     if steady and len(values) < 12 and level < 8:
         # A few good months in percent can look as steady as a cheap share.
-        steady = not negative.any() and is_steady(values, within=0.1)
+        steady = not negative.any() and is_steady(values, within=_CALM)
         if not steady:
-            return "returns" if negative.any() and level < 0.5 else None
-    if level >= 50 or (steady and (too_high or values[0] == 1) and not _hovers_at_one(values)):
+            return "returns" if negative.any() and level < _DECIMAL_LEVEL else None
+    if level >= _PRICE_LEVEL or (
+        steady and (too_high or values[0] == 1) and not _hovers_at_one(values)
+    ):
         return "prices"
     if negative.any():
         flips = np.mean(negative[1:] != negative[:-1])
         return "returns" if flips >= 0.2 or not is_steady(values) else None
-    return "returns" if values.max() < 0.5 and not is_steady(values) else None
+    return "returns" if values.max() < _DECIMAL_LEVEL and not is_steady(values) else None
 
 
 def _hovers_at_one(values: Floats) -> bool:
@@ -165,8 +174,8 @@ def _mixed(table: list[Series], shown: list[Values | None]) -> list[Values | Non
     price, other = table[shown.index("prices")], unmarked[0]
     raise Undecided(
         f"{price.source}: {quoted(price.name)} (from {price.cell(0)}) looks like prices, but "
-        f"{quoted(other.name)} (from {other.cell(0)}) does not. Drop one of them, upload them as "
-        "separate files, or say what all columns hold.",
+        f"{quoted(other.name)} (from {other.cell(0)}) does not. Drop one of them or upload them "
+        "as separate files, unless all columns hold the same.",
         "values",
         ("prices", "returns"),
     )

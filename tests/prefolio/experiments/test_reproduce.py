@@ -7,6 +7,8 @@ from click.testing import CliRunner
 from prefolio.experiments.reproduction import default_history
 from prefolio_service.cli.main import main
 
+pytestmark = pytest.mark.slow
+
 
 def reproduce(*arguments):
     return CliRunner().invoke(main, ["reproduce", *map(str, arguments)], catch_exceptions=False)

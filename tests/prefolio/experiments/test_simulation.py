@@ -12,6 +12,7 @@ from prefolio_service.cli.main import main
 from tests.support.elicitation import MARKET, investor_of, scenarios_of
 
 
+@pytest.mark.slow
 def test_guided_beats_random_and_its_band_holds_every_truthful_investor():
     simulation = Simulation(MARKET, RequestedTerms(), every_band=False)
     people = simulated_investors(["crra", "loss-averse", "one-switch"], 6, seed=0)

@@ -197,6 +197,12 @@ def test_only_overrides_that_work_are_offered():
     assert ("cp1252" in offered, "utf-8" in offered) == (True, False)
 
 
+def test_a_good_year_in_percent_is_still_offered_as_returns():
+    good = [3.1, 3.9, 3.2, 4.1, -1.2, 3.4, 4.0, 3.3, -0.8, 4.4, 3.6, -0.3]
+    for header, values in ("Date,A", good), ("Date,A,B", np.c_[good, 100 * STOCKS[:12]]):
+        assert refusal(table(header, MONTHS[:12], values)).members["choices"] == ["returns"]
+
+
 def test_a_choice_that_leads_to_another_question_is_offered_but_not_one_that_leads_nowhere():
     dates = [f"0{day}/0{day + 1}/2020" for day in (1, 2, 3)]
     assert refusal(table("Date,A", dates, [0.3, 0.31, 0.32])).members["choices"]
