@@ -4,10 +4,12 @@ from typing import Annotated
 
 from fastapi import APIRouter, File, Form, Request, Response, UploadFile
 
-from prefolio.errors import InvalidInput
-from prefolio_service.errors import NotFound
+from prefolio.errors import InvalidInput, PrefolioError
+from prefolio_service.errors import NotFound, Stale
 from prefolio_service.http.dependencies import Database
+from prefolio_service.reports.advisor.facts import firm_facts
 from prefolio_service.services.accounts import firm
+from prefolio_service.services.seen import Seen, stamp_of
 from prefolio_service.web.auth import SignedIn
 from prefolio_service.web.forms import Text
 from prefolio_service.web.rendering import page, see_other
@@ -32,8 +34,8 @@ def logo(db: Database) -> Response:
 @router.get(_PAGE)
 def details(request: Request, db: Database, admin: SignedIn, saved: str = "") -> Response:
     firm.require_keeper(admin)
-    stored = firm.firm_of(db)
-    return _firm_page(request, stored.name, stored.disclosure, saved=bool(saved))
+    seen, stored = stamp_of(firm_facts(db)), firm.firm_of(db)
+    return _firm_page(request, stored.name, stored.disclosure, seen, saved=bool(saved))
 
 
 @router.post(_PAGE)
@@ -45,26 +47,34 @@ def save(
     disclosure: Annotated[str, Form()] = "",
     logo: Annotated[UploadFile | None, File()] = None,
     remove_logo: Text = "",
+    seen: Text = "",
 ) -> Response:
     # A browser sends a nameless, empty file if none was chosen.
     upload = logo.file.read() if logo and (logo.filename or logo.size) else None
+    shown = Seen(seen, lambda: firm_facts(db))
     try:
-        firm.save_firm(db, admin, name, disclosure, upload, bool(remove_logo))
-    except InvalidInput as error:
-        return _firm_page(request, name, disclosure, error.detail)
+        firm.save_firm(db, admin, name, disclosure, upload, bool(remove_logo), shown)
+    except (InvalidInput, Stale) as error:
+        return _firm_page(request, name, disclosure, shown.stamp(), error)
     return see_other(f"{_PAGE}?saved=1")
 
 
 def _firm_page(
-    request: Request, name: str, disclosure: str, error: str = "", saved: bool = False
+    request: Request,
+    name: str,
+    disclosure: str,
+    seen: str,
+    error: PrefolioError | None = None,
+    saved: bool = False,
 ) -> Response:
     context = {
         "name": name,
         "disclosure": disclosure,
-        "error": error,
+        "seen": seen,
+        "error": error and error.detail,
         "saved": saved,
         "longest_name": firm.MAX_NAME,
         "longest_disclosure": firm.MAX_DISCLOSURE,
         "kilobytes": firm.MAX_LOGO_KILOBYTES,
     }
-    return page(request, "advisor/firm.html", context, 422 if error else 200)
+    return page(request, "advisor/firm.html", context, error.status if error else 200)

@@ -8,9 +8,10 @@ from sqlalchemy import delete, select, update
 from prefolio.errors import InvalidInput
 from prefolio_service.contract.account import Account
 from prefolio_service.errors import Forbidden, NotFound
+from prefolio_service.services.seen import UNCHECKED, Seen
 from prefolio_service.store.accounts import Advisor, Login, PasswordLink
 from prefolio_service.store.base import now
-from prefolio_service.store.database import Db, upsert
+from prefolio_service.store.database import Db, atomic, upsert
 
 _EMAIL = re.compile(r"[^@\s<>,;]{1,64}@[^@\s<>,;]{1,189}")
 
@@ -33,8 +34,16 @@ def ensure_advisor(db: Db, email: str) -> Advisor:
     return db.scalars(select(Advisor).where(Advisor.email == email)).one()
 
 
-def describe_advisor(db: Db, advisor: Advisor, account: Account) -> None:
-    db.execute(update(Advisor).where(Advisor.id == advisor.id).values(**account.model_dump()))
+def account_of(db: Db, advisor: Advisor) -> Account:
+    name, fee = db.execute(select(Advisor.name, Advisor.fee).filter_by(id=advisor.id)).one()
+    return Account(name=name, fee=fee)
+
+
+@atomic
+def describe_advisor(db: Db, advisor: Advisor, account: Account, seen: Seen = UNCHECKED) -> None:
+    hold_advisor(db, advisor.id)
+    with seen.replacing():
+        db.execute(update(Advisor).where(Advisor.id == advisor.id).values(**account.model_dump()))
     db.commit()
 
 

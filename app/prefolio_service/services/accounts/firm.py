@@ -8,9 +8,11 @@ from sqlalchemy import select
 
 from prefolio.errors import InvalidInput
 from prefolio_service.errors import Forbidden
+from prefolio_service.services.accounts.advisors import hold_advisor
+from prefolio_service.services.seen import UNCHECKED, Seen
 from prefolio_service.services.text_fields import checked_text
 from prefolio_service.store.accounts import Advisor
-from prefolio_service.store.database import Db, upsert
+from prefolio_service.store.database import Db, atomic, upsert
 from prefolio_service.store.sign_offs import StoredFirm
 
 MAX_NAME = 80
@@ -50,8 +52,15 @@ def require_keeper(advisor: Advisor) -> None:
         raise Forbidden("Only the administrator changes the firm’s details. Ask them to.")
 
 
+@atomic
 def save_firm(
-    db: Db, admin: Advisor, name: str, disclosure: str, logo: bytes | None, remove_logo: bool
+    db: Db,
+    admin: Advisor,
+    name: str,
+    disclosure: str,
+    logo: bytes | None,
+    remove_logo: bool,
+    seen: Seen = UNCHECKED,
 ) -> None:
     """Without a new `logo`, the old one stays unless it is removed."""
     require_keeper(admin)
@@ -65,7 +74,9 @@ def save_firm(
     elif remove_logo:
         values |= {"logo": None, "logo_digest": None}
     insert = upsert(db, StoredFirm).values(id=_ONLY_ROW, **values)
-    db.execute(insert.on_conflict_do_update(index_elements=["id"], set_=values))
+    hold_advisor(db, admin.id)
+    with seen.replacing():
+        db.execute(insert.on_conflict_do_update(index_elements=["id"], set_=values))
     db.commit()
 
 

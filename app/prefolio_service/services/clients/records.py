@@ -10,6 +10,7 @@ from prefolio.errors import InvalidInput
 from prefolio_service.errors import NotFound
 from prefolio_service.services.accounts.advisors import hold_advisor
 from prefolio_service.services.events import publish
+from prefolio_service.services.seen import UNCHECKED, Seen
 from prefolio_service.store.accounts import Advisor
 from prefolio_service.store.base import now
 from prefolio_service.store.blobs import drop_unused_blobs
@@ -128,27 +129,31 @@ def file_under(db: Db, advisor: Advisor, record: StoredSession, name: str) -> No
 
 
 @atomic
-def update_client(db: Db, client: Client, name: str | None, review_on: date) -> None:
+def update_client(
+    db: Db, client: Client, name: str | None, review_on: date, seen: Seen = UNCHECKED
+) -> None:
     """A new name goes on all their sessions. Reports that are already signed keep the old one."""
     _hold(db, client)
-    client.review_on = review_on
-    try:
+    with seen.replacing():
+        client.review_on = review_on
         if name and name != client.name:
-            client.name, client.folded_name = name, name.casefold()
-            if client.external_id is None:
-                client.key = name_key(name)
-            db.flush()
-            db.execute(
-                update(StoredSession)
-                .filter_by(advisor_id=client.advisor_id, client=client.key)
-                .values(label=name, folded_label=name.casefold())
-            )
-        db.commit()
+            _rename(db, client, name)
+    db.commit()
+
+
+def _rename(db: Db, client: Client, name: str) -> None:
+    client.name, client.folded_name = name, name.casefold()
+    if client.external_id is None:
+        client.key = name_key(name)
+    try:
+        db.flush()
     except IntegrityError:
         raise InvalidInput(
             f"You already have a client named “{name}”. Choose another name, or, if they are the "
             "same person, open each session here and file it under that client."
         ) from None
+    theirs = update(StoredSession).filter_by(advisor_id=client.advisor_id, client=client.key)
+    db.execute(theirs.values(label=name, folded_label=name.casefold()))
 
 
 def schedule_review(client: Client, record: StoredSession, answered: datetime) -> None:

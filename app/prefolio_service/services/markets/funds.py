@@ -10,6 +10,7 @@ from prefolio.errors import InvalidInput
 from prefolio.problems import unknown_asset
 from prefolio_service.contract.portfolios import Fund, Funds
 from prefolio_service.services.accounts.advisors import hold_advisor
+from prefolio_service.services.seen import UNCHECKED, Seen
 from prefolio_service.store.accounts import Advisor
 from prefolio_service.store.base import Json
 from prefolio_service.store.database import Db, atomic
@@ -75,12 +76,20 @@ def fees_for(db: Db, advisor_id: str | None, dataset: StoredDataset) -> dict[str
 
 
 @atomic
-def save_funds(db: Db, advisor: Advisor, dataset: StoredDataset, new: Funds) -> None:
+def save_funds(
+    db: Db, advisor: Advisor, dataset: StoredDataset, new: Funds, seen: Seen = UNCHECKED
+) -> None:
     """Replaces the funds of this version's assets, and keeps those of other versions' assets."""
     for asset in new.funds:
         if asset not in dataset.assets:
             raise InvalidInput(f"funds.{asset}: {unknown_asset(asset, dataset.assets)}.")
     hold_advisor(db, advisor.id)
+    with seen.replacing():
+        _write(db, advisor, dataset, new)
+    db.commit()
+
+
+def _write(db: Db, advisor: Advisor, dataset: StoredDataset, new: Funds) -> None:
     market, keeper = market_key(db, dataset), keeper_for(db, advisor, dataset)
     funds, cost = {asset: fund.model_dump() for asset, fund in new.funds.items()}, new.trading_cost
     firms, own = (_stored(db, market, each) for each in (FIRM, advisor.id))
@@ -97,7 +106,6 @@ def save_funds(db: Db, advisor: Advisor, dataset: StoredDataset, new: Funds) -> 
         _replace(db, firms, dataset, funds, firms.trading_cost if inherited else cost)
         if own in db:
             _replace(db, own, dataset, same, cost if inherited else None)
-    db.commit()
 
 
 def _stored(db: Db, market: str, keeper: str) -> FundList:

@@ -11,6 +11,7 @@ from prefolio_service.services.accounts.advisors import hold_advisor
 from prefolio_service.services.idempotency import spend_key
 from prefolio_service.services.markets.funds import keeper_for, market_key
 from prefolio_service.services.portfolios.storage import checked_shares
+from prefolio_service.services.seen import UNCHECKED, Seen
 from prefolio_service.store.accounts import Advisor
 from prefolio_service.store.database import Db, atomic, upsert
 from prefolio_service.store.datasets import StoredDataset
@@ -28,6 +29,7 @@ def models_for(db: Db, advisor_id: str | None, dataset: StoredDataset) -> Sequen
             ModelPortfolio.keeper.in_((FIRM, advisor_id)),
         )
         .order_by(ModelPortfolio.created_at, ModelPortfolio.id)
+        .execution_options(populate_existing=True)
     ).all()
 
 
@@ -37,7 +39,9 @@ def missing_assets(model: ModelPortfolio, dataset: StoredDataset) -> list[str]:
 
 
 @atomic
-def save_model(db: Db, advisor: Advisor, dataset: StoredDataset, new: NewModel) -> ModelPortfolio:
+def save_model(
+    db: Db, advisor: Advisor, dataset: StoredDataset, new: NewModel, seen: Seen = UNCHECKED
+) -> ModelPortfolio:
     """It replaces the keeper's model of the same name."""
     weights, name = checked_shares(new.weights, dataset.assets), new.name.strip()
     hold_advisor(db, advisor.id)
@@ -50,7 +54,10 @@ def save_model(db: Db, advisor: Advisor, dataset: StoredDataset, new: NewModel) 
         )
     key = {"dataset_id": market_key(db, dataset), "keeper": keeper, "name": name}
     insert = upsert(db, ModelPortfolio).values(**key, weights=weights)
-    db.execute(insert.on_conflict_do_update(index_elements=list(key), set_={"weights": weights}))
+    with seen.replacing():
+        db.execute(
+            insert.on_conflict_do_update(index_elements=list(key), set_={"weights": weights})
+        )
     saved = select(ModelPortfolio).filter_by(**key).execution_options(populate_existing=True)
     model = db.scalars(saved).one()
     spend_key(db, model.id)
@@ -65,9 +72,14 @@ def find_model(db: Db, advisor: Advisor, dataset: StoredDataset, model_id: str) 
     return model
 
 
-def delete_model(db: Db, advisor: Advisor, dataset: StoredDataset, model_id: str) -> None:
+@atomic
+def delete_model(
+    db: Db, advisor: Advisor, dataset: StoredDataset, model_id: str, seen: Seen = UNCHECKED
+) -> None:
     model = find_model(db, advisor, dataset, model_id)
     if model.keeper not in (advisor.id, keeper_for(db, advisor, dataset)):
         raise Forbidden("This is one of the firm’s models. Ask the administrator to remove it.")
-    db.execute(delete(ModelPortfolio).where(ModelPortfolio.id == model.id))
+    hold_advisor(db, advisor.id)
+    with seen.replacing():
+        db.execute(delete(ModelPortfolio).where(ModelPortfolio.id == model.id))
     db.commit()

@@ -4,7 +4,8 @@ from sqlalchemy import delete
 
 from prefolio_service.services.markets.funds import fund_list
 from prefolio_service.services.portfolios.storage import lock_session
-from prefolio_service.store.database import Db
+from prefolio_service.services.seen import UNCHECKED, Seen
+from prefolio_service.store.database import Db, atomic
 from prefolio_service.store.datasets import StoredDataset
 from prefolio_service.store.portfolios import TradingCost
 from prefolio_service.store.sessions import StoredSession
@@ -21,12 +22,16 @@ def trading_cost_of(db: Db, record: StoredSession) -> float:
     return DEFAULT_TRADING_COST if usual is None else usual
 
 
-def set_trading_cost(db: Db, record: StoredSession, rate: float | None) -> None:
+@atomic
+def set_trading_cost(
+    db: Db, record: StoredSession, rate: float | None, seen: Seen = UNCHECKED
+) -> None:
     """None returns to the market's."""
     lock_session(db, record)
-    db.execute(delete(TradingCost).where(TradingCost.session_id == record.id))
-    if rate is not None:
-        db.add(TradingCost(session_id=record.id, rate=rate))
+    with seen.replacing():
+        db.execute(delete(TradingCost).where(TradingCost.session_id == record.id))
+        if rate is not None:
+            db.add(TradingCost(session_id=record.id, rate=rate))
     db.commit()
 
 

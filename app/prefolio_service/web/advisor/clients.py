@@ -10,8 +10,9 @@ from urllib.parse import urlencode
 from fastapi import APIRouter, Form, Query, Request, Response
 
 from prefolio.errors import InvalidInput
-from prefolio_service.errors import NotFound
+from prefolio_service.errors import NotFound, Stale
 from prefolio_service.http.dependencies import Database
+from prefolio_service.reports.advisor.facts import client_facts
 from prefolio_service.reports.common.allocation import displayed_shares, round_holdings
 from prefolio_service.services.clients.listing import (
     ClientFilter,
@@ -27,6 +28,7 @@ from prefolio_service.services.clients.records import (
     owned_client,
     update_client,
 )
+from prefolio_service.services.seen import Seen, stamp_of
 from prefolio_service.services.sessions.attitudes import attitude_change, attitudes_of
 from prefolio_service.services.sessions.derived import risk_level_of, shown_weights
 from prefolio_service.services.sessions.listing import clients_sessions
@@ -87,14 +89,16 @@ def change_client(
     client_id: str,
     name: Annotated[str, Form()] = "",
     review_on: Annotated[str, Form()] = "",
+    seen: Annotated[str, Form()] = "",
 ) -> Response:
     client = owned_client(db, advisor, client_id)
+    shown = Seen(seen, lambda: client_facts(client))
     try:
         new_name = checked_name("Name", name) if name or client.name else None
-        update_client(db, client, new_name, _day(review_on))
-    except InvalidInput as error:
-        typed = {"name": name, "review_on": review_on, "error": error.detail}
-        return _client_page(request, db, client, 1, typed)
+        update_client(db, client, new_name, _day(review_on), shown)
+    except (InvalidInput, Stale) as error:
+        typed = {"name": name, "review_on": review_on, "error": error.detail, "seen": shown.stamp()}
+        return _client_page(request, db, client, 1, typed, error.status)
     return see_other(client_path(client))
 
 
@@ -137,7 +141,12 @@ def _as_shown(db: Db, mix: Mix | None) -> Mix | None:
 
 
 def _client_page(
-    request: Request, db: Db, client: Client, number: int, typed: dict[str, str] | None = None
+    request: Request,
+    db: Db,
+    client: Client,
+    number: int,
+    typed: dict[str, str] | None = None,
+    status: int = 200,
 ) -> Response:
     rows = client_rows(db, [client.id])
     if not rows:
@@ -163,6 +172,7 @@ def _client_page(
         "market_name": market_name,
         "name": client.name or "",
         "review_on": client.review_on.isoformat(),
+        "seen": stamp_of(client_facts(client)),
         **(typed or {}),
     }
-    return page(request, "advisor/client.html", context, 422 if typed else 200)
+    return page(request, "advisor/client.html", context, status)

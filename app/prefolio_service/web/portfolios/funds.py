@@ -10,10 +10,13 @@ from prefolio.importing import parse_percent
 from prefolio.markets import BROWSER_MARKET
 from prefolio.problems import checked
 from prefolio_service.contract.portfolios import Fund, Funds, NewModel
+from prefolio_service.errors import Stale
 from prefolio_service.http.dependencies import Database
+from prefolio_service.reports.advisor.facts import fund_facts, model_facts
 from prefolio_service.services.markets import funds
 from prefolio_service.services.markets.datasets import find_dataset, list_datasets
 from prefolio_service.services.portfolios import models, trading_costs
+from prefolio_service.services.seen import Seen, stamp_of
 from prefolio_service.store.accounts import Advisor
 from prefolio_service.store.database import Db
 from prefolio_service.store.datasets import StoredDataset
@@ -40,6 +43,7 @@ def show(
 ) -> Response:
     market = find_dataset(db, advisor, dataset)
     entered: dict[str, object] = {"saved": bool(saved)}
+    entered["model_seen"] = stamp_of(model_facts(db, advisor.id, market))
     for model in models.models_for(db, advisor.id, market):
         if model.id == edit:
             sizes = [as_percent(model.weights.get(asset)) for asset in market.assets]
@@ -52,10 +56,11 @@ def save_funds(
     request: Request, db: Database, advisor: SignedIn, dataset_id: str, fields: Fields
 ) -> Response:
     market = find_dataset(db, advisor, dataset_id)
+    shown = Seen(fields.get("seen", ""), lambda: fund_facts(db, advisor.id, market))
     try:
-        funds.save_funds(db, advisor, market, _typed_funds(market.assets, fields))
-    except InvalidInput as error:
-        entered = {"fields": fields, "funds_error": error.detail}
+        funds.save_funds(db, advisor, market, _typed_funds(market.assets, fields), shown)
+    except (InvalidInput, Stale) as error:
+        entered = {"fields": fields, "funds_error": error.detail, "funds_seen": shown.stamp()}
         return _funds_page(request, db, advisor, market, entered, error.status)
     return see_other(f"/advisor/funds?dataset={market.id}&saved=1")
 
@@ -68,22 +73,41 @@ def save_model(
     dataset_id: str,
     name: Text = "",
     size: Annotated[list[str] | None, Form()] = None,
+    seen: Text = "",
 ) -> Response:
     """`size` comes once for each asset, in the market's order."""
     market, sizes = find_dataset(db, advisor, dataset_id), size or []
+    shown = Seen(seen, lambda: model_facts(db, advisor.id, market))
     try:
         fields = {"name": checked_name("Name", name), "weights": typed_sizes(market.assets, sizes)}
-        models.save_model(db, advisor, market, checked(NewModel, fields))
-    except InvalidInput as error:
-        entered = {"name": name, "sizes": sizes, "model_error": error.detail}
+        models.save_model(db, advisor, market, checked(NewModel, fields), shown)
+    except (InvalidInput, Stale) as error:
+        entered = {
+            "name": name,
+            "sizes": sizes,
+            "model_error": error.detail,
+            "model_seen": shown.stamp(),
+        }
         return _funds_page(request, db, advisor, market, entered, error.status)
     return see_other(f"/advisor/funds?dataset={market.id}#models")
 
 
 @router.post("/{dataset_id}/models/{model_id}/delete")
-def delete_model(db: Database, advisor: SignedIn, dataset_id: str, model_id: str) -> Response:
+def delete_model(
+    request: Request,
+    db: Database,
+    advisor: SignedIn,
+    dataset_id: str,
+    model_id: str,
+    seen: Text = "",
+) -> Response:
     market = find_dataset(db, advisor, dataset_id)
-    models.delete_model(db, advisor, market, model_id)
+    shown = Seen(seen, lambda: model_facts(db, advisor.id, market))
+    try:
+        models.delete_model(db, advisor, market, model_id, shown)
+    except Stale as error:
+        entered = {"removal_error": error.detail}
+        return _funds_page(request, db, advisor, market, entered, error.status)
     return see_other(f"/advisor/funds?dataset={market.id}#models")
 
 
@@ -115,6 +139,12 @@ def _funds_page(
     status: int = 200,
 ) -> Response:
     """`entered` has what was typed into a form that failed, and its error."""
+    stamps = {
+        "funds_seen": stamp_of(fund_facts(db, advisor.id, market)),
+        **dict.fromkeys(
+            ("model_seen", "removal_seen"), stamp_of(model_facts(db, advisor.id, market))
+        ),
+    }
     kept = funds.fund_list(db, advisor.id, market)
     fields = {"trading_cost": as_percent(kept.trading_cost)}
     for place, asset in enumerate(market.assets):
@@ -129,7 +159,10 @@ def _funds_page(
         "usual_cost": as_percent(trading_costs.DEFAULT_TRADING_COST),
         "models": models.models_for(db, advisor.id, market),
         "missing_assets": models.missing_assets,
-        **dict.fromkeys(("name", "sizes", "funds_error", "model_error", "saved"), ""),
+        **dict.fromkeys(
+            ("name", "sizes", "funds_error", "model_error", "removal_error", "saved"), ""
+        ),
+        **stamps,
         **entered,
     }
     return page(request, "portfolios/funds.html", context, status)
