@@ -50,24 +50,7 @@ class Scenarios(Displayed):
 def build_scenarios(
     history: History, horizon_months: int = 12, outlook: OutlookLike = None
 ) -> Scenarios:
-    """Each asset's return over the horizon, so a portfolio is bought and held.
-
-    Parameters
-    ----------
-    history
-        Without dates, its rows are taken to be returns over the horizon already.
-    horizon_months
-        How long the money is invested. The Scenarios remember it.
-    outlook
-        True looks ahead, and so does an `Outlook` or a dict with your own figures. Otherwise the
-        scenarios are history's overlapping windows.
-
-    Examples
-    --------
-    >>> history = prefolio.bundled_market("us-stocks-treasuries")
-    >>> prefolio.build_scenarios(history, 36, outlook=True).horizon_months
-    36
-    """
+    """History's overlapping windows or, with an `outlook`, scenarios that look ahead."""
     if not horizon_months >= 1:
         raise InvalidInput("horizon_months: must be at least 1.")
     if (asked := outlook_of(outlook)) is None:
