@@ -39,10 +39,10 @@ class Offer:
 
 def read_history(files: Sequence[File], options: Options, offer: Offer | None = None) -> History:
     """Each file is a name and its bytes. An `offer` that is passed in gets filled."""
-    offer, size = offer or Offer(), sum(len(data) for _, data in files)
+    offer = offer or Offer()
     offers = chain([offer], iter(Offer, None))
     try:
-        return with_tried_offers(lambda tried: _read(files, tried, next(offers)), options, size)
+        return with_tried_offers(lambda tried: _read(files, tried, next(offers)), options)
     except InvalidInput as error:
         if not offer.tables or options.table:
             raise

@@ -67,7 +67,7 @@ def read_holdings(
             options.model_copy(update={"encoding": "utf-8"}),
         )
     at_most_bytes(len(data), MAX_HOLDINGS_BYTES, file)
-    return with_tried_offers(partial(_read, data, file), options, len(data))
+    return with_tried_offers(partial(_read, data, file), options)
 
 
 def _read(data: bytes, file: str, options: HoldingsOptions) -> Holdings:

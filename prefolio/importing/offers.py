@@ -1,31 +1,30 @@
 """Tries the overrides that an error suggests, so that only those that work are offered."""
 
 from collections.abc import Callable, Iterator
+from time import thread_time
 from typing import Any, TypeVar
 
 from pydantic import BaseModel
 
 from prefolio.errors import InvalidInput, PrefolioError
 from prefolio.importing.notes import READ_AS_TOLD, Undecided
-from prefolio.importing.sizes import MEGABYTE
 
-# Judged, to keep a refusal quick: once the trials have read this much, or are this many, the
-# remaining choices are offered untried.
-_MAX_TRIED_BYTES, _MAX_TRIALS = 8 * MEGABYTE, 24
+# Judged, to keep a refusal quick: the processor's time after which choices are offered untried.
+_SECONDS = 3
 
 
 Options = TypeVar("Options", bound=BaseModel)
 Read = TypeVar("Read", bound=Any)
 
 
-def with_tried_offers(read: Callable[[Options], Read], options: Options, size: int) -> Read:
-    """`read` gives something with `notes`, and `size` is that of the files in bytes."""
+def with_tried_offers(read: Callable[[Options], Read], options: Options) -> Read:
+    """`read` gives something with `notes`."""
+    end = thread_time() + _SECONDS
     try:
         return read(options)
     except Undecided as error:
         # Without the traceback, which would keep the sheets in memory during the trials.
         asked = Undecided(error.cause, error.override, error.choices)
-    trials = iter(range(min(_MAX_TRIALS, _MAX_TRIED_BYTES // (size + 1))))
 
     def obstacles(error: Undecided, given: Options, settled: set[str]) -> Iterator[str]:
         """For each choice, what stops it, or nothing. A further question is no obstacle."""
@@ -33,7 +32,7 @@ def with_tried_offers(read: Callable[[Options], Read], options: Options, size: i
             value = [*dict(given)["drop"], choice] if error.override == "drop" else choice
             tried = given.model_copy(update={error.override: value})
             try:
-                notes = () if next(trials, None) is None else read(tried).notes
+                notes = read(tried).notes if thread_time() < end else ()
                 yield next((note for note in notes if READ_AS_TOLD in note), "")
             except Undecided as further:
                 done = (settled | {error.override}) - {"drop"}

@@ -200,7 +200,10 @@ def test_only_overrides_that_work_are_offered():
 def test_a_good_year_in_percent_is_still_offered_as_returns():
     good = [3.1, 3.9, 3.2, 4.1, -1.2, 3.4, 4.0, 3.3, -0.8, 4.4, 3.6, -0.3]
     for header, values in ("Date,A", good), ("Date,A,B", np.c_[good, 100 * STOCKS[:12]]):
-        assert refusal(table(header, MONTHS[:12], values)).members["choices"] == ["returns"]
+        text = table(header, MONTHS[:12], values)
+        offered = refusal(text).members["choices"]
+        assert ("returns" in offered, "prices" in offered) == (True, False)
+        np.testing.assert_allclose(100 * read(text, values="returns").returns[:, 0], good)
 
 
 def test_a_choice_that_leads_to_another_question_is_offered_but_not_one_that_leads_nowhere():
