@@ -47,7 +47,8 @@ class Interview(Displayed):
     shape, domain, lipschitz
         What is assumed of the utility, as in a `Utility`.
     tolerance
-        By how much utility each answer may be wrong.
+        Extra room for every answer to be wrong. It widens the band and can move the mix, however
+        answers are read.
     limits
         `Limits` on the portfolio.
     plan, needed_on_the_day

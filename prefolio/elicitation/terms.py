@@ -78,7 +78,12 @@ class RequestedTerms(Input):
     currency: Currency = "USD"
     horizon_months: int = Field(12, ge=1, le=MAX_HORIZON_MONTHS)
     tolerance: float = Field(
-        0.0, ge=0, le=1, description="By how much utility each answer may be wrong."
+        0.0,
+        ge=0,
+        le=1,
+        description="Extra room for every answer to be wrong. It widens the band and can move the "
+        "mix, however answers are read. It is further wavering under `human`, and utility under "
+        "`none`.",
     )
     lipschitz: float | None = Field(
         None, gt=0, le=1e6, description="The steepest slope. Non-concave shapes get a default."

@@ -42,8 +42,8 @@ from prefolio_service.cli._experiments import chosen_market, market_options, plo
     "--answers",
     type=click.Choice(list(RESPONDENTS)),
     default="truthful",
-    help="How they answer. `fallible` investors waver, slip and misjudge odds; `habitual` and "
-    "`tiring` ones err in other ways; `clicking` is at random.",
+    help="How they answer. `fallible` investors waver, slip and misjudge odds; `habitual`, "
+    "`sticky` and `tiring` ones err in other ways; `clicking` is at random.",
 )
 @click.option(
     "--noise",
@@ -58,7 +58,12 @@ from prefolio_service.cli._experiments import chosen_market, market_options, plo
     help="Length of a scenario.",
 )
 @click.option("--domain", type=(float, float), metavar="A B", help="Fitted if left out.")
-@click.option("--tolerance", type=click.FloatRange(0, 1), default=0.0, help="On every answer.")
+@click.option(
+    "--tolerance",
+    type=click.FloatRange(0, 1),
+    default=0.0,
+    help="Extra room for every answer to be wrong.",
+)
 @click.option("--seed", type=click.IntRange(0, 2**32), default=0, help="For all that is random.")
 @plot_option("simulation.png")
 def command(files: tuple[Path, ...], dataset: str | None, plot: Path, **options: Any) -> None:
