@@ -1,11 +1,13 @@
 """Today's rates and another currency: on the start page, in invitations, and on the firm's page."""
 
 import re
+from dataclasses import replace
 from datetime import date, timedelta
 
 import pytest
 from sqlalchemy import select
 
+from prefolio.markets import Assumptions, Outlook
 from prefolio_service.services.sessions import rates
 from prefolio_service.services.sessions.state import load_state
 from prefolio_service.store.base import now
@@ -146,6 +148,26 @@ def test_rates_over_a_year_old_are_flagged_until_they_are_stated_anew(owner, nob
         changes = {"outlook": outlook | {"dated": dated}}
         ok(owner.post(f"{API}/sessions/{session['id']}/amendments", json=changes))
         assert flagged() == outdated
+
+
+def test_an_earlier_releases_cash_rate_is_as_old_as_its_history(owner, db):
+    session = start(owner, dataset=MARKET, outlook={})
+    state = load_state(db, db.get_one(StoredSession, session["id"]))
+    added = {"long_run_expected", "kinds", "yields", "rates_as_of", "hedged_from"}
+    earlier = Assumptions(**state.terms.assumptions.model_dump(exclude=added))
+    for outlook, day in ((Outlook(), date(2023, 3, 31)), (Outlook(cash_rate=0.03), None)):
+        terms = state.terms.model_copy(update={"outlook": outlook, "assumptions": earlier})
+        assert rates.outdated_rates(replace(state, terms=terms)) == day
+
+
+def test_an_uploads_yield_needs_its_kind(owner):
+    rows = "".join(f"{2000 + year}-12-31,{100 + year % 3 * 9}\n" for year in range(20))
+    files = {"file": ("fund.csv", f"Date,Fund\n{rows}")}
+    market = ok(owner.post(f"{API}/datasets/import", files=files))["id"]
+    page = owner.get(FIGURES, params={"dataset": market})
+    refused = submit(owner, page, {"yield:Fund": "3"}, market)
+    assert (refused.status_code, "which of those kinds" in refused.text) == (422, True)
+    assert "Fund 3.0%" in words(submit(owner, refused, {"kind:Fund": "bonds"}, market))
 
 
 def test_nothing_is_said_to_be_rarer_than_1_in_100_and_worse_history_is_named(owner, nobody):

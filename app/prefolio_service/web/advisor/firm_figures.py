@@ -10,7 +10,7 @@ from prefolio.markets import BROWSER_MARKET
 from prefolio_service.http.dependencies import Database
 from prefolio_service.services.markets.datasets import find_dataset
 from prefolio_service.services.markets.funds import keeper_for
-from prefolio_service.services.markets.outlooks import assumptions_with, keep_outlook
+from prefolio_service.services.markets.outlooks import assumptions_with, has_figures, keep_outlook
 from prefolio_service.services.sessions.rates import is_outdated
 from prefolio_service.store.accounts import Advisor
 from prefolio_service.store.database import Db
@@ -41,8 +41,9 @@ def save(
     form = _form(db, advisor, dataset_id)
     form = replace(form, outlook=OutlookForm.read(data, form.fund_fees))
     try:
-        outlook = form.figures()
-        assumptions_with(db, form.dataset, outlook)
+        if has_figures(outlook := form.figures()):
+            # Refuses figures that this market cannot use.
+            assumptions_with(db, form.dataset, outlook)
     except InvalidInput as error:
         return _figures_page(request, form, error.detail)
     keep_outlook(db, advisor, form.dataset, outlook)
