@@ -4,7 +4,7 @@ from datetime import timedelta
 
 import click
 
-from prefolio_service.services.operations.installation import prepared_db, untouched_db
+from prefolio_service.services.operations.installation import unmigrated_db
 from prefolio_service.services.operations.purging import purge
 from prefolio_service.settings import load_settings
 
@@ -24,8 +24,7 @@ def command(days: int, finished: bool, dry_run: bool) -> None:
 
     A session that belongs to an advisor, or was shared with one, is never deleted.
     """
-    settings = load_settings()
-    with untouched_db(settings) if dry_run else prepared_db(settings, create=False) as db:
+    with unmigrated_db(load_settings()) as db:
         counts = purge(db, timedelta(days), finished=finished, dry_run=dry_run)
     click.echo("Would delete:" if dry_run else "Deleted:")
     for name, count in counts.items():

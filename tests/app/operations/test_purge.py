@@ -86,11 +86,14 @@ def test_a_dry_run_counts_in_an_older_file_and_leaves_every_byte(release, tmp_pa
     url = f"sqlite:///{shutil.copy(fixture, path)}"
     assert "anonymous sessions: 1" in succeeds(url, "purge", "--dry-run", "--days", "0")
     assert (list(tmp_path.iterdir()), path.read_bytes()) == ([path], fixture.read_bytes())
+    for left in ("1", "0"):
+        assert f"anonymous sessions: {left}" in succeeds(url, "purge", "--days", "0")
 
 
-def test_a_dry_run_does_not_migrate(empty_database_url):
+@pytest.mark.parametrize("options", [["--dry-run"], []])
+def test_it_never_migrates(empty_database_url, options):
     migrated_to(empty_database_url, "0001")
-    assert "anonymous sessions: 0" in succeeds(empty_database_url, "purge", "--dry-run")
+    assert "anonymous sessions: 0" in succeeds(empty_database_url, "purge", *options)
     engine = connect(empty_database_url)
     with engine.connect() as connection:
         assert known_revision(connection) == "0001"

@@ -30,11 +30,9 @@ def prepared_db(settings: Settings, create: bool = True) -> Iterator[Db]:
 
 
 @contextmanager
-def untouched_db(settings: Settings) -> Iterator[Db]:
-    """The database as it is, which may have any earlier release's schema. It takes no write."""
+def unmigrated_db(settings: Settings) -> Iterator[Db]:
+    """The database as it is, since servers of an earlier release may still be using it."""
     with _engine(settings, must_exist=True) as engine, open_db(engine) as db:
-        read_only = "PRAGMA query_only = ON" if sqlite_file(engine) else "SET TRANSACTION READ ONLY"
-        db.connection().exec_driver_sql(read_only)
         yield db
 
 

@@ -5,7 +5,7 @@ import time
 from datetime import timedelta
 from pathlib import Path
 
-from sqlalchemy import ColumnElement, and_, delete, exists, func, select, true
+from sqlalchemy import ColumnElement, and_, delete, exists, func, inspect, select, true
 from sqlalchemy.orm import InstrumentedAttribute
 
 from prefolio_service.errors import Unavailable
@@ -15,9 +15,9 @@ from prefolio_service.store.base import now
 from prefolio_service.store.blobs import drop_unused_blobs
 from prefolio_service.store.database import Db, sqlite_file
 from prefolio_service.store.datasets import Upload
-from prefolio_service.store.erasing import empty_log, rebuild_if_owed
+from prefolio_service.store.erasing import empty_log, owe_rebuild, rebuild_if_owed
 from prefolio_service.store.portfolios import HoldingsUpload, StoredPortfolio
-from prefolio_service.store.sessions import StoredSession
+from prefolio_service.store.sessions import Blob, StoredSession
 from prefolio_service.store.sqlite import LOCK_SECONDS
 
 # SQLite has one writer at a time, so answers get their turn between batches.
@@ -26,7 +26,7 @@ _PAUSE_SECONDS = 0.1
 
 
 def purge(db: Db, idle: timedelta, *, finished: bool, dry_run: bool) -> dict[str, int]:
-    """How many of each kind were deleted, or would be."""
+    """How many of each kind were deleted, or would be. It suits every release's schema."""
     moment = now()
     added_lately = exists().where(
         StoredPortfolio.session_id == StoredSession.id, StoredPortfolio.created_at >= moment - idle
@@ -48,11 +48,17 @@ def purge(db: Db, idle: timedelta, *, finished: bool, dry_run: bool) -> dict[str
     }
     act = _count if dry_run else _delete
     counts = {name: act(db, key, condition) for name, (key, condition) in unwanted.items()}
-    db.commit()
-    if not dry_run:
+    if dry_run:
+        return counts
+    path = sqlite_file(db.get_bind().engine)
+    if inspect(db.connection()).has_table(Blob.__tablename__):
         drop_unused_blobs(db)
-        if path := sqlite_file(db.get_bind().engine):
-            _erase_traces(path)
+    elif path:
+        # Releases without that table do not note when a rebuild is owed.
+        owe_rebuild(db.connection())
+    db.commit()
+    if path:
+        _erase_traces(path)
     return counts
 
 
