@@ -1,7 +1,7 @@
 """Forward-looking scenarios: history's residuals, around means that distrust history.
 
 `assumptions_for` settles the figures, and `outlook_returns` builds scenarios that have exactly
-those means. docs/outlook.md gives the method and how it fared.
+those means. docs/outlook.md gives the method, and docs/evidence.md how it fared.
 """
 
 import math

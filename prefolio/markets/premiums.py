@@ -3,7 +3,7 @@
 As in Black and Litterman (1992), the prior is the premiums under which a reference mix would be
 best. History then moves them as in Kozak, Nagel and Santosh (2020): it is believed about the
 market's broad risks sooner than about the differences between similar assets.
-docs/outlook.md has the formulas, and the grounds for the constants.
+docs/outlook.md has the formulas.
 """
 
 import numpy as np
