@@ -96,7 +96,7 @@ def main() -> None:
         page.goto(f"{session['url']}/capacity")
         page.get_by_role("button", name="30%").click()
         page.wait_for_url("**/result")
-        shoot(page, f"{session['url']}/result", "result", "#plan")
+        shoot(page, f"{session['url']}/result", "result", ".decision")
         shoot(page, "/advisor/invite?label=Client+18", "invite", "main form")
         shoot(page, sessions.review(session), "review", "main > .columns")
 

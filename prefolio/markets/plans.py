@@ -12,6 +12,8 @@ from prefolio.problems.numbers import Number
 MAX_YEARS = 50
 # Judged: the chances at which a target counts as likely, and money as likely to last.
 LIKELY_TO_REACH, LIKELY_TO_LAST = 0.75, 0.9
+# Judged: the same for a target that must be there on the day.
+SURE_TO_REACH = 0.95
 
 
 class Phase(Input):
@@ -86,7 +88,8 @@ class Projection(Displayed, Document):
     likely_monthly: float | None = Field(
         None,
         description="The least monthly sum of the first phase with which, in the same mix, 3 paths "
-        "in 4 reach the target and 9 in 10 do not run out. `null` if the plan's own is enough.",
+        "in 4 reach the target and 9 in 10 do not run out. If the money is needed on the day, "
+        "19 in 20 reach the target. `null` if the plan's own is enough.",
     )
     likely_then_monthly: float | None = Field(
         None,

@@ -15,7 +15,7 @@ from prefolio.markets.assumptions import Assumptions
 from prefolio.markets.drift import real_return_changes
 from prefolio.markets.history import History
 from prefolio.markets.paths import PATHS, Paths, bounded_growth, simulate_paths
-from prefolio.markets.plans import LIKELY_TO_LAST, LIKELY_TO_REACH, Plan, Projection
+from prefolio.markets.plans import LIKELY_TO_LAST, LIKELY_TO_REACH, SURE_TO_REACH, Plan, Projection
 from prefolio.markets.rates import DEFAULT_INFLATION, past_inflation
 from prefolio.numerics.arrays import Floats
 
@@ -30,6 +30,7 @@ def project(
     amount: float,
     plan: Plan,
     horizon_months: int = 12,
+    needed_on_the_day: bool = False,
 ) -> Projection:
     """Without `assumptions`, the paths keep history's own means.
 
@@ -64,7 +65,7 @@ def project(
         paid_in = np.append(paid_in, paid_in[-1] + 12 * then.monthly * np.arange(1, then.years + 1))
     goals, chance_of_target = [(to_last, LIKELY_TO_LAST)], None
     if plan.target is not None:
-        goals.append((needed(plan.target), LIKELY_TO_REACH))
+        goals.append((needed(plan.target), SURE_TO_REACH if needed_on_the_day else LIKELY_TO_REACH))
         chance_of_target = float(_suffices(plan.monthly, goals[-1][0]).mean())
     low, median, high = np.sort(wealth, axis=1)[:, [PATHS // 10, PATHS // 2, -PATHS // 10]].T
     return Projection(

@@ -116,7 +116,9 @@ ROUTES = {
     f"PUT {SESSION}{SIGNED}/acknowledgement": (OWNER, {}),
     # The investor's pages
     **gets(SECRET, LINK, f"{LINK}/result", f"{LINK}/capacity", f"{LINK}/share"),
-    **gets(SECRET, f"{LINK}/technical"),
+    **gets(SECRET, f"{LINK}/technical", f"{LINK}/plan", f"{LINK}/day"),
+    f"POST {LINK}/plan": form(SECRET, amount="5,000", years="20"),
+    f"POST {LINK}/day": form(SECRET, needed="no"),
     f"POST {LINK}/answer": form(SECRET, question=2, choice="skip"),
     f"POST {LINK}/change": form(SECRET, question=1, choice="skip"),
     f"POST {LINK}/back": form(SECRET, question=1),

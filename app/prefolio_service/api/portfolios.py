@@ -148,7 +148,7 @@ def _ranked(state: State, row: Row, is_target: bool) -> Ranked:
         name=each.name,
         origin=each.origin,
         weights=each.weights,
-        gain_a_year=None if each.gain is None else round(each.gain * state.terms.amount, 2),
+        gain_a_year=None if each.gain is None else round(each.gain * state.terms.balance, 2),
         risk_level=each.risk_level,
         broken_limits=each.broken,
         target=is_target,
@@ -171,7 +171,7 @@ def _document(state: State, evaluated: Evaluated, funds: Mapping[str, Fund]) -> 
     stored, trades = evaluated.portfolio, None
     positions = storage.positions_of(stored)
     if state.result and not state.provisional:
-        amount = stored.amount or state.terms.amount
+        amount = stored.amount or state.terms.amount or state.terms.balance
         trades = trades_between(evaluated.weights, state.result.weights, amount, funds, positions)
     return Portfolio(
         id=stored.id,

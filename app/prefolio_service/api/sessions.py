@@ -75,7 +75,10 @@ def get_session(request: Request, db: Database, record: Owned) -> Session:
 
 @router.post("/{session_id}/amendments")
 def amend_session(step: Step, body: Amendment) -> Session:
-    """Change the limits, plan or outlook, as a step in the log. The answers stay."""
+    """Change the amount, plan, limits or outlook, as a step in the log. The answers stay.
+
+    If `settings.balance` moves, the client's capacity for loss is asked for again.
+    """
     return step.take(amending.amend, body)
 
 

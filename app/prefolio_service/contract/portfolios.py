@@ -184,7 +184,7 @@ class Ranked(Document):
     weights: dict[str, float]
     gain_a_year: float | None = Field(
         description="What it is worth to this client beside the recommendation, in money a year "
-        "on the session's amount. Negative if it is worse. `null` on too few answers."
+        "on the session's `balance`. Negative if it is worse. `null` on too few answers."
     )
     risk_level: int = Field(description="0 for cash, and 100 for a broad stock market.")
     broken_limits: list[LimitReport]

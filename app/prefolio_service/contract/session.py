@@ -5,10 +5,10 @@ from typing import Annotated, Literal, Self
 
 from pydantic import ConfigDict, Field, model_validator
 
-from prefolio.elicitation import Choice, RequestedTerms, Terms
+from prefolio.elicitation import Choice, PlanChange, RequestedTerms, Terms
 from prefolio.engine import Shape
-from prefolio.markets import BROWSER_MARKET, DEFAULT_MARKET, Outlook, Plan, Projection
-from prefolio.problems import MAX_ASSETS, Document, Input, Limits, Moment, Name, Result, fault
+from prefolio.markets import BROWSER_MARKET, DEFAULT_MARKET, Outlook, Projection
+from prefolio.problems import MAX_ASSETS, Document, Limits, Moment, Name, Result, fault
 
 _KEEP_CAPACITY = "whether the capacity for loss that the client stated goes on applying."
 
@@ -61,7 +61,7 @@ class NewSession(RequestedTerms):
         return self
 
 
-class Amendment(Input):
+class Amendment(PlanChange):
     """A field that is left out stays as it is. One that is given is replaced whole."""
 
     model_config = ConfigDict(
@@ -69,7 +69,6 @@ class Amendment(Input):
     )
 
     limits: Limits | None = Field(None, description="`null` removes them.")
-    plan: Plan | None = Field(None, description="`null` removes it.")
     outlook: Outlook | None = Field(None, description="`null` goes back to history's windows.")
     keep_capacity: bool = Field(True, description=_KEEP_CAPACITY.capitalize())
 
@@ -79,7 +78,7 @@ AMENDABLE = Amendment.model_fields.keys() & Terms.model_fields
 
 
 class Split(Document):
-    """A sure return, against a gamble between two returns."""
+    """A sure return, against a gamble between two. Show them on `settings.question_amount`."""
 
     low: float
     sure: float
@@ -118,8 +117,8 @@ class Capacity(Document):
     loss: float | None = Field(
         ge=0,
         le=1,
-        description="The share of `amount` that the client could afford to lose over the horizon. "
-        "`null` declines to set a cap.",
+        description="The share of `settings.balance` that the client could afford to lose over the "
+        "horizon. That is `amount`, unless the plan adds much to it. `null` declines to set a cap.",
     )
 
 

@@ -22,8 +22,8 @@ class NewSignOff(Document):
     rationale: str | None = Field(
         None,
         max_length=MAX_RATIONALE,
-        description="Printed in the report. Required if the portfolio breaks a limit, or the "
-        "session is `doubtful` or `provisional`.",
+        description="Printed in the report. Required if one of the session's flags is `danger`, "
+        "the session is `provisional`, or the portfolio breaks a limit or is as gravely at fault.",
     )
     prepared_for: Name | None = Field(
         None,

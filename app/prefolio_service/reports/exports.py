@@ -166,7 +166,7 @@ def _entry_row(line: Line, terms: Terms) -> Row:
         "probability": question.probability,
     }
     for name, outcome in (("sure", question.sure), ("low", question.low), ("high", question.high)):
-        row |= {name: outcome, f"{name}_amount": round(outcome * terms.amount, 2)}
+        row |= {name: outcome, f"{name}_amount": round(outcome * terms.question_amount, 2)}
     if entry.conditions:
         row |= {
             "status": line.fate or "In use",

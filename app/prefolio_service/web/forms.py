@@ -2,11 +2,11 @@
 
 from typing import Annotated
 
-from fastapi import Form, Query
+from fastapi import Depends, Form, Query, Request
 from pydantic import TypeAdapter, ValidationError
 
 from prefolio.errors import InvalidInput, PrefolioError
-from prefolio.problems import Name
+from prefolio.problems import MAX_ASSETS, Name
 
 # Its length is for the route to check, which can show the form again. FastAPI would not.
 Text = Annotated[str, Form()]
@@ -15,6 +15,15 @@ _NAME: TypeAdapter[str] = TypeAdapter(Name)
 
 LAST_STEP = 2**31 - 1
 StepQuery = Annotated[int | None, Query(ge=0, le=LAST_STEP)]
+
+
+async def _fields(request: Request) -> dict[str, str]:
+    """Just what was sent. A form may have two fields an asset, named by the market."""
+    async with request.form(max_files=0, max_fields=2 * MAX_ASSETS + 10) as form:
+        return {name: str(value) for name, value in form.items()}
+
+
+Fields = Annotated[dict[str, str], Depends(_fields)]
 
 
 def checked_name(label: str, text: str) -> str:

@@ -5,6 +5,7 @@ from prefolio.importing import parse_percent
 from prefolio_service.web.session_form import typed
 
 # What an outlook takes as a yearly rate.
+FEES = (0.0, 0.2)
 RATES = (-0.5, 1.0)
 
 

@@ -14,7 +14,7 @@ from prefolio import __version__
 from prefolio.elicitation import Terms
 from prefolio_service.http.links import framing_origins
 from prefolio_service.paths import STATIC, TEMPLATES
-from prefolio_service.reports.common import answers, formats, hedging, notices
+from prefolio_service.reports.common import answers, formats, hedging, notices, sums
 from prefolio_service.reports.common.allocation import share_in_words
 from prefolio_service.reports.common.limits import limit_in_words
 from prefolio_service.reports.comparison.trades import trade_lines
@@ -37,8 +37,9 @@ def whole_sums(sentence: str) -> Markup:
 
 
 def invested(terms: Terms) -> str:
-    """Such as "over 1 year", or "for 20 years, adding $500 a month"."""
-    return plan_in_words(terms) or f"over {formats.span(terms.horizon_months)}"
+    """Such as "$5,000 over 1 year", or "$5,000 for 20 years, adding $500 a month"."""
+    start = formats.money(terms.amount, terms.currency) if terms.amount else "From nothing,"
+    return f"{start} {plan_in_words(terms) or 'over ' + formats.span(terms.horizon_months)}"
 
 
 @cache
@@ -65,6 +66,7 @@ templates.globals.update(
     version=__version__,
     choice_names=answers.CHOICE_NAMES,
     notices=notices,
+    sums=sums,
     headings=notices.Heading,
 )
 templates.filters.update(

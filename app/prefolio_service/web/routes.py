@@ -22,6 +22,7 @@ from prefolio_service.web.auth import signed_in
 from prefolio_service.web.investor import (
     capacity,
     link,
+    plan,
     questions,
     result,
     signed,
@@ -39,7 +40,7 @@ for module in (account, dataset_uploads, datasets, firm_figures, funds, team):
 
 pages = APIRouter(dependencies=[Depends(firm.load_firm)])
 pages.include_router(firm.router)
-for module in (start, questions, capacity, result, signed, technical, about, sign_in):
+for module in (start, questions, capacity, plan, result, signed, technical, about, sign_in):
     pages.include_router(module.router)
 for module in (downloads, comparing, holdings):
     private.include_router(module.router, prefix=owned.PREFIX)

@@ -5,10 +5,10 @@ from typing import Any, Self
 
 from pydantic import BaseModel, ConfigDict
 
-from prefolio.elicitation import MAX_AMOUNT, MIN_AMOUNT, PRESETS
+from prefolio.elicitation import MAX_AMOUNT, MIN_AMOUNT, PRESETS, Terms
 from prefolio.errors import InvalidInput
 from prefolio.importing import parse_amount
-from prefolio.markets import BROWSER_MARKET, DEFAULT_MARKET, MAX_YEARS, Plan
+from prefolio.markets import BROWSER_MARKET, DEFAULT_MARKET, MAX_YEARS, Phase, Plan
 from prefolio.problems import checked
 from prefolio_service.contract.session import NewSession
 from prefolio_service.reports.common.band import SHAPE_NAMES
@@ -31,6 +31,7 @@ CHOICES = {
     "currencies": [(code, _currency_name(code)) for code in _CURRENCIES],
     "horizons": [(12, "The coming year"), *((m, f"The next {span(m)}") for m in (6, 3, 1))],
     "flows": [("add", "I will add"), ("take", "I will take out")],
+    "needs": [("", "Not sure yet"), ("yes", "Yes, all of it"), ("no", "No, it could wait")],
     "scenario_kinds": [
         ("outlook", "An outlook (recommended)"),
         ("history", "History as it was, as in the paper"),
@@ -43,8 +44,8 @@ CHOICES = {
     "shapes": SHAPE_NAMES.items(),
 }
 
-# Pages fold every other field away.
-_IN_VIEW = {"amount", "currency", "years", "flow", "monthly", "target"}
+NEEDS = {"": None, "yes": True, "no": False}
+_OF_THE_METHOD = {"horizon_months", "dataset", "scenarios", "error_model", "scheme", "shape"}
 _METHOD = {name: PRESETS["recommended"][name] for name in ("scheme", "error_model")}
 _RECOMMENDED = {"years": "10", "dataset": BROWSER_MARKET, "scenarios": "outlook", **_METHOD}
 
@@ -60,6 +61,10 @@ class SessionForm(BaseModel):
     flow: str = "add"
     monthly: str = ""
     target: str = ""
+    then_years: str = ""
+    then_flow: str = "take"
+    then_monthly: str = ""
+    needed: str = ""
     horizon_months: str = "12"
     dataset: str = DEFAULT_MARKET
     scenarios: str = "history"
@@ -73,16 +78,13 @@ class SessionForm(BaseModel):
 
     @property
     def customised(self) -> bool:
-        """Whether any of the settings that pages fold away differs from a fresh form's."""
-        folded = SessionForm.model_fields.keys() - _IN_VIEW
+        """Whether any setting of the market or the method differs from a fresh form's."""
+        folded = _OF_THE_METHOD
         return self.model_dump(include=folded) != SessionForm.fresh().model_dump(include=folded)
 
     def request(self, **more: Any) -> NewSession:
-        amount = typed("Amount", parse_amount, self.amount)
-        if not MIN_AMOUNT <= amount <= MAX_AMOUNT:
-            raise InvalidInput(f"The amount must be from {MIN_AMOUNT:,} to {MAX_AMOUNT:,.0f}.")
         settings = SessionForm.model_fields.keys() & NewSession.model_fields
-        fields = self.model_dump(include=settings) | {"amount": amount, "plan": self.plan()}
+        fields = self.model_dump(include=settings) | self._money()
         if self.scenarios == "outlook":
             fields["outlook"] = {}
         if self.years and fields["plan"] is None:
@@ -92,23 +94,51 @@ class SessionForm(BaseModel):
             fields["preset"] = "recommended"
         return checked(NewSession, fields, strict=False)
 
+    def changes(self) -> dict[str, Any]:
+        """For a session that has begun, whose horizon is set. An amount that is not sent stays."""
+        if self.years and self._years() < 1:
+            raise InvalidInput("Years: give 1 or more. A few months take a new questionnaire.")
+        kept = {"amount"} - self.model_fields_set
+        return {name: value for name, value in self._money().items() if name not in kept}
+
+    def _money(self) -> dict[str, Any]:
+        amount, plan = typed("Amount", parse_amount, self.amount), self.plan()
+        saves = plan is not None and any(each.monthly > 0 for each in plan.phases)
+        if not (0 if saves else MIN_AMOUNT) <= amount <= MAX_AMOUNT:
+            raise InvalidInput(
+                f"The amount must be from {MIN_AMOUNT:,} to {MAX_AMOUNT:,.0f}. It may be 0 if you "
+                "add to it each month."
+            )
+        if self.needed not in NEEDS:
+            raise InvalidInput("Say yes or no to whether the money must be there on the day.")
+        said = (
+            {"needed_on_the_day": NEEDS[self.needed]} if "needed" in self.model_fields_set else {}
+        )
+        return {"amount": amount, "plan": plan, **said}
+
     def plan(self) -> Plan | None:
         """None if no years are given, or less than one."""
         years = self._years() if self.years else 0
-        monthly = typed("Each month", parse_amount, self.monthly) if self.monthly else 0
+        monthly, then = _monthly("Each month", self.flow, self.monthly), self._then()
         target = typed("Target", parse_amount, self.target) if self.target else None
         if years < 1:
-            if monthly or target:
+            if monthly or target or then:
                 raise InvalidInput("A monthly sum or a target needs a plan of 1 year or more.")
             return None
         if years % 1:
             raise InvalidInput("Years: give whole years, or less than 1 for a few months.")
         if target is not None and not 0 < target <= MAX_AMOUNT:
             raise InvalidInput(f"The target must be from 1 to {MAX_AMOUNT:,.0f}, or left empty.")
-        if abs(monthly) > MAX_AMOUNT:
-            raise InvalidInput(f"The monthly sum must be at most {MAX_AMOUNT:,.0f}.")
-        monthly = -abs(monthly) if self.flow == "take" else monthly
-        return Plan(years=int(years), monthly=monthly, target=target)
+        return Plan(years=int(years), monthly=monthly, target=target, then=then)
+
+    def _then(self) -> Phase | None:
+        if not (self.then_years or self.then_monthly):
+            return None
+        years = typed("Years after that", parse_amount, self.then_years) if self.then_years else 0
+        if years % 1 or not 1 <= years <= MAX_YEARS:
+            raise InvalidInput(f"Years after that: give whole years, from 1 to {MAX_YEARS}.")
+        monthly = _monthly("Each month after that", self.then_flow, self.then_monthly)
+        return Phase(years=int(years), monthly=monthly)
 
     def _years(self) -> float:
         years = typed("Years", parse_amount, self.years)
@@ -117,16 +147,30 @@ class SessionForm(BaseModel):
         return float(years)
 
 
-def plan_fields(plan: Plan | None) -> dict[str, str]:
-    """A stored plan, as the form shows it."""
-    if plan is None:
-        return {"years": "", "flow": "add", "monthly": "", "target": ""}
-    return {
-        "years": str(plan.years),
-        "flow": "take" if plan.monthly < 0 else "add",
-        "monthly": f"{abs(plan.monthly):,.2f}".removesuffix(".00") if plan.monthly else "",
-        "target": f"{plan.target:,.2f}".removesuffix(".00") if plan.target else "",
-    }
+def _monthly(label: str, flow: str, text: str) -> float:
+    monthly = typed(label, parse_amount, text) if text else 0
+    if abs(monthly) > MAX_AMOUNT:
+        raise InvalidInput(f"The monthly sum must be at most {MAX_AMOUNT:,.0f}.")
+    return -abs(monthly) if flow == "take" else monthly
+
+
+def plan_fields(terms: Terms, plan: Plan | None) -> dict[str, str]:
+    """A session's amount with a plan, as the form shows them."""
+
+    def text(number: float | None) -> str:
+        return f"{abs(number):,.2f}".removesuffix(".00") if number else ""
+
+    def phase(of: Phase, prefix: str = "") -> dict[str, str]:
+        flow = "take" if of.monthly < 0 else "add"
+        fields = {"years": str(of.years), "flow": flow, "monthly": text(of.monthly)}
+        return {prefix + name: value for name, value in fields.items()}
+
+    needed = next(word for word, meaning in NEEDS.items() if meaning is terms.needed_on_the_day)
+    fields = {"amount": text(terms.amount) or "0", "needed": needed, "years": ""}
+    if plan is not None:
+        fields |= phase(plan) | {"target": text(plan.target)}
+        fields |= phase(plan.then, "then_") if plan.then else {}
+    return fields
 
 
 def typed(label: str, parse: Callable[[str], float], text: str) -> float:

@@ -9,6 +9,7 @@ from prefolio.problems import Result
 from prefolio_service.reports.common.allocation import holdings
 from prefolio_service.reports.common.band import SHAPE_NAMES, band_caption, band_chart, band_width
 from prefolio_service.reports.common.hedging import named
+from prefolio_service.reports.common.sums import sum_to_split
 from prefolio_service.reports.comparison.weights import side_by_side
 from prefolio_service.reports.technical.log import log_lines, settings_in_words
 from prefolio_service.reports.technical.paper import paper_step
@@ -62,7 +63,7 @@ def technical_view(db: Db, latest: State, step: int | None, address: str) -> dic
         "lines": log_lines(latest),
         "settings": settings_in_words(latest, changed_terms(db, latest)),
         "holdings": state.result
-        and holdings(named(state.result.weights, state.terms), state.terms.amount),
+        and holdings(named(state.result.weights, state.terms), sum_to_split(state.terms)),
         "shape_name": SHAPE_NAMES[state.terms.shape],
         "band_width": band_width,
         "side_by_side": side_by_side,

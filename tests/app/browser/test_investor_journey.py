@@ -51,6 +51,7 @@ def test_from_the_start_page_to_deletion(new_page):
     press(page, "€4,000")
     expect(page.get_by_role("heading", name="Why this one")).to_be_visible()
     expect(page.get_by_text("Provisional")).to_have_count(0)
+    page.get_by_text("What did happen").click()
     expect(page.get_by_text("History is no forecast")).to_be_visible()
     page.get_by_role("link", name="Try one step safer").click()
     expect(page.get_by_role("columnheader", name="Safer")).to_be_visible()

@@ -13,7 +13,7 @@ CHOICE_NAMES: dict[Choice, str] = {
 
 def gain(outcome: float, terms: Terms) -> str:
     """A question's outcome, to the last digit."""
-    return money(outcome * terms.amount, terms.currency, signed=True, exact=True)
+    return money(outcome * terms.question_amount, terms.currency, signed=True, exact=True)
 
 
 def chances(question: Question) -> tuple[int, int]:

@@ -54,7 +54,9 @@ def _basis(assumed: Assumptions, given: Outlook, planned: bool, by_advisor: bool
     if planned and assumed.long_run_expected:
         words += " The plan also allows for long spells of higher inflation."
         words += _fading(assumed)
-    if not any(assumed.fees.values()):
+    if assumed.advisor_fee:
+        words += f" Your advisor’s fee of {percent(assumed.advisor_fee, 2)} comes off each return."
+    elif not any(assumed.fees.values()):
         words += " No fees are counted."
     if "*" in words or given.expected or given.yields:
         dated = f" on {day(given.dated)}" if given.dated else ""

@@ -47,13 +47,13 @@ def _differ(one: Band, other: Band) -> bool:
 
 def band_chart(band: Band, terms: Terms, previous: Band | None = None) -> Chart:
     worst_name = "Likes the mix least" if terms.reading.as_given else None
-    least, most = band.t[0] * terms.amount, band.t[-1] * terms.amount
+    least, most = band.t[0] * terms.question_amount, band.t[-1] * terms.question_amount
     return Chart(
         "What each gain or loss could be worth, from 0 to 100. The band that fits the answers is "
         f"{100 * band_width(band):.0f} points wide on average.",
         Axis.of_gains("Gain or loss", least, most, terms.currency),
         Axis.over("Worth, from 0 to 100", 0, 1, lambda worth: f"{100 * worth:.0f}"),
-        band_layers(band, previous, terms.amount, "Fits your answers", worst_name),
+        band_layers(band, previous, terms.question_amount, "Fits your answers", worst_name),
     )
 
 

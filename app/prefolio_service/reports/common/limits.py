@@ -26,9 +26,9 @@ def limit_in_words(limit: LimitReport, terms: Terms) -> LimitWords:
         )
         return LimitWords(limit.name, allowed, share_in_words(limit.actual), status)
     floor, actual = (
-        money(-loss * terms.amount, terms.currency, signed=True)
+        money(-loss * terms.balance, terms.currency, signed=True)
         for loss in (limit.limit, limit.actual)
     )
-    return LimitWords(
-        "The worst 1 in 20 outcomes, on average", f"no worse than {floor}", actual, status
-    )
+    on = f" on {money(terms.balance, terms.currency)}" * (terms.balance != terms.amount)
+    subject = f"The worst 1 in 20 outcomes{on}, on average"
+    return LimitWords(subject, f"no worse than {floor}", actual, status)

@@ -6,7 +6,8 @@ from enum import StrEnum
 from typing import NamedTuple
 
 from prefolio.elicitation import MIN_ANSWERS, Terms
-from prefolio_service.reports.common.formats import count, day, money, percent
+from prefolio_service.reports.common.formats import count, day, percent
+from prefolio_service.reports.common.sums import balance_in_words
 from prefolio_service.services.portfolios.companies import MAX_COMPANY_SHARE
 from prefolio_service.services.sessions.derived import has_mix
 from prefolio_service.services.sessions.sign_offs import SignOff
@@ -152,8 +153,7 @@ def trading_cost(cost: float, with_trades: bool = True) -> str:
 
 
 def gains_on(terms: Terms) -> str:
-    amount = money(terms.amount, terms.currency)
-    return f"Gains and losses are on {amount}. The future can be worse."
+    return f"Gains and losses are on {balance_in_words(terms)}. The future can be worse."
 
 
 def concentration(companies: Mapping[str, float], within: str = "this mix") -> Notice | None:

@@ -18,13 +18,18 @@ class Figure:
 
 @dataclass(frozen=True)
 class Panel:
-    """`findings` lead the section, and `remarks` close it in small print."""
+    """`findings` lead the section, and `remarks` close it in small print.
+
+    The findings are `worrying` unless they are good news. `basis` says what sum the figures are on.
+    """
 
     title: str
     figures: Sequence[Figure]
     chart: Chart | None = None
     findings: Sequence[str] = ()
     remarks: Sequence[str] = ()
+    worrying: bool = True
+    basis: str = ""
 
 
 @dataclass(frozen=True)

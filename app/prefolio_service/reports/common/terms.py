@@ -40,9 +40,11 @@ def _capacity(terms: Terms) -> str:
     caps = (
         (terms.limits.capacity_for_loss if terms.limits else None, "set by the advisor"),
         (terms.capacity_for_loss, "stated by the client"),
+        (terms.cap_for_the_day, "since the money must be there on the day"),
     )
+    of = f" of {money(terms.balance, terms.currency)}" * (terms.balance != terms.amount)
     words = [
-        f"{money(cap * terms.amount, terms.currency)} ({_percent(cap)}), {source}"
+        f"{money(cap * terms.balance, terms.currency)} ({_percent(cap)}{of}), {source}"
         for cap, source in caps
         if cap is not None
     ]
@@ -52,10 +54,8 @@ def _capacity(terms: Terms) -> str:
 
 
 def _plan(terms: Terms) -> str:
-    if (plan := terms.plan) is None:
-        return "None"
-    words = plan_in_words(terms).removeprefix("for ")
-    return words + (f", aiming for {money(plan.target, terms.currency)}" if plan.target else "")
+    words = plan_in_words(terms, target=True).removeprefix("for ") or "None"
+    return words + ". The date could move, says the client" * (terms.needed_on_the_day is False)
 
 
 def _outlook(terms: Terms) -> str:

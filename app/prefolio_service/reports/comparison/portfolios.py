@@ -23,7 +23,7 @@ from prefolio_service.services.markets.datasets import history_of, scenarios_of
 from prefolio_service.services.markets.funds import funds_of
 from prefolio_service.services.portfolios.companies import large_companies
 from prefolio_service.services.portfolios.storage import positions_of
-from prefolio_service.services.sessions.derived import has_mix, shown_weights
+from prefolio_service.services.sessions.derived import after_advisors_fee, has_mix, shown_weights
 from prefolio_service.services.sessions.sign_offs import SignOff, report_in_force
 from prefolio_service.services.sessions.state import State
 from prefolio_service.store.database import Db
@@ -102,7 +102,7 @@ class SideBySide:
         if (best := self.ranking.best_model) and best.gain is not None:
             worth = "about as good as"
             if abs(best.gain) >= _NEGLIGIBLE:
-                size = rough_money(abs(best.gain) * self.terms.amount, self.terms.currency)
+                size = rough_money(abs(best.gain) * self.terms.balance, self.terms.currency)
                 worth = f"worth about {size} a year {'more' if best.gain > 0 else 'less'} than"
             return (
                 f"The best model within the limits is “{best.name}”. It is {worth} the mix "
@@ -169,7 +169,7 @@ def mix_in_words(weights: Mapping[str, float]) -> str:
 
 def value_of(candidate: Candidate, terms: Terms) -> float:
     """Its own, if it was given in money."""
-    return (candidate.stored and candidate.stored.amount) or terms.amount
+    return (candidate.stored and candidate.stored.amount) or terms.amount or terms.balance
 
 
 def worst_episodes(
@@ -198,16 +198,16 @@ def _gain_in_words(candidate: Candidate, terms: Terms) -> str:
         return ""
     if abs(candidate.gain) < _NEGLIGIBLE:
         return "About the same"
-    return f"{rough_money(candidate.gain * terms.amount, terms.currency, signed=True)} a year"
+    return f"{rough_money(candidate.gain * terms.balance, terms.currency, signed=True)} a year"
 
 
 def _scaling(candidate: Candidate, terms: Terms) -> str:
-    if round(amount := value_of(candidate, terms)) == round(terms.amount):
+    if round(amount := value_of(candidate, terms)) == round(terms.balance):
         return ""
-    own, asked = money(amount, terms.currency), money(terms.amount, terms.currency)
+    own, asked = money(amount, terms.currency), money(terms.balance, terms.currency)
     return (
-        f"It comes to {own}, and any gain, cost and trades from moving are for that sum. The "
-        f"questions were about {asked}, so it is compared as the same mix of {asked}."
+        f"It comes to {own}, and any gain, cost and trades from moving are for that sum. "
+        f"Elsewhere it is compared as the same mix of {asked}."
     )
 
 
@@ -262,7 +262,8 @@ def _outcomes(db: Db, state: State, shown: Sequence[Candidate]) -> list[CaseRetu
         lowest = {"The lowest of them": [each.worst for each in spreads]}
         return [CaseReturns("In the given scenarios", lowest | spread)]
     title = "What may happen over" if scenarios.assumptions else "What did happen, in stretches of"
-    past = _deepest_falls(history_of(db, state.dataset), shown) | _episodes(db, state, shown)
+    history = after_advisors_fee(history_of(db, state.dataset), state.terms)
+    past = _deepest_falls(history, shown) | _episodes(db, state, shown)
     return [
         CaseReturns(f"{title} {span(months)}", spread),
         CaseReturns("What did happen, in the worst times on record", past),
@@ -284,6 +285,8 @@ def _episodes(db: Db, state: State, shown: Sequence[Candidate]) -> dict[str, lis
         # An outlook may look further ahead than its history is long.
         return {}
     returns, ends = np.array([each.shares for each in shown]) @ windows.returns.T, windows.ends
+    if assumed := state.terms.assumptions:
+        returns += (1 + returns) * ((1 - assumed.advisor_fee) ** (months / 12) - 1)
     return {
         f"{span(months)} to {month(ends[row])}": returns[:, row].tolist()
         for row in worst_episodes(windows, months, returns.min(axis=0))

@@ -6,6 +6,7 @@ from prefolio.elicitation import Terms
 from prefolio_service.reports.common import notices
 from prefolio_service.reports.common.allocation import share_in_words
 from prefolio_service.reports.common.formats import count, money, rough_money
+from prefolio_service.reports.common.sums import on_the_balance
 from prefolio_service.reports.comparison.portfolios import Row, SideBySide
 from prefolio_service.reports.comparison.trades import TradeLine, trade_lines
 from prefolio_service.reports.pdf import typography as ink
@@ -27,7 +28,9 @@ def add_comparison(document: Document, comparison: SideBySide, terms: Terms) -> 
     head = ("", "Portfolio", notices.Heading.RISK, f"Against “{ours[0].name}”" if ranked else "")
     rows = [_ranked(document, comparison, row) for row in comparison.rows]
     document.table(head, rows, (18, None, 55, 125), (2, 3))
-    document.say(notices.RISK_SCALE + f" {notices.RANKING}" * ranked, ink.SMALL)
+    document.say(
+        notices.RISK_SCALE + f" {notices.RANKING} {on_the_balance(terms)}" * ranked, ink.SMALL
+    )
     if comparison.ranking.target is None:
         document.say(notices.NO_TRADES, ink.SMALL)
     for row in comparison.held:
@@ -77,7 +80,7 @@ def _add_side_by_side(document: Document, whole: SideBySide, part: slice, terms:
         document.table(head, rows, (None, *[_COLUMN] * len(columns)), range(1, len(head)))
 
     def gain(outcome: float) -> Cell:
-        words = rough_money(outcome * terms.amount, terms.currency, signed=True)
+        words = rough_money(outcome * terms.balance, terms.currency, signed=True)
         return document.figure(words, ink.toned(ink.NUMBER, outcome), _COLUMN - 6)
 
     table("The mixes side by side", _mix_rows(whole, part))

@@ -65,13 +65,13 @@ def _add_mix(document: Document, mix: Recommendation, terms: Terms, title: str) 
     document.table(("", "Investment", "Share", "Amount"), rows, (12, None, 50, 100), (2, 3))
     document.say(f"{Heading.RISK} {mix.risk.level}", ink.varied(ink.STRONG, spaceBefore=4))
     document.say(mix.risk.words, ink.LABEL)
-    if mix.hedging:
-        document.say(mix.hedging, ink.varied(ink.LABEL, spaceBefore=6))
+    if mix.remarks:
+        document.say(" ".join(mix.remarks), ink.varied(ink.LABEL, spaceBefore=6))
 
 
 def _add_reasons(document: Document, reasons: Reasons) -> None:
     document.heading(Heading.WHY, 120)
-    document.say(reasons.lead)
+    document.say(f"{reasons.lead} {reasons.before_answers}")
     document.add(*(document.text(each, ink.POINT, "•") for each in reasons.answers))
     if closing := " ".join(filter(None, (reasons.leeway, reasons.doubt))):
         document.say(closing, ink.varied(ink.BODY, spaceBefore=6))
@@ -88,8 +88,8 @@ def _add_panel(document: Document, panel: panels.Panel) -> None:
         ]
 
     document.heading(panel.title, 260 if panel.chart else 120)
-    if panel.findings:
-        document.say(" ".join(panel.findings))
+    if panel.basis or panel.findings:
+        document.say(panel.basis + " ".join(panel.findings))
     document.panel([figure(each) for each in panel.figures], [share] * len(panel.figures))
     if panel.chart:
         document.add(chart_drawing(panel.chart, WIDTH, 128))

@@ -14,6 +14,7 @@ from prefolio_service.reports.common.answers import CHOICE_NAMES, gain, gamble_i
 from prefolio_service.reports.common.band import SHAPE_NAMES, band_caption, band_chart
 from prefolio_service.reports.common.formats import count, day, moment, money, span
 from prefolio_service.reports.common.notices import Heading
+from prefolio_service.reports.common.sums import asked_about
 from prefolio_service.reports.comparison.portfolios import SideBySide, own_name
 from prefolio_service.reports.pdf import typography as ink
 from prefolio_service.reports.pdf.comparison import add_comparison
@@ -107,7 +108,7 @@ def _add_opening(document: Document, state: State, label: str | None) -> None:
         document.say(f"Prepared for {label}", ink.SUBTITLE)
     facts: list[Cell] = [
         [document.text("Amount", ink.LABEL), document.figure(amount, ink.STRONG, WIDTH / 5 - 20)],
-        fact("Invested", plan_in_words(terms) or f"for {span(terms.horizon_months)}"),
+        fact("Invested", plan_in_words(terms, target=True) or f"for {span(terms.horizon_months)}"),
         fact("Rests on", count(len(state.answers_in_force), "answer")),
         fact("Chosen from", state.dataset.name),
     ]
@@ -142,6 +143,7 @@ def _add_warnings(document: Document, contents: Contents, mix: Recommendation | 
         notices.set_aside(state),
         notices.broken_limits(mix.broken if mix else 0),
         *warnings_for(state, contents.history),
+        mix.concentration if mix else None,
         *(row.concentration for row in contents.comparison.held),
     )
     for notice in filter(None, found):
@@ -158,7 +160,7 @@ def _add_answers(document: Document, state: State) -> None:
 
     terms, answers = state.terms, state.answers
     document.heading(Heading.ANSWERS, 90 + 19 * min(len(answers), 6))
-    document.say(tally(state))
+    document.say(f"{tally(state)} {asked_about(terms)}")
     if not answers:
         return
     rows = [row(number, each) for number, each in enumerate(answers, start=1)]

@@ -52,7 +52,7 @@ def _times(number: int) -> str:
 
 def _coin_toss(toss: CoinToss, terms: Terms) -> str:
     low, high, least, most = (
-        money(outcome * terms.amount, terms.currency, signed=True)
+        money(outcome * terms.question_amount, terms.currency, signed=True)
         for outcome in (toss.low, toss.high, toss.worth_at_least, toss.worth_at_most)
     )
     worth = f"of about {least}" if least == most else f"somewhere from {least} to {most}"
@@ -61,7 +61,7 @@ def _coin_toss(toss: CoinToss, terms: Terms) -> str:
 
 def _loss_trade(trade: LossTrade, terms: Terms) -> list[str]:
     def sum_of(outcome: float) -> str:
-        return money(outcome * terms.amount, terms.currency)
+        return money(outcome * terms.question_amount, terms.currency)
 
     risk = f"an even chance of losing {sum_of(trade.loss)}"
     facts = []

@@ -102,7 +102,7 @@ def scenario_source(state: State) -> str:
 
 def outcome_chart(outcomes: OutcomeSpread, terms: Terms) -> Chart:
     """A histogram in money, with a bar's edge at zero so that no bar mixes gains and losses."""
-    amount, possible = terms.amount, outcomes.probabilities > 0
+    amount, possible = terms.balance, outcomes.probabilities > 0
     gains = outcomes.returns[possible] * amount
     width = round_step(max(gains.max(initial=0) - gains.min(initial=0), amount / 100) / _BARS)
     bars, bar_of = np.unique(np.floor(gains / width), return_inverse=True)

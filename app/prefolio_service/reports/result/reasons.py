@@ -17,7 +17,8 @@ from prefolio.elicitation import (
 from prefolio.errors import PrefolioError
 from prefolio.markets import History, RiskLabel, stock_assets
 from prefolio_service.reports.common.answers import chances, gain
-from prefolio_service.reports.common.formats import percent, rough_money, span
+from prefolio_service.reports.common.formats import money, percent, rough_money, span
+from prefolio_service.reports.common.sums import asked_about, until_the_day
 from prefolio_service.services.sessions.state import State
 
 _log = logging.getLogger(__name__)
@@ -40,6 +41,7 @@ class Reasons:
     """`leeway` is the range that would do about as well, and `doubt` what not knowing may cost."""
 
     lead: str
+    before_answers: str
     answers: list[str]
     leeway: str | None
     doubt: str | None
@@ -51,6 +53,7 @@ def reasons_for(
     telling = telling_answers(state.questionnaire, state.answers_in_force)
     return Reasons(
         _lead(state, estimate),
+        f"{asked_about(state.terms)} These choices counted most:".lstrip(),
         [_answer(each, state.terms) for each in telling],
         _leeway(state, history, weights),
         _doubt(state),
@@ -64,13 +67,16 @@ def _lead(state: State, estimate: RiskEstimate | None) -> str:
     binding = [
         each for each in (state.result.limits if state.result else ()) if each.status == "binding"
     ]
-    if any(each.name is None for each in binding):
-        words += " They would allow a bolder mix, but what you can afford to lose holds it back."
+    if caps := [each.limit for each in binding if each.name is None]:
+        reason = "what you can afford to lose"
+        if caps[0] == state.terms.cap_for_the_day:
+            reason = f"needing the money in {until_the_day(state.terms)}"
+        words += f" They would allow a bolder mix, but {reason} holds it back."
     elif binding:
         words += " Your advisor’s limits also shape the mix."
     if not state.terms.utility_class.concave:
         words += " This is the best mix that we found, and a better one may exist."
-    return f"{words} These choices counted most:"
+    return words
 
 
 def _answer(answer: Answer, terms: Terms) -> str:
@@ -104,14 +110,18 @@ def _leeway(state: State, history: History, weights: Mapping[str, float]) -> str
         if np.ptp(bad) < _MIN_LEEWAY:
             return None
         least, most = (
-            rough_money(end * terms.amount, terms.currency, signed=True)
+            rough_money(end * terms.balance, terms.currency, signed=True)
             for end in (bad.max(), bad.min())
         )
         mixes = f"Safer and bolder mixes, with a bad outcome from {least} to {most},"
     if least == most:
         return None
-    cost = rough_money(ABOUT_AS_GOOD * terms.amount, terms.currency, digits=2)
-    return f"{mixes} would suit you about as well, to within {cost} a year."
+    cost = rough_money(ABOUT_AS_GOOD * terms.balance, terms.currency, digits=2)
+    return f"{mixes} would suit you about as well, to within {cost} a year{_on(terms)}."
+
+
+def _on(terms: Terms) -> str:
+    return f" on {money(terms.balance, terms.currency)}" * (terms.balance != terms.amount)
 
 
 def _doubt(state: State) -> str | None:
@@ -122,10 +132,10 @@ def _doubt(state: State) -> str | None:
     yearly = result.regret * 12 / months
     if yearly < _TRIFLING_DOUBT:
         return "Any doubt about you that remains would cost you next to nothing."
-    cost = rough_money(yearly * min(months / 12, 1) * terms.amount, terms.currency, digits=2)
+    cost = rough_money(yearly * min(months / 12, 1) * terms.balance, terms.currency, digits=2)
     period = "a year" if months >= 12 else f"in {span(months)}"
     remedy = " A few more questions would narrow that." if yearly > _LARGE_DOUBT else ""
     return (
-        f"Some doubt about you remains. It could cost you up to about {cost} {period}, against "
-        f"the mix that you would get if we knew you perfectly.{remedy}"
+        f"Some doubt about you remains. It could cost you up to about {cost} {period}{_on(terms)}, "
+        f"against the mix that you would get if we knew you perfectly.{remedy}"
     )

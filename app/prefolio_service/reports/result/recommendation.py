@@ -3,19 +3,28 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
+from prefolio.elicitation import Terms
 from prefolio.markets import History, Scenarios, currency_warning, shortness_warning
 from prefolio.problems import LimitReport
 from prefolio_service.contract.portfolios import Fund
 from prefolio_service.reports.common.allocation import Holding, round_holdings
 from prefolio_service.reports.common.assumptions import assumptions_table
-from prefolio_service.reports.common.formats import month, percent
+from prefolio_service.reports.common.formats import money, month, percent, rough_money
 from prefolio_service.reports.common.hedging import hedging_in_words, is_hedged, named, what_to_buy
-from prefolio_service.reports.common.notices import Notice
+from prefolio_service.reports.common.notices import Notice, concentration
 from prefolio_service.reports.common.panels import FigureTable
-from prefolio_service.reports.result.plan import needed_soon, shortfall
-from prefolio_service.reports.result.prospects import AheadAndPast, capacity_in_words, prospects_of
+from prefolio_service.reports.common.sums import split_in_words, sum_to_split
+from prefolio_service.reports.result.plan import needed_soon, outgrown_answers, shortfall
+from prefolio_service.reports.result.prospects import (
+    AheadAndPast,
+    capacity_in_words,
+    prospects_of,
+    the_day_in_words,
+)
 from prefolio_service.reports.result.reasons import Reasons, reasons_for
 from prefolio_service.reports.result.risk import RiskScale
+from prefolio_service.services.advice.concerns import due_soon
+from prefolio_service.services.portfolios.companies import large_companies_in
 from prefolio_service.services.sessions.derived import has_mix, risk_level_of, shown_weights
 from prefolio_service.services.sessions.rates import outdated_rates
 from prefolio_service.services.sessions.state import State
@@ -26,12 +35,16 @@ _CASH_LOSS, _CASH_RISK = 0.02, 0.02
 
 @dataclass(frozen=True)
 class Recommendation:
-    """`kinds` say by asset what to buy for it. A mix that an advisor chose has no `reasons`."""
+    """`kinds` say by asset what to buy for it, and `remarks` belong right under that list.
+
+    A mix that an advisor chose has no `reasons`.
+    """
 
     weights: dict[str, float]
     holdings: list[Holding]
     kinds: dict[str, str]
-    hedging: str | None
+    remarks: list[str]
+    concentration: Notice | None
     risk: RiskScale
     reasons: Reasons | None
     prospects: AheadAndPast
@@ -64,19 +77,38 @@ def recommendation_of(
     exact = state.result.weights if state.result and weights is None else None
     level = state.risk_level_of(exact) if exact else risk_level_of(state, mix)
     person = state.risk_estimate() if has_mix(state) else None
+    terms = state.terms
+    remarks = split_in_words(terms), _fees(terms, mix), hedging_in_words(terms, history)
+    capacity = the_day_in_words(terms), capacity_in_words(state, prospects)
     return Recommendation(
         weights=mix,
-        holdings=round_holdings(named(mix, state.terms), state.terms.amount),
+        holdings=round_holdings(named(mix, terms), sum_to_split(terms)),
         kinds=what_to_buy(kinds | _fund_lines(funds), state.terms),
-        hedging=hedging_in_words(state.terms, history),
+        remarks=[each for each in remarks if each],
+        concentration=concentration(large_companies_in(mix, history)),
         risk=RiskScale(level, person),
         reasons=reasons_for(state, history, mix, person) if weights is None else None,
         prospects=prospects,
         shortfall=shortfall(prospects.projection),
-        capacity=capacity_in_words(state, prospects),
+        capacity=" ".join(filter(None, capacity)),
         limits=_limits(state, mix, own=weights is None),
         assumptions=assumptions_table(state.terms, mix, by_advisor=state.record.invited),
         next_steps=_next_steps(state, signed),
+    )
+
+
+def _fees(terms: Terms, mix: Mapping[str, float]) -> str | None:
+    assumed = terms.assumptions
+    if assumed is None:
+        return None
+    funds = sum(share * assumed.fees[asset] for asset, share in mix.items())
+    rates = {"to your advisor": assumed.advisor_fee, "for the funds": funds}
+    if not (paid := [f"{percent(rate, 2)} {whom}" for whom, rate in rates.items() if rate]):
+        return "No fees are counted. Any that you pay will lower every figure."
+    cost = rough_money(sum(rates.values()) * terms.balance, terms.currency)
+    return (
+        f"Each year you pay {' and '.join(paid)}: about {cost} on "
+        f"{money(terms.balance, terms.currency)}. The figures ahead are after that."
     )
 
 
@@ -91,7 +123,6 @@ def warnings_for(state: State, history: History) -> list[Notice]:
     """What holds whatever the mix."""
     terms = state.terms
     found = {
-        "You need this money soon": needed_soon(terms),
         "Nothing here is as safe as cash": _lack_of_cash(state.scenarios),
         "Exchange rates are not counted": (
             None if is_hedged(terms) else currency_warning(terms.currency, history.currency)
@@ -102,7 +133,8 @@ def warnings_for(state: State, history: History) -> list[Notice]:
             None if terms.assumptions else shortness_warning(history, terms.horizon_months)
         ),
     }
-    return [Notice(lead, words) for lead, words in found.items() if words]
+    of_plan = filter(None, (needed_soon(terms), outgrown_answers(terms)))
+    return [*of_plan, *(Notice(lead, words) for lead, words in found.items() if words)]
 
 
 def _old_rates(state: State) -> str | None:
@@ -139,7 +171,11 @@ def _limits(state: State, mix: Mapping[str, float], own: bool) -> list[LimitRepo
 
 
 def _next_steps(state: State, signed: bool) -> list[str]:
-    yearly = "Once a year, bring the mix back to these shares."
+    yearly, terms = "Once a year, bring the mix back to these shares.", state.terms
+    if terms.needed_on_the_day and not due_soon(terms):
+        yearly = (
+            "Once a year, shorten your plan here, so that the mix grows safer as the day nears."
+        )
     if signed:
         return [
             "Read the signed report, and ask your advisor about anything that is unclear.",

@@ -15,6 +15,7 @@ from prefolio_service.reports.common.allocation import (
 from prefolio_service.reports.common.band import band_width
 from prefolio_service.reports.common.formats import count, percent
 from prefolio_service.reports.common.hedging import named
+from prefolio_service.reports.common.sums import sum_to_split
 from prefolio_service.services.sessions.derived import has_mix, shown_weights
 from prefolio_service.services.sessions.replay import Cause
 from prefolio_service.services.sessions.state import State
@@ -51,7 +52,7 @@ def mix_so_far(state: State, cause: Cause) -> SoFar | None:
         changes = {each: change for each in now if (change := round(now[each] - then[each], 3))}
         band = _band_change(cause.before.band, state.result.band)
         words = _in_words(_subject(state, cause.event.kind), changes, band)
-    holdings = round_holdings(weights, state.terms.amount, also=changes)
+    holdings = round_holdings(weights, sum_to_split(state.terms), also=changes)
     return SoFar(holdings, _standing(state), changes, *words)
 
 

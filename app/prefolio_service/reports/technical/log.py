@@ -64,10 +64,11 @@ def settings_in_words(state: State, changed: Mapping[int, Terms]) -> dict[int, s
         if state.log[step].kind == Kind.SHAPE:
             return SHAPE_NAMES[terms.shape]
         if state.log[step].kind == Kind.AMEND:
-            return ". ".join(f"{name}: {words}" for name, words in terms_in_words(terms).items())
+            every = {"Amount": money(terms.amount, terms.currency), **terms_in_words(terms)}
+            return ". ".join(f"{name}: {words}" for name, words in every.items())
         if terms.capacity_for_loss is None:
             return "any loss"
-        return money(terms.capacity_for_loss * terms.amount, terms.currency)
+        return money(terms.capacity_for_loss * terms.balance, terms.currency)
 
     return {step: words(step, terms) for step, terms in changed.items()}
 

@@ -6,7 +6,9 @@ from collections.abc import Callable
 from prefolio.errors import InvalidInput
 from prefolio_service.contract.sign_offs import MAX_RATIONALE, NewSignOff
 from prefolio_service.errors import NotFound
+from prefolio_service.services.advice.concerns import concerns_about
 from prefolio_service.services.advice.ranking import Candidate, candidates_of
+from prefolio_service.services.markets.datasets import history_of
 from prefolio_service.services.markets.funds import funds_of
 from prefolio_service.services.sessions import sign_offs
 from prefolio_service.services.sessions.derived import shown_weights
@@ -37,7 +39,8 @@ def sign_off(
         raise InvalidInput("This step has no result to sign off. Calculate it again first.")
     chosen, note = _chosen(db, state, request.portfolio), sign_offs.checked_note(note)
     rationale = checked_text("rationale", request.rationale or "", MAX_RATIONALE)
-    if not any(map(str.isalnum, rationale)) and (concerns := concerns_about(state, chosen)):
+    concerns = concerns_about(state, history_of(db, state.dataset), chosen)
+    if concerns and not any(map(str.isalnum, rationale)):
         raise InvalidInput(
             f"A rationale is required, because {' and '.join(concerns)}. Say why this is right for "
             "the client all the same."
@@ -59,16 +62,6 @@ def sign_off(
     pdf = render(db, Copy(state, request.prepared_for, signed, None))
     sign_offs.store_sign_off(db, advisor, state, signed, pdf, note)
     return signed
-
-
-def concerns_about(state: State, chosen: Candidate | None = None) -> list[str]:
-    """What makes a rationale necessary: in the session, and in the `chosen` portfolio."""
-    found = {
-        "the portfolio breaks a limit": bool(chosen and chosen.broken),
-        "the answers look careless (the session is doubtful)": state.progress.doubtful,
-        "the session is still provisional": state.provisional and not state.progress.doubtful,
-    }
-    return [concern for concern, holds in found.items() if holds]
 
 
 def _chosen(db: Db, state: State, portfolio_id: str | None) -> Candidate:

@@ -17,7 +17,7 @@ from prefolio_service.store.portfolios import FIRM
 
 def has_figures(outlook: Outlook) -> bool:
     """Whether it states anything, and does not leave all to be estimated."""
-    return bool(outlook.model_dump(exclude={"dated"}, exclude_defaults=True))
+    return bool(outlook.model_dump(exclude={"advisor_fee", "dated"}, exclude_defaults=True))
 
 
 def kept_outlook(db: Db, advisor: Advisor, dataset: StoredDataset) -> Outlook | None:
@@ -52,8 +52,14 @@ def assumptions_with(db: Db, dataset: StoredDataset, outlook: Outlook) -> Assump
 def scenarios_for(
     db: Db, advisor_id: str | None, dataset: StoredDataset, months: int, outlook: Outlook | None
 ) -> Scenarios:
-    """Where an outlook states no fee for an asset, that of the advisor's fund applies."""
-    if outlook is not None:
-        fees = fees_for(db, advisor_id, dataset) | outlook.fees
-        outlook = outlook.model_copy(update={"fees": fees})
-    return scenarios_of(db, dataset, months, outlook)
+    return scenarios_of(
+        db, dataset, months, outlook and with_fees(db, advisor_id, dataset, outlook)
+    )
+
+
+def with_fees(db: Db, advisor_id: str | None, dataset: StoredDataset, outlook: Outlook) -> Outlook:
+    """Where an outlook states no fee, those of the advisor and of their funds apply."""
+    fees, own = fees_for(db, advisor_id, dataset) | outlook.fees, outlook.advisor_fee
+    if own is None and advisor_id is not None:
+        own = db.get_one(Advisor, advisor_id).fee
+    return outlook.model_copy(update={"fees": fees, "advisor_fee": own})

@@ -70,7 +70,7 @@ def _check_attainable(state: State, share: float) -> None:
     if share < least:
         raise InvalidInput(
             "No portfolio open to you kept its losses that small. The nearest amount that would do "
-            f"is {math.ceil(least * terms.amount):,} {terms.currency}. If you cannot afford to "
+            f"is {math.ceil(least * terms.balance):,} {terms.currency}. If you cannot afford to "
             "lose that, this market does not suit you."
         )
 

@@ -1,10 +1,11 @@
-"""Changing a session's limits, plan or outlook after it has begun, as a step in its log."""
+"""Changing a session's amount, plan, limits or outlook, as a step in its log."""
+
+from dataclasses import replace
 
 from prefolio.elicitation import Event, Kind, on_other_data
 from prefolio.markets import Outlook
-from prefolio_service.contract.session import AMENDABLE, Amendment
-from prefolio_service.services.markets.funds import fees_for
-from prefolio_service.services.markets.outlooks import scenarios_for
+from prefolio_service.contract.session import Amendment
+from prefolio_service.services.markets.outlooks import scenarios_for, with_fees
 from prefolio_service.services.sessions.carrying import offering_to_drop_capacity, without_capacity
 from prefolio_service.services.sessions.log import append
 from prefolio_service.services.sessions.state import State, load_state
@@ -16,18 +17,15 @@ from prefolio_service.store.sessions import StoredSession
 @atomic
 def amend(db: Db, settings: Settings, record: StoredSession, amendment: Amendment) -> State:
     """The answers stay. An amendment that changes nothing takes no step."""
-    before, given = load_state(db, record), amendment.model_fields_set
-    changes = {name: getattr(amendment, name) for name in (given & AMENDABLE) - {"outlook"}}
-    scenarios = None
+    before, changes, scenarios = load_state(db, record), amendment.changes(), None
     # The stored scenarios stay in force otherwise, whatever this release would build.
-    if "outlook" in given and _differs(db, before, amendment.outlook):
-        changes["outlook"] = amendment.outlook
+    if "outlook" in changes and _differs(db, before, amendment.outlook):
         scenarios = scenarios_for(
             db, record.advisor_id, before.dataset, before.terms.horizon_months, amendment.outlook
         )
 
     def decide(state: State) -> Event | None:
-        terms = state.terms.model_copy(update=changes)
+        terms = replace(state, scenarios=scenarios or state.scenarios).amended(changes)
         if scenarios is not None:
             terms = on_other_data(terms, scenarios)
         if not amendment.keep_capacity:
@@ -39,9 +37,10 @@ def amend(db: Db, settings: Settings, record: StoredSession, amendment: Amendmen
 
 
 def _differs(db: Db, state: State, outlook: Outlook | None) -> bool:
-    """Either as it is asked for, or because a fund's fee has changed since."""
+    """Either as it is asked for, or because a fee has changed since."""
     assumed = state.terms.assumptions
     if outlook != state.terms.outlook or outlook is None or assumed is None:
         return outlook != state.terms.outlook
-    fees = fees_for(db, state.record.advisor_id, state.dataset) | outlook.fees
-    return not fees.items() <= assumed.fees.items()
+    now = with_fees(db, state.record.advisor_id, state.dataset, outlook)
+    same_funds = now.fees.items() <= assumed.fees.items()
+    return not same_funds or (now.advisor_fee or 0) != assumed.advisor_fee

@@ -110,7 +110,7 @@ class Carry:
             fate = "not carried over" if terms.capacity_for_loss is None else "carried over"
             notes.append(
                 f"The client's own capacity for loss, {100 * before.capacity_for_loss:.3g}% of the "
-                f"amount, was {fate}."
+                f"{'amount' if before.balance == before.amount else 'balance'}, was {fate}."
             )
         return notes
 
@@ -164,6 +164,9 @@ class Carry:
             amount=amount,
             notes=notes,
             source_notes=old.source_notes,
+            # Once assets have been matched anew, a position no longer says what to sell.
+            positions=old.positions
+            and [each | {"asset": None} if moved else each for each in old.positions],
             by_investor=old.by_investor,
             created_at=old.created_at,
         )

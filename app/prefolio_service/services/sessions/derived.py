@@ -3,6 +3,7 @@
 import logging
 from bisect import bisect_left
 from collections.abc import Mapping
+from dataclasses import replace
 from datetime import timedelta
 
 import numpy as np
@@ -13,6 +14,7 @@ from prefolio.elicitation import (
     Consistency,
     Description,
     Nearby,
+    Terms,
     consistency,
     describe,
     s_shaped_alternative,
@@ -21,7 +23,7 @@ from prefolio.elicitation import (
 )
 from prefolio.engine import evaluate
 from prefolio.errors import PrefolioError
-from prefolio.markets import History, Projection, project
+from prefolio.markets import History, Plan, Projection, project
 from prefolio.problems import Result, SensitivityRequest, checked
 from prefolio_service.services.markets.datasets import history_of
 from prefolio_service.services.sessions.state import State
@@ -68,12 +70,23 @@ def projection_with(
     state: State, history: History, weights: Mapping[str, float]
 ) -> Projection | None:
     """Where the session's plan, if it has one, may lead with `weights`."""
-    terms = state.terms
-    if terms.plan is None:
-        return None
-    return project(
-        history, terms.assumptions, weights, terms.amount, terms.plan, terms.horizon_months
-    )
+    plan = state.terms.plan
+    return plan and project_plan(state.terms, history, weights, plan)
+
+
+def project_plan(
+    terms: Terms, history: History, weights: Mapping[str, float], plan: Plan
+) -> Projection:
+    months, needed = terms.horizon_months, bool(terms.needed_on_the_day)
+    return project(history, terms.assumptions, weights, terms.amount, plan, months, needed)
+
+
+def after_advisors_fee(history: History, terms: Terms) -> History:
+    """What the past would have left a client who paid it."""
+    fee, periods = terms.assumptions and terms.assumptions.advisor_fee, history.periods_a_year
+    if not fee or not periods:
+        return history
+    return replace(history, returns=(1 + history.returns) * (1 - fee) ** (1 / periods) - 1)
 
 
 def projection_of(db: Db, state: State) -> Projection | None:

@@ -108,13 +108,14 @@ def resolve_on(
 ) -> State:
     """A new session with `origin`'s answers on other data. The old record stays as it is.
 
-    Of `request`, only the market, limits, plan, outlook and how to carry them over are read.
+    Of `request`, only the market, what can be amended and how to carry them over are read.
     """
     dataset = find_dataset(db, advisor, request.dataset or origin.dataset.id)
     carry = Carry(db, origin, dataset, request)
     filled = carry.filled()
-    terms = origin.terms.model_copy(update={name: getattr(filled, name) for name in AMENDABLE})
-    scenarios = scenarios_for(db, advisor.id, dataset, terms.horizon_months, terms.outlook)
+    scenarios = scenarios_for(db, advisor.id, dataset, origin.terms.horizon_months, filled.outlook)
+    changes = {name: getattr(filled, name) for name in AMENDABLE}
+    terms = replace(origin, scenarios=scenarios).amended(changes)
     record = _record(advisor, dataset, origin.record.label)
     record.origin_id = origin.record.id
     record.return_url = origin.record.return_url

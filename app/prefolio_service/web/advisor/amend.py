@@ -36,8 +36,10 @@ def amend_terms(
     if "refresh" in data:
         return _terms_page(request, "amend", state, form, market)
     try:
-        fields = market.fields() | {"plan": form.plan()}
-        changes = Amendment(**{name: fields[name] for name in Amendment.model_fields})
+        fields = market.fields() | form.changes()
+        changes = Amendment(
+            **{name: fields[name] for name in Amendment.model_fields.keys() & fields}
+        )
         amend(db, settings, record, changes)
     except InvalidInput as error:
         return _terms_page(request, "amend", state, form, market, without_override(error))
@@ -60,7 +62,7 @@ def resolve(
         return _terms_page(request, "resolve", state, form, market)
     try:
         resolved = resolve_on(
-            db, settings, advisor, state, NewSession(**market.fields(), plan=form.plan())
+            db, settings, advisor, state, NewSession(**market.fields(), **form.changes())
         )
     except InvalidInput as error:
         return _terms_page(request, "resolve", state, form, market, without_override(error))
@@ -69,7 +71,7 @@ def resolve(
 
 
 def _form_of(state: State) -> SessionForm:
-    return SessionForm(**plan_fields(state.terms.plan))
+    return SessionForm(**plan_fields(state.terms, state.terms.plan))
 
 
 def _terms_page(

@@ -8,7 +8,7 @@ from fastapi import APIRouter, Request, Response
 
 from prefolio.elicitation import MAX_QUESTIONS, Terms
 from prefolio.errors import InvalidInput
-from prefolio.markets import outlook_refusal
+from prefolio.markets import Plan, outlook_refusal
 from prefolio_service.http.dependencies import Config, Database
 from prefolio_service.reports.common.formats import span
 from prefolio_service.reports.common.terms import terms_in_words
@@ -95,11 +95,15 @@ def _carried_fields(db: Db, earlier: State) -> dict[str, str]:
     on_the_form = InviteForm.model_fields.keys() & Terms.model_fields
     if plan is not None:
         passed = round((now() - earlier.log[0].at).days / 365)
+        if plan.then and passed >= plan.years:
+            plan, passed = (
+                Plan(years=plan.then.years, monthly=plan.then.monthly),
+                passed - plan.years,
+            )
         plan = plan.model_copy(update={"years": max(1, plan.years - passed)})
     return {
         **{name: str(getattr(terms, name)).removesuffix(".0") for name in on_the_form},
-        **plan_fields(plan),
-        "amount": f"{terms.amount:,.2f}".removesuffix(".00"),
+        **plan_fields(terms, plan),
         "dataset": earlier.dataset.id,
         "questions": str(questions_set(db, earlier)),
     }

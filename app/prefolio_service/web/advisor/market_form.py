@@ -42,7 +42,7 @@ from prefolio_service.store.datasets import StoredDataset
 from prefolio_service.web.advisor.limits_form import GroupFields, LimitsForm
 from prefolio_service.web.advisor.outlook_form import OutlookForm
 from prefolio_service.web.hedge_form import HedgeForm, without_hedge
-from prefolio_service.web.percentages import percent_text
+from prefolio_service.web.percentages import FEES, percent_text, typed_percent
 from prefolio_service.web.session_form import CHOICES, market_options
 
 ADVISORS_CHOICES: dict[str, Any] = CHOICES | {
@@ -77,6 +77,8 @@ class MarketForm:
     scenarios: str = "outlook"
     limits: LimitsForm = field(default_factory=LimitsForm)
     outlook: OutlookForm = field(default_factory=OutlookForm)
+    # This client's, and so never kept with the firm's figures. Empty for the advisor's usual.
+    advisor_fee: str = ""
     matches: dict[str, list[str]] = field(default_factory=dict)
     keep_capacity: bool = True
     keep_figures: bool = False
@@ -100,6 +102,7 @@ class MarketForm:
             hedge=HedgeForm.of(earlier.terms) if earlier else form.hedge,
             limits=LimitsForm.of(earlier.terms.limits if earlier else None),
             outlook=OutlookForm.of(outlook or form.kept),
+            advisor_fee=percent_text(outlook.advisor_fee if outlook else None),
         )
 
     @classmethod
@@ -133,6 +136,7 @@ class MarketForm:
             scenarios=str(data.get("scenarios", form.scenarios)),
             limits=LimitsForm.read(data),
             outlook=outlook,
+            advisor_fee=str(data.get("advisor_fee", form.advisor_fee)).strip(),
             matches={
                 name.removeprefix("match:"): list(map(str, data.getlist(name)))
                 for name in data
@@ -211,7 +215,7 @@ class MarketForm:
         return {
             "dataset": self.dataset.id,
             "limits": asset_map.limits(self.limits.document()),
-            "outlook": self._hedged(self.figures()) if self.looks_ahead else None,
+            "outlook": self._hedged(self._with_own_fee()) if self.looks_ahead else None,
             "previous": self.earlier and self.earlier.record.id,
             "asset_map": asset_map.chosen if self.earlier else {},
             "keep_capacity": self.keep_capacity,
@@ -220,6 +224,10 @@ class MarketForm:
     def figures(self) -> Outlook:
         """The outlook as typed, in this market's assets and currency."""
         return self._asset_map().outlook(self._dated_outlook())
+
+    def _with_own_fee(self) -> Outlook:
+        fee = typed_percent("Your fee", self.advisor_fee, FEES)
+        return self.figures().model_copy(update={"advisor_fee": fee})
 
     def keep(self) -> None:
         """Once the session is stored: keep its figures for later invitations, if that was asked."""

@@ -13,9 +13,7 @@ from prefolio.markets import Outlook
 from prefolio.problems import checked
 from prefolio_service.store.base import now
 from prefolio_service.web.advisor.limits_form import text_of
-from prefolio_service.web.percentages import RATES, percent_text, typed_percent
-
-_FEES = (0.0, 0.2)
+from prefolio_service.web.percentages import FEES, RATES, percent_text, typed_percent
 
 
 @dataclass(frozen=True)
@@ -85,7 +83,7 @@ class OutlookForm:
                 for asset, text in self.expected.items()
             },
             "fees": {
-                asset: typed_percent(f"{asset}, fee", text, _FEES)
+                asset: typed_percent(f"{asset}, fee", text, FEES)
                 for asset, text in self.fees.items()
             },
             "long_run_cash_rate": typed_percent(

@@ -17,6 +17,8 @@ from prefolio_service.reports.comparison.portfolios import mix_in_words
 from prefolio_service.reports.exports import Unprintable, name_warning, report_for_signing
 from prefolio_service.reports.result.attitude import attitude_in_words
 from prefolio_service.services.advice import signing
+from prefolio_service.services.advice.concerns import concerns_about
+from prefolio_service.services.markets.datasets import history_of
 from prefolio_service.services.operations.solve_lock import solve_lock
 from prefolio_service.services.sessions import actions
 from prefolio_service.services.sessions.derived import consistency_of, has_mix
@@ -176,7 +178,7 @@ def _decisions(db: Db, state: State) -> dict[str, object]:
         "changed": sum(map(state.count, (Kind.CHANGE, Kind.BACK))),
         "withdrawn": state.count(Kind.WITHDRAW),
         "sign_offs": sign_offs,
-        "concerns": signing.concerns_about(state),
+        "concerns": concerns_about(state, history_of(db, state.dataset)),
         "mix_in_words": mix_in_words,
         "form_id": new_id(),
         "longest_rationale": MAX_RATIONALE,

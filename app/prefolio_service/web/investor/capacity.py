@@ -33,7 +33,7 @@ def capacity(
 ) -> Response:
     state = load_state(db, record)
     try:
-        share = None if no_limit else _share(loss, state.terms.amount)
+        share = None if no_limit else _share(loss, state.terms.balance)
         append(db, settings, record, state_capacity(share))
     except InvalidInput as error:
         return _capacity_page(request, state, loss, error.detail)

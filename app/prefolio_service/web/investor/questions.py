@@ -20,6 +20,7 @@ from prefolio_service.services.sessions.state import State, load_state
 from prefolio_service.store.accounts import Advisor
 from prefolio_service.store.database import Db
 from prefolio_service.web.investor.link import PREFIX, Linked, home
+from prefolio_service.web.investor.plan import last_steps
 from prefolio_service.web.investor.view import investor_view
 from prefolio_service.web.rendering import is_partial, page, see_other
 from prefolio_service.web.session_view import band_view, working_view
@@ -112,8 +113,7 @@ def _onward(request: Request, db: Db, state: State) -> Response:
     if _all_answered(state):
         # Someone who is studying the paper has no money at stake.
         studying = is_paper(state.terms) and state.record.advisor_id is None
-        last = "result" if state.terms.capacity_asked or studying else "capacity"
-        return see_other(f"{home(state.record)}/{last}")
+        return see_other(f"{home(state.record)}/result" if studying else last_steps(state))
     return _screen(request, db, state) if is_partial(request) else see_other(home(state.record))
 
 

@@ -7,28 +7,36 @@ from fastapi import APIRouter, Query, Request, Response
 
 from prefolio.elicitation import Direction
 from prefolio.errors import InvalidInput
+from prefolio.markets import History
 from prefolio_service.http.dependencies import ClientAddress, Config, Database
 from prefolio_service.origins import if_trusted
 from prefolio_service.reports.common.allocation import round_holdings
+from prefolio_service.reports.common.sums import sum_to_split
 from prefolio_service.reports.result.attitude import tally
-from prefolio_service.reports.result.recommendation import recommendation_of, warnings_for
-from prefolio_service.reports.result.steps import step_table
+from prefolio_service.reports.result.recommendation import (
+    Recommendation,
+    recommendation_of,
+    warnings_for,
+)
+from prefolio_service.reports.result.steps import plans_to_try, step_table, tried_plan
 from prefolio_service.reports.technical.paper import is_paper
 from prefolio_service.services.markets.datasets import history_of
 from prefolio_service.services.markets.funds import funds_of
 from prefolio_service.services.operations.solve_lock import solve_lock
 from prefolio_service.services.sessions import access, answering
 from prefolio_service.services.sessions.derived import s_shape_would_fit, shown_weights
-from prefolio_service.services.sessions.state import load_state
+from prefolio_service.services.sessions.state import State, load_state
 from prefolio_service.store.database import release
 from prefolio_service.store.sessions import StoredSession
 from prefolio_service.web.auth import STARTED_COOKIE, MaybeAdvisor
 from prefolio_service.web.forms import Text, checked_name
 from prefolio_service.web.investor.link import PREFIX, Linked, home
+from prefolio_service.web.investor.plan import day_is_open
 from prefolio_service.web.investor.questions import QuestionId
 from prefolio_service.web.investor.signed import signed_view
 from prefolio_service.web.investor.view import investor_view
 from prefolio_service.web.rendering import page, see_other
+from prefolio_service.web.session_form import plan_fields
 from prefolio_service.web.session_view import band_view, working_view
 
 router = APIRouter(prefix=PREFIX)
@@ -42,6 +50,7 @@ def result(
     record: Linked,
     _advisor: MaybeAdvisor,
     tried: Annotated[Direction | None, Query(alias="try")] = None,
+    plan: Annotated[int | None, Query(ge=0, le=1)] = None,
 ) -> Response:
     state = load_state(db, record)
     history, funds = history_of(db, state.dataset), funds_of(db, record)
@@ -53,7 +62,7 @@ def result(
     if is_paper(state.terms):
         context |= working_view(db, state, None)
         weights = shown_weights(state) if state.answers_in_force else {}
-        context["holdings"] = weights and round_holdings(weights, state.terms.amount)
+        context["holdings"] = weights and round_holdings(weights, sum_to_split(state.terms))
     release(db)
     with solve_lock():
         mix = recommendation_of(state, history, funds, chosen, signed["signed"] is not None)
@@ -64,8 +73,26 @@ def result(
             "s_shape_fits": s_shape_would_fit(state),
             "warnings": warnings_for(state, history),
             "tally": tally(state),
+            "day_is_open": day_is_open(state.terms),
         }
+        context |= _plans(state, history, mix, plan) if mix else {}
     return page(request, "investor/result.html", context)
+
+
+def _plans(
+    state: State, history: History, mix: Recommendation, tried: int | None
+) -> dict[str, object]:
+    """Trying a suggested plan changes nothing. Its `keeping` fields would make it the plan."""
+    offered = plans_to_try(state, mix)
+    if tried is None or tried >= len(offered):
+        return {"offered": offered, "trying": None, "plan_panel": mix.prospects.plan}
+    plan = offered[tried].plan
+    return {
+        "offered": offered,
+        "trying": offered[tried],
+        "plan_panel": tried_plan(state, history, mix, plan),
+        "keeping": plan_fields(state.terms, plan),
+    }
 
 
 @router.post("/withdraw")

@@ -5,9 +5,10 @@ from fastapi import APIRouter, Response
 from prefolio_service.http.dependencies import Database
 from prefolio_service.reports.common.allocation import round_holdings
 from prefolio_service.reports.common.hedging import named
+from prefolio_service.reports.common.sums import sum_to_split
 from prefolio_service.reports.comparison.portfolios import own_name
 from prefolio_service.services.sessions.sign_offs import acknowledge, report_in_force, sign_offs_of
-from prefolio_service.services.sessions.state import State
+from prefolio_service.services.sessions.state import State, load_state
 from prefolio_service.store.database import Db
 from prefolio_service.web.investor.link import PREFIX, Linked, home
 from prefolio_service.web.rendering import see_other
@@ -28,7 +29,8 @@ def signed_view(db: Db, state: State) -> tuple[dict[str, object], dict[str, floa
     in_force = report_in_force(latest, state)
     if latest and latest.report and not in_force:
         weights = {asset: latest.report.weights.get(asset, 0.0) for asset in state.dataset.assets}
-        holdings = round_holdings(named(weights, state.terms), state.terms.amount)
+        then = load_state(db, state.record, latest.step).terms
+        holdings = round_holdings(named(weights, then), sum_to_split(then))
     context: dict[str, object] = {
         "sign_off": latest,
         "signed": in_force,

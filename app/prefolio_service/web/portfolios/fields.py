@@ -2,25 +2,13 @@
 
 import math
 from collections.abc import Sequence
-from typing import Annotated
-
-from fastapi import Depends, Request
 
 from prefolio.elicitation import MAX_AMOUNT
 from prefolio.errors import InvalidInput
 from prefolio.importing import parse_amount, parse_percent
-from prefolio.problems import MAX_ASSETS, WEIGHT_ROUNDING
+from prefolio.problems import WEIGHT_ROUNDING
 from prefolio_service.contract.portfolios import MAX_TRADING_COST
 from prefolio_service.web.session_form import typed
-
-
-async def _fields(request: Request) -> dict[str, str]:
-    """For forms with up to two fields an asset, whose names depend on the market."""
-    async with request.form(max_files=0, max_fields=2 * MAX_ASSETS + 10) as form:
-        return {name: str(value) for name, value in form.items()}
-
-
-Fields = Annotated[dict[str, str], Depends(_fields)]
 
 
 def typed_sizes(

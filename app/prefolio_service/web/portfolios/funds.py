@@ -22,8 +22,8 @@ from prefolio_service.store.database import Db
 from prefolio_service.store.datasets import StoredDataset
 from prefolio_service.store.portfolios import FIRM
 from prefolio_service.web.auth import SignedIn
-from prefolio_service.web.forms import Text, checked_name
-from prefolio_service.web.portfolios.fields import Fields, as_percent, typed_cost, typed_sizes
+from prefolio_service.web.forms import Fields, Text, checked_name
+from prefolio_service.web.portfolios.fields import as_percent, typed_cost, typed_sizes
 from prefolio_service.web.rendering import page, see_other
 from prefolio_service.web.session_form import market_options, typed
 

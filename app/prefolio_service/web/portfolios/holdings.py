@@ -22,9 +22,8 @@ from prefolio_service.services.sessions.state import load_state
 from prefolio_service.store.database import Db
 from prefolio_service.store.portfolios import HoldingsUpload
 from prefolio_service.web.advisor.dataset_corrections import CONTROLS
-from prefolio_service.web.forms import checked_name, without_override
+from prefolio_service.web.forms import Fields, checked_name, without_override
 from prefolio_service.web.portfolios.comparing import adding_page
-from prefolio_service.web.portfolios.fields import Fields
 from prefolio_service.web.rendering import page, see_other
 from prefolio_service.web.visit import Visit, Visiting
 
