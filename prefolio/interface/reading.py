@@ -18,6 +18,7 @@ from prefolio.markets.assumptions import OutlookLike
 from prefolio.markets.history import Frequency, History
 from prefolio.markets.scenarios import Scenarios
 from prefolio.problems.base import checked
+from prefolio.problems.keywords import naming_unknown
 
 
 class _Pandas(Protocol):
@@ -32,6 +33,7 @@ Frame = _Pandas | _Polars
 Source = str | PathLike[str] | Frame
 
 
+@naming_unknown
 def read_history(
     *sources: Source | Sequence[Source] | Mapping[str, Frame],
     name: str | None = None,
@@ -103,6 +105,7 @@ def read_history(
     return histories.read_history([_file(*each) for each in named], checked(Options, given))
 
 
+@naming_unknown
 def read_holdings(
     source: Source,
     /,

@@ -2,7 +2,8 @@
 
 import inspect
 from collections.abc import Callable, Mapping, Sequence
-from typing import Any, Protocol, TypeVar, get_args, get_type_hints
+from functools import wraps
+from typing import Any, Protocol, TypeVar, cast, get_args, get_type_hints
 
 from numpy.typing import NDArray
 from pydantic import BaseModel
@@ -44,6 +45,21 @@ def checked_seconds(time_limit: float) -> float:
     if not isinstance(time_limit, int | float) or not time_limit > 0:
         raise InvalidInput("time_limit: must be a number of seconds above 0.")
     return time_limit
+
+
+def naming_unknown(function: Function) -> Function:
+    """A misspelt keyword raises `InvalidInput`, as a misspelt field does, and not `TypeError`."""
+    known = inspect.signature(function).parameters
+
+    @wraps(function)
+    def checking(*arguments: Any, **keywords: Any) -> Any:
+        for name in keywords.keys() - known.keys():
+            raise InvalidInput(
+                f"{name}: is not a known field. Check its spelling, or leave it out."
+            )
+        return function(*arguments, **keywords)
+
+    return cast(Function, checking)
 
 
 def spelt_out(document: type[BaseModel]) -> Callable[[Function], Function]:

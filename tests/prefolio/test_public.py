@@ -181,3 +181,9 @@ def test_an_interview_goes_as_the_released_session_did():
     assert prefolio.solve(interview.problem()).weights == interview.result().weights
     with pytest.raises(prefolio.InvalidInput, match="finished"):
         interview.answer("sure")
+
+
+@pytest.mark.parametrize("read", [prefolio.read_history, prefolio.read_holdings])
+def test_a_readers_misspelt_keyword_is_invalid_input(read):
+    with pytest.raises(prefolio.InvalidInput, match="colunm: is not a known field"):
+        read(ROOT / "examples" / "prices.csv", colunm="B")
