@@ -15,6 +15,7 @@ from prefolio.elicitation.questions import MIN_ANSWERS, Answer, Choice, Question
 from prefolio.elicitation.reading import Findings, Reading
 from prefolio.elicitation.solving import MAX_PROVEN_ASSETS
 from prefolio.elicitation.terms import Terms, amended
+from prefolio.engine.formulation import market_of
 from prefolio.engine.limit_checks import NamedLimit, least_tail_loss, limit_reports, named_limits
 from prefolio.engine.solving import solve
 from prefolio.errors import InvalidInput, SolverFailure
@@ -280,8 +281,14 @@ class InterviewState:
 
     def problem(self) -> Problem:
         """The Problem whose solution is the result."""
+        scenarios = self.scenarios
+        _checked_market(scenarios)
+        problem = self._problem_of_one_scenario()
+        problem.returns, problem.probabilities = scenarios.returns.tolist(), _stated(scenarios)
+        return problem
+
+    def _problem_of_one_scenario(self) -> Problem:
         terms, scenarios = self.terms, self.scenarios
-        _check_market(scenarios)
         fields = {
             "assets": list(scenarios.assets),
             "returns": scenarios.returns[:1].tolist(),
@@ -290,11 +297,7 @@ class InterviewState:
             "criterion": self.reading.criterion,
             "limits": terms.all_limits,
         }
-        problem = checked(Problem, fields)
-        problem.returns = scenarios.returns.tolist()
-        if np.ptp(scenarios.probabilities) > 0:
-            problem.probabilities = scenarios.probabilities.tolist()
-        return problem
+        return checked(Problem, fields)
 
     def solved(self) -> Result:
         """The result, for callers that cannot go on without all of this step."""
@@ -304,9 +307,10 @@ class InterviewState:
 
     def solve(self, time_limit: float) -> Result:
         """The answers in force were tested for conflicts, unless that or a later stage failed."""
-        problem = self.problem().model_copy(update={"include": list(self.include)})
+        market = _checked_market(self.scenarios)
         return solve(
-            problem,
+            self._problem_of_one_scenario().model_copy(update={"include": list(self.include)}),
+            market=market,
             anchors=self.terms.anchors,
             time_limit=time_limit,
             reconciled=self.failure is None,
@@ -315,6 +319,12 @@ class InterviewState:
 
 
 @lru_cache(maxsize=4)
-def _check_market(scenarios: Scenarios) -> None:
+def _checked_market(scenarios: Scenarios) -> ScenarioMatrix:
     """Once, and not at every answer."""
     checked(ReturnsTable, {"assets": list(scenarios.assets), "returns": scenarios.returns.tolist()})
+    return market_of(np.ascontiguousarray(scenarios.returns, np.float64), _stated(scenarios))
+
+
+def _stated(scenarios: Scenarios) -> list[float] | None:
+    """Their probabilities, unless these are equal."""
+    return scenarios.probabilities.tolist() if np.ptp(scenarios.probabilities) > 0 else None

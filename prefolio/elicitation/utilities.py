@@ -25,16 +25,21 @@ class Utilities:
     @classmethod
     def of(cls, grid: Floats, slopes: Floats) -> "Utilities":
         """From `slopes` of shape (utilities, cells)."""
-        rises = slopes * np.diff(grid)
-        return cls(grid, np.vstack([-rises.T[::-1].cumsum(axis=0)[::-1], np.zeros(len(rises))]))
+        # Whole rows are read far more often than columns, so they lie together in memory.
+        rises, levels = slopes * np.diff(grid), np.zeros((grid.size, len(slopes)))
+        levels[:-1] = -rises.T[::-1].cumsum(axis=0)[::-1]
+        return cls(grid, levels)
 
     def subset(self, chosen: ArrayLike) -> "Utilities":
-        return Utilities(self.grid, self.levels[:, np.asarray(chosen)])
+        return Utilities(self.grid, self.levels.take(np.asarray(chosen), axis=1))
 
     def at(self, outcomes: Floats) -> Floats:
         """Shape (outcomes, utilities)."""
         cells, inside = self._place(outcomes)
-        return (1 - inside[:, None]) * self.levels[cells] + inside[:, None] * self.levels[cells + 1]
+        below, above = self.levels[cells], self.levels[cells + 1]
+        below *= 1 - inside[:, None]
+        above *= inside[:, None]
+        return np.add(below, above, out=below)
 
     def relative(self, anchors: tuple[float, float], shares: Floats) -> Floats:
         """Shape (shares, utilities): u at these shares of the way, with 0 and 1 at the anchors."""
@@ -62,7 +67,7 @@ class Utilities:
     def certainty_equivalents(self, masses: Floats) -> Floats:
         """Shape (utilities, distributions), for `masses` of shape (distributions, grid points)."""
         expected, columns = masses @ self.levels, np.arange(self.levels.shape[1])
-        cells = np.array([(self.levels[1:-1] <= row).sum(axis=0) for row in expected])
+        cells = np.array([(self.levels[1:-1] <= row).sum(0, dtype=np.int16) for row in expected])
         below, above = self.levels[cells, columns], self.levels[cells + 1, columns]
         inside = (expected - below) / np.maximum(above - below, np.finfo(np.float64).tiny)
         return np.asarray(self.grid[cells] + inside.clip(0, 1) * np.diff(self.grid)[cells]).T

@@ -55,23 +55,29 @@ class Formulation:
         return dict(zip(self.problem.assets, weights.tolist(), strict=True))
 
 
-def formulate(problem: Problem, deadline: Deadline, *, reconciled: bool = False) -> Formulation:
+def formulate(
+    problem: Problem,
+    deadline: Deadline,
+    *,
+    market: ScenarioMatrix | None = None,
+    reconciled: bool = False,
+) -> Formulation:
     """Raises `InvalidInput` for outcomes outside the domain, and for a conflict not dropped.
 
-    `reconciled` preferences are known to hold together, and are not tested again.
+    A `market` stands in for the Problem's returns and probabilities, for callers that solve on it
+    again and again. `reconciled` preferences are known to hold together, and are not tested again.
     """
     assert problem.profile is None, "elicitation.solving draws a profile's set first."
-    # Twice as fast as NumPy's own reading of nested lists.
-    returns = np.fromiter(chain.from_iterable(problem.returns), np.float64)
-    tables = {"returns": returns.reshape(len(problem.returns), -1)}
+    returns = market.returns if market else _as_array(problem.returns)
+    tables = {"returns": returns}
     second_payoff = None
     if problem.second_payoff:
-        table = tables["second_payoff.returns"] = np.array(problem.second_payoff.returns, float)
+        table = tables["second_payoff.returns"] = _as_array(problem.second_payoff.returns)
         level = problem.second_payoff.at_least
         second_payoff = SecondPayoff(market_of(table, problem.probabilities), level)
     utility_class = utility_class_of(problem, tables)
     preferences = [_stated(each, utility_class.domain) for each in problem.preferences]
-    points = _extra_points(problem, utility_class, preferences)
+    points = _extra_points(problem, returns, utility_class, preferences)
     grid = grid_of(utility_class, preferences, points)
     _check_grid(grid.size)
     ambiguity_set = AmbiguitySet(utility_class, preferences, points, deadline=deadline)
@@ -83,7 +89,7 @@ def formulate(problem: Problem, deadline: Deadline, *, reconciled: bool = False)
             # These were found to hold on the full grid, and might not on a coarser one.
             points = grid
         ambiguity_set = AmbiguitySet(utility_class, preferences, points, deadline=deadline)
-    market = market_of(tables["returns"], problem.probabilities)
+    market = market or market_of(returns, problem.probabilities)
     limits = [each.limit for each in named_limits(problem.limits, problem.assets)]
     return Formulation(
         problem,
@@ -128,6 +134,11 @@ def shares_of(weights: Mapping[str, float], assets: Sequence[str], place: str) -
     return shares if abs(total - 1) < 1e-14 else shares / total
 
 
+def _as_array(rows: list[list[float]]) -> Floats:
+    """Twice as fast as NumPy's own reading of nested lists."""
+    return np.fromiter(chain.from_iterable(rows), np.float64).reshape(len(rows), -1)
+
+
 def _stated(given: Given, domain: tuple[float, float]) -> Preference:
     if isinstance(given, Ball) and given.radius == 0:
         curve = on_domain(given.nominal.curve(), domain, shift=False)
@@ -138,7 +149,10 @@ def _stated(given: Given, domain: tuple[float, float]) -> Preference:
 
 
 def _extra_points(
-    problem: Problem, utility_class: UtilityClass, preferences: Sequence[Preference]
+    problem: Problem,
+    returns: Floats,
+    utility_class: UtilityClass,
+    preferences: Sequence[Preference],
 ) -> Floats:
     utility, second = problem.utility, problem.second_payoff
     if utility.grid is not None:
@@ -149,7 +163,7 @@ def _extra_points(
         points = default_points(utility_class, preferences)
         if points.size and utility_class.scale:
             # The returns would all fall in one cell.
-            low, high = fitted_domain(problem.returns)
+            low, high = fitted_domain(returns)
             near = round_points(2 * low - high, 2 * high - low, _CONCAVE_CELLS)
             points = np.append(points, near)
     return np.append(points, 0.0) if utility.unbounded else points

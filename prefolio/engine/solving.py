@@ -14,7 +14,7 @@ from prefolio.preferences.certainty import least_certainty_equivalent
 from prefolio.preferences.ranking import Verdict, verdict
 from prefolio.problems.problem import Problem
 from prefolio.problems.result import Result
-from prefolio.solvers.scenario_matrix import Regret, Solution
+from prefolio.solvers.scenario_matrix import Regret, ScenarioMatrix, Solution
 
 # Judged: the search may take this share of the time, so that its portfolio can still be described.
 _SEARCH_SHARE = 0.75
@@ -33,6 +33,7 @@ _ESTIMATED = "The regret is the most that a search found, so some utility that f
 def solve(
     problem: Problem,
     *,
+    market: ScenarioMatrix | None = None,
     anchors: Anchors | None = None,
     time_limit: float = 30.0,
     reconciled: bool = False,
@@ -40,12 +41,12 @@ def solve(
 ) -> Result:
     """`anchors`, inside the domain, are where the band begins and ends. They affect only it.
 
-    `reconciled` preferences are known to hold together, and are not tested again. `prove_regret`
-    keeps the weights and proves their regret over a mixture of concave candidates, less closely
-    and far sooner than `certify`. It has no effect on other Problems.
+    `market` and `reconciled` are as for `formulate`. `prove_regret` keeps the weights and proves
+    their regret over a mixture of concave candidates, less closely and far sooner than `certify`.
+    It has no effect on other Problems.
     """
     deadline = Deadline(time_limit)
-    formulation = formulate(problem, deadline, reconciled=reconciled)
+    formulation = formulate(problem, deadline, market=market, reconciled=reconciled)
     solution = best_portfolio(formulation, deadline.share(_SEARCH_SHARE), prove_regret=prove_regret)
     result = describe(formulation, solution.weights, anchors)
     result.status, result.gap = solution.status, _gap(formulation, solution, result)

@@ -1,8 +1,8 @@
 """The numeric fields that documents share, and their checks."""
 
 import math
+import operator
 from collections.abc import Sequence
-from itertools import pairwise
 from typing import Annotated
 
 from pydantic import Field
@@ -40,6 +40,8 @@ def normalised(probabilities: Sequence[float] | None, count: int) -> tuple[float
 def check_ascending(points: Sequence[float], place: str) -> None:
     if len(points) < 2:
         raise fault(place, "needs at least 2 points")
-    for index, (before, point) in enumerate(pairwise(points), start=1):
-        if point <= before:
-            raise fault(f"{place}[{index}]", f"must be above the point before it, {before:g}")
+    if True in (falls := list(map(operator.ge, points, points[1:]))):
+        index = falls.index(True)
+        raise fault(
+            f"{place}[{index + 1}]", f"must be above the point before it, {points[index]:g}"
+        )

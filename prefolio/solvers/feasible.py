@@ -76,7 +76,9 @@ class FeasibleSet:
 
     def tidy(self, weights: Floats) -> Floats:
         """Removes a solver's rounding: specks, and a sum a hair away from 1."""
-        clean = np.clip(np.where(weights < 1e-11, 0.0, weights), self.lower, self.upper)
+        clean = np.minimum(
+            np.maximum(np.where(weights < 1e-11, 0.0, weights), self.lower), self.upper
+        )
         return np.asarray(clean / clean.sum())
 
     def nearest(self, weights: Floats) -> Floats:

@@ -31,6 +31,11 @@ class ScenarioMatrix:
         """The size of the largest return: the unit in which the solvers measure returns."""
         return float(max(self.returns.max(), -self.returns.min())) or 1.0
 
+    @cached_property
+    def identity(self) -> object:
+        """A key for what is remembered of this matrix, which does not keep the matrix alive."""
+        return object()
+
     def outcomes(self, weights: Floats) -> Floats:
         """The portfolio's return in each scenario."""
         if self.returns.size > 100_000 and (held := np.flatnonzero(weights)).size < self.assets / 3:

@@ -131,12 +131,14 @@ def sure_place(
     levels = utilities.at(points.ravel()).reshape(*points.shape, -1)
     levels = ((levels - levels[0]) / (levels[-1] - levels[0])).astype(np.float32)
     steepness = 1 / np.maximum(np.diff(levels, axis=0), 1e-12)
-    passed = (
-        ((felt - level) * each).clip(0, 1) for level, each in zip(levels, steepness, strict=False)
-    )
-    return np.asarray(
-        sum(share * width[:, None] for share, width in zip(passed, widths, strict=True))
-    )
+    place = np.zeros(np.broadcast_shapes(felt.shape, levels[0].shape), np.float32)
+    for level, steep, width in zip(levels, steepness, widths, strict=False):
+        passed = felt - level
+        passed *= steep
+        passed.clip(0, 1, out=passed)
+        passed *= width[:, None]
+        place += passed
+    return place
 
 
 def _logistic(x: NDArray[Any]) -> Singles:

@@ -16,11 +16,13 @@ from prefolio.elicitation.questionnaire import Questionnaire
 from prefolio.elicitation.questions import Answer
 from prefolio.elicitation.utilities import Utilities
 from prefolio.numerics.arrays import Floats
-from prefolio.problems.nominal import GivenUtility, Mixture
+from prefolio.problems.base import checked
+from prefolio.problems.nominal import Mixture
 
 # Tuned, by the `questions` benchmark, for a band that holds the truth 9 times in 10: the shares of
 # the posterior that are left out on each side of the band, and for their regret.
 _BAND_TAIL, _REGRET_TAIL = 0.06, 0.08
+_BAND_LEVELS = (_BAND_TAIL, 1 - _BAND_TAIL)
 # Numerical: the portfolios, and the shares of the question range, at which the edges are found.
 _NEAREST = 12
 _BAND_POINTS = np.array([0.04, 0.12, 0.22, 0.34, 0.48, 0.64, 0.8, 0.94])
@@ -36,7 +38,8 @@ def edges_of(beliefs: Beliefs, anchors: tuple[float, float]) -> Utilities:
     """Those that mark the edges of the central part. Curves are compared between the `anchors`."""
     heights, regrets = beliefs.utilities.relative(anchors, _BAND_POINTS), beliefs.regrets
     lost = regrets[:, (beliefs.shares @ regrets).argmin()]
-    faults = _tails(heights, beliefs.shares) + (lost > beliefs.quantile(lost, 1 - _REGRET_TAIL))
+    faults = _tails(heights, *beliefs.quantile(heights, _BAND_LEVELS))
+    faults += lost > beliefs.quantile(lost, 1 - _REGRET_TAIL)
     central = np.flatnonzero(faults == faults.min())
     heights, regrets = heights[:, central], regrets[central]
     edges = [heights.argmin(axis=1), heights.argmax(axis=1), _worst_off(regrets)]
@@ -45,21 +48,20 @@ def edges_of(beliefs: Beliefs, anchors: tuple[float, float]) -> Utilities:
 
 def central_curves(utilities: Utilities, anchors: tuple[float, float]) -> Utilities:
     """The central part of an equally weighted sample, apart from any market."""
-    faults = _tails(utilities.relative(anchors, _BAND_POINTS), None)
-    return utilities.subset(faults == faults.min())
+    heights = utilities.relative(anchors, _BAND_POINTS)
+    faults = _tails(heights, *np.quantile(heights, _BAND_LEVELS, 1, method="inverted_cdf"))
+    return utilities.subset(np.flatnonzero(faults == faults.min()))
 
 
 def as_mixture(utilities: Utilities, answers: Sequence[Answer] = ()) -> Mixture:
     """The preference that states their convex hull in a Problem, drawn for these `answers`."""
     t, curves = utilities.grid.tolist(), utilities.levels.T.tolist()
-    candidates = [GivenUtility(t=t, u=u) for u in curves]
-    return Mixture(kind="mixture", candidates=candidates, choices=[a.stated() for a in answers])
+    candidates, choices = [{"t": t, "u": u} for u in curves], [each.stated() for each in answers]
+    return checked(Mixture, {"kind": "mixture", "candidates": candidates, "choices": choices})
 
 
-def _tails(heights: Floats, shares: Floats | None) -> Floats:
+def _tails(heights: Floats, lower: Floats, upper: Floats) -> Floats:
     """At how many points each curve is in a tail. The central ones are in none, or the fewest."""
-    levels = [_BAND_TAIL, 1 - _BAND_TAIL]
-    lower, upper = np.quantile(heights, levels, 1, weights=shares, method="inverted_cdf")
     return np.asarray(((heights < lower[:, None]) | (heights > upper[:, None])).sum(axis=0))
 
 

@@ -36,8 +36,9 @@ _MOVED = 300
 # Tuned, by the `questions` benchmark's long interviews: wavering that stands for the gap between a
 # person's utility and the nearest of the prior's. Without it the band closes on the wrong curve.
 _MODEL_ERROR = 0.02
-# Numerical: for how many interviews the likelihood is remembered, at 0.2 MB each.
-_REMEMBERED = 64
+# Judged, to hold the `load` benchmark's 120 investors: for how many interviews the likelihood is
+# remembered, at 0.2 MB each.
+_REMEMBERED = 160
 
 
 @dataclass(frozen=True, eq=False)
@@ -78,7 +79,13 @@ def posterior_after(questionnaire: Questionnaire, answers: Sequence[Answer]) -> 
 
 def human_beliefs(questionnaire: Questionnaire, answers: Sequence[Answer]) -> Beliefs:
     posterior = posterior_after(questionnaire, answers)
-    return Beliefs.sampled(posterior.menu(questionnaire), posterior.chosen)
+    return _beliefs(posterior, posterior.menu(questionnaire))
+
+
+# One step asks for the ambiguity set, and again for settledness.
+@lru_cache(maxsize=2)
+def _beliefs(posterior: Posterior, menu: MenuValues) -> Beliefs:
+    return Beliefs.sampled(menu, posterior.chosen)
 
 
 def never_gambles(answers: Sequence[Answer]) -> bool:

@@ -42,6 +42,7 @@ class Region:
     ) -> None:
         self.feasible, self.shares = feasible, replace(feasible, capacity=None)
         self.convex, self._floor = floor is None or floor.concave, floor
+        self.has_only_shares = feasible.capacity is None and floor is None
         point, margins = feasible_start(feasible, (), deadline)
         for margin in margins:
             master = MasterProblem(feasible, margin, (), point, deadline.share(0.25))

@@ -14,6 +14,8 @@ For concave utilities the planes lie above the score, so a step's multipliers pr
 """
 
 from dataclasses import dataclass
+from functools import lru_cache
+from hashlib import blake2b
 
 import numpy as np
 
@@ -36,6 +38,8 @@ _SMOOTHING = 0.015
 _RIDGE, _MIN_DAMPING = 1e-3, 1e-5
 # Judged, for speed alone: H is measured again once the weights have moved this far, in all.
 _STALE = 0.3
+# Judged, for speed alone: how many climbs are remembered, at about 1 kB each.
+_REMEMBERED = 4000
 
 
 @dataclass(frozen=True)
@@ -66,6 +70,7 @@ class Bundle:
         self.concave = concave
         self.region, self.market, self.deadline = region, region.feasible.market, deadline
         self._faces = region.shares.rows()
+        self._digest = blake2b(self._faces.tobytes(), person=bytes([concave]))
         deviations = (self.market.returns - self.market.means) / self.market.largest
         self._deviations = np.ascontiguousarray(deviations.T)
         self._placing: Placing | None = None
@@ -90,7 +95,30 @@ class Bundle:
 
         With `prove`, until the ceiling shows that. It gives up once a score of `needed` looks out
         of reach.
+
+        Interviews on one market share their candidates, so the same climbs recur, and are
+        remembered. That is left out where a climb may learn faces that steer later ones.
         """
+        if not self.region.has_only_shares:
+            return self._climb(table, targets, start, accuracy, prove, needed)
+        self.deadline.check()
+        digest = self._digest.copy()
+        for each in (table.grid, table.levels, targets, start):
+            digest.update(each.tobytes())
+        slot = _slot(self.market.identity, digest.digest(), len(table), accuracy, prove, needed)
+        if not slot:
+            slot.append(self._climb(table, targets, start, accuracy, prove, needed))
+        return slot[0]
+
+    def _climb(
+        self,
+        table: UtilityTable,
+        targets: Floats,
+        start: Floats,
+        accuracy: float,
+        prove: bool,
+        needed: float,
+    ) -> Peak:
         unit, count, faces = self.market.largest, len(table), self._faces
         prove, curvatures = prove and self.concave, self._curvatures(table)
         centre = self._trial(table, targets, start)
@@ -179,6 +207,12 @@ class Bundle:
         held = weights > self.region.shares.lower
         held[np.argsort(np.where(held, np.inf, -gradient), kind="stable")[:_ENTERING]] = True
         return np.flatnonzero(held)
+
+
+@lru_cache(maxsize=_REMEMBERED)
+def _slot(*_climb: object) -> list[Peak]:
+    """Where the end of this climb is kept, once it is known."""
+    return []
 
 
 def _damped(damping: float, success: float, concave: bool) -> float:

@@ -32,6 +32,8 @@ _PROVEN_ACCURACY, _ESTIMATED_ACCURACY = 5e-8, 5e-6
 # Judged, as too small to matter to a choice: the gap, in the same unit, within which weights whose
 # regret is proven afterwards count as optimal.
 _NEAR_BEST = 1e-4
+# Judged, for speed: such a proof's slack. More would save steps, and cost more mixtures.
+_SLACK = 0.3
 # Judged, for speed: an estimate is settled once a round raises it by less than this share of
 # itself, or after so many rounds.
 _SETTLED = 1e-3
@@ -111,7 +113,7 @@ class MinimaxRegret:
         with suppress(OutOfTime, NumericalFailure):
             for _ in range(_MAX_PROOF_ROUNDS):
                 before = len(self._witnesses)
-                if (regret := self._prove(weights)) is not None:
+                if (regret := self._prove(weights, _SLACK)) is not None:
                     ceiling = min(self._best_for_witnesses()[1], 0.0)
                     near = ceiling + regret.value <= _NEAR_BEST * self._market.largest
                     return Solution(weights, "optimal" if near else "local", ceiling, regret)
@@ -176,12 +178,12 @@ class MinimaxRegret:
         self._witnesses += found
         return bool(found)
 
-    def _prove(self, weights: Floats) -> Regret | None:
+    def _prove(self, weights: Floats, slack: float = 0.0) -> Regret | None:
         """A proof that fails may leave a new witness."""
         if not (self._provable and isinstance(self._adversary, MixtureAdversary)):
             return None
         bound = self._regret(weights) + 4 * self._accuracy
-        found = self._adversary.refute(weights, bound, self._max_solves)
+        found = self._adversary.refute(weights, bound, self._max_solves, slack)
         self._witnesses += found or []
         return Regret(bound, proven=True) if found == [] else None
 

@@ -63,19 +63,25 @@ class MixtureAdversary:
             known = witness.peak.score - equivalent
         return found
 
-    def refute(self, weights: Floats, bound: float, max_solves: float) -> list[Witness] | None:
+    def refute(
+        self, weights: Floats, bound: float, max_solves: float, slack: float = 0.0
+    ) -> list[Witness] | None:
         """Proves that no mixture's regret is above `bound`, and gives []; or gives one that nearly
         reaches it. None if neither can be done. The candidates must be concave.
 
         The greatest expected utility is convex in the mixture's weights, so between two utilities
-        it is below its chord. Each pair is halved until its chords are low enough.
+        it is below its chord. Each pair is halved until its chords are low enough. A ceiling may
+        use the share `slack` of the room between a utility's best known rival and the `bound`.
         """
         masses, accuracy = self._masses(weights), self._rivals.accuracy
 
         def solved(utility: Utility) -> tuple[Witness, float]:
-            witness = self._rivals.best_for(utility, prove=True)
             alone = UtilityTable(utility.t, utility.u[None])
-            return witness, float(alone.equivalents(alone.levels @ masses)[0])
+            worth, needed = float(alone.equivalents(alone.levels @ masses)[0]), -np.inf
+            if slack:
+                best = float(alone.equivalents(self._rivals.expected(alone).max(axis=1))[0])
+                needed = best + slack * (worth + bound - best)
+            return self._rivals.best_for(utility, prove=True, needed=needed), worth
 
         ends = [solved(self._table[index]) for index in range(len(self._table))]
         fresh, pairs = ends, list(combinations(ends, 2))

@@ -73,7 +73,7 @@ class Rivals:
         for start in starts:
             climb = self.bundle.maximise
             peaks.append(climb(table, targets, start, self.accuracy, prove=prove, needed=needed))
-            if peaks[-1].weights is not start:
+            if (peaks[-1].weights != start).any():
                 self.portfolios.append(peaks[-1].weights)
             needed = max(needed, peaks[-1].score)
         return max(peaks, key=lambda peak: peak.score)
