@@ -24,6 +24,7 @@ LOGO_PATH = "/firm/logo.png"
 # Sharp in print, at the size that the report gives it.
 _STORED_SIZE = (720, 180)
 _ONLY_ROW = "firm"
+_SHOWN = select(StoredFirm.name, StoredFirm.disclosure, StoredFirm.logo_digest)
 
 
 @dataclass(frozen=True)
@@ -39,7 +40,7 @@ class Firm:
 
 
 def firm_of(db: Db) -> Firm:
-    row = db.execute(select(StoredFirm.name, StoredFirm.disclosure, StoredFirm.logo_digest)).first()
+    row = db.execute(_SHOWN).first()
     return Firm(*row) if row else Firm()
 
 

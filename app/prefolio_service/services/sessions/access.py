@@ -2,7 +2,7 @@
 
 from datetime import timedelta
 
-from sqlalchemy import delete, exists, select, update
+from sqlalchemy import bindparam, delete, exists, select, update
 
 from prefolio.errors import InvalidInput
 from prefolio_service.errors import Forbidden, NotFound, Stale
@@ -20,6 +20,12 @@ from prefolio_service.store.database import Db, rely_on
 from prefolio_service.store.sessions import StoredSession
 from prefolio_service.store.sign_offs import Note
 
+_LINKED = (
+    select(StoredSession)
+    .outerjoin(Advisor, Advisor.id == StoredSession.advisor_id)
+    .where(StoredSession.token == bindparam("token"), Advisor.disabled_at.is_(None))
+)
+
 
 def owned_session(db: Db, advisor: Advisor, session_id: str) -> StoredSession:
     record = db.get(StoredSession, session_id)
@@ -31,11 +37,7 @@ def owned_session(db: Db, advisor: Advisor, session_id: str) -> StoredSession:
 
 def linked_session(db: Db, token: str) -> StoredSession:
     """No link to a disabled advisor's session works, since the advisor may have kept it."""
-    record = db.scalar(
-        select(StoredSession)
-        .outerjoin(Advisor, Advisor.id == StoredSession.advisor_id)
-        .where(StoredSession.token == token, Advisor.disabled_at.is_(None))
-    )
+    record = db.scalar(_LINKED, {"token": token})
     if record is None:
         raise NotFound(
             "This link opens no session. It may be incomplete or revoked, or the session may have "

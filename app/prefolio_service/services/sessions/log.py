@@ -3,8 +3,9 @@
 from collections.abc import Callable
 from dataclasses import replace
 
-from sqlalchemy import update
+from sqlalchemy import bindparam, insert, update
 from sqlalchemy.exc import IntegrityError
+from sqlalchemy.orm.attributes import set_committed_value
 
 from prefolio import __version__
 from prefolio.elicitation import Answer, Event, Kind, advance, statements
@@ -24,6 +25,15 @@ from prefolio_service.store.database import Db
 from prefolio_service.store.sessions import Entry, Step, StoredSession
 
 _ATTEMPTS = 5
+
+_ENTRY = Entry.__table__.columns.keys()
+_ADD_ENTRY, _ADD_STEP = insert(Entry), insert(Step)
+_SUMMARISE = (
+    update(StoredSession)
+    .where(StoredSession.id == bindparam("key"))
+    # The advisor as of now: the session may have been shared or handed over meanwhile.
+    .returning(StoredSession.advisor_id, StoredSession.signed_step)
+)
 
 
 Decision = Callable[[State], Event | None]
@@ -91,39 +101,40 @@ def _entry(state: State, event: Event) -> Entry:
 
 def save_step(db: Db, state: State, before: State | None, new_scenarios: bool) -> None:
     """A new session has no state `before`, and its whole log is stored."""
-    db.add_all(state.log[-1:] if before else state.log)
+    db.flush()
+    # A few rows need none of the ORM's bookkeeping, which would cost more than storing them.
+    connection, record = db.connection(), state.record
+    entries = state.log[-1:] if before else state.log
+    connection.execute(
+        _ADD_ENTRY, [{name: getattr(each, name) for name in _ENTRY} for each in entries]
+    )
     basis = state.basis
     if new_scenarios and state.terms.assumptions:
-        db.flush()
-        basis = keep_scenarios(db, state.record.id, state.step, state.terms, state.scenarios)
-    db.add(
-        Step(
-            session_id=state.record.id,
-            step=state.step,
-            terms=stored_terms(state.terms, basis),
-            progress=state.progress.model_dump(mode="json"),
-            result=state.result and state.result.model_dump(mode="json"),
-            failure=state.failure,
-            program_version=__version__,
-        )
-    )
-    advisor_id, signed_step = db.execute(
-        update(StoredSession)
-        .where(StoredSession.id == state.record.id)
-        .values(
-            step=state.step,
-            answered=len(state.answers),
-            finished=state.progress.finished,
-            inconsistent=state.inconsistent,
-            provisional=state.provisional,
-            stage=stage_of(state),
-            risk_level=state.risk_level,
-            updated_at=now(),
-        )
-        # The advisor as of now: the session may have been shared or handed over meanwhile.
-        .returning(StoredSession.advisor_id, StoredSession.signed_step)
-    ).one()
-    spend_key(db, state.record.id, state.record.id)
+        basis = keep_scenarios(db, record.id, state.step, state.terms, state.scenarios)
+    step = {
+        "session_id": record.id,
+        "step": state.step,
+        "terms": stored_terms(state.terms, basis),
+        "progress": state.progress.model_dump(mode="json"),
+        "result": state.result and state.result.model_dump(mode="json"),
+        "failure": state.failure,
+        "program_version": __version__,
+    }
+    connection.execute(_ADD_STEP, step)
+    summary = {
+        "step": state.step,
+        "answered": len(state.answers),
+        "finished": state.progress.finished,
+        "inconsistent": state.inconsistent,
+        "provisional": state.provisional,
+        "stage": stage_of(state),
+        "risk_level": state.risk_level,
+        "updated_at": now(),
+    }
+    advisor_id, signed_step = connection.execute(_SUMMARISE, summary | {"key": record.id}).one()
+    for name, value in summary.items():
+        set_committed_value(record, name, value)
+    spend_key(db, record.id, record.id)
     publish(db, advisor_id, _news(before, state, signed_step))
     db.commit()
 

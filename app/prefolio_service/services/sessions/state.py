@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import cast
 
-from sqlalchemy import select
+from sqlalchemy import bindparam, select
 
 from prefolio.elicitation import Asked, Choice, Event, InterviewState, Kind, Progress
 from prefolio.problems import Extra, Result
@@ -15,6 +15,21 @@ from prefolio_service.services.sessions.scenario_sets import scenarios_at
 from prefolio_service.store.database import Db
 from prefolio_service.store.datasets import StoredDataset
 from prefolio_service.store.sessions import Entry, Step, StoredSession
+
+# Statements that every answer needs are built once, since building costs more than running them.
+_STEPS = (
+    select(Step.step, Step.terms, Step.progress, Step.result, Step.failure, StoredDataset)
+    .join_from(Step, StoredSession)
+    .join(StoredDataset)
+    .where(Step.session_id == bindparam("id"))
+)
+_LATEST = _STEPS.order_by(Step.step.desc()).limit(1)
+_AT = _STEPS.where(Step.step == bindparam("step"))
+_LOG = (
+    select(Entry)
+    .where(Entry.session_id == bindparam("id"), Entry.step <= bindparam("step"))
+    .order_by(Entry.step)
+)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -35,18 +50,11 @@ class State(InterviewState):
 
 def load_state(db: Db, record: StoredSession, step: int | None = None) -> State:
     """The session as it stood at `step`, or as it stands now."""
-    steps = select(Step).where(Step.session_id == record.id)
-    if step is not None:
-        steps = steps.where(Step.step == step)
-    stored = db.scalar(steps.order_by(Step.step.desc()).limit(1))
+    stored = db.execute(_LATEST if step is None else _AT, {"id": record.id, "step": step}).first()
     if stored is None:
         raise NotFound("This session has no such step, or it has just been deleted.")
-    log = db.scalars(
-        select(Entry)
-        .where(Entry.session_id == record.id, Entry.step <= stored.step)
-        .order_by(Entry.step)
-    ).all()
-    dataset = db.get_one(StoredDataset, record.dataset_id)
+    log = db.scalars(_LOG, {"id": record.id, "step": stored.step}).all()
+    dataset = stored.StoredDataset
     terms, basis = read_terms(db, stored.terms), basis_of(db, stored.terms)
     return State(
         record=record,
