@@ -235,6 +235,9 @@ def amended(
 ) -> Terms:
     """With all that follows from `changes`. Once `answered`, questions keep their sums."""
     terms = before.model_copy(update=changes)
+    if round(terms.amount, 2) == round(before.amount, 2):
+        # Forms show it to the cent.
+        terms.amount = before.amount
     if (terms.amount, terms.plan) != (before.amount, before.plan):
         terms.balance = _balance(terms, scenarios, before.balance)
     if terms.balance != before.balance:

@@ -72,9 +72,7 @@ def _explained(state: State, history: History, mix: Recommendation) -> Explained
         return None if moved is None else dict(zip(mix.weights, moved.tolist(), strict=True))
 
     why, prospects = mix.reasons, mix.prospects
-    reasons = (
-        [f"{why.lead} {why.before_answers}", *why.answers, why.leeway, why.doubt] if why else []
-    )
+    reasons = [why.lead, why.before_answers, *why.answers, why.leeway, why.doubt] if why else []
     return ExplainedMix(
         weights=mix.weights,
         risk=f"{notices.Heading.RISK} {mix.risk.level}. {mix.risk.words}",

@@ -6,9 +6,9 @@ import re
 
 import pytest
 
-from tests.support.advising import STOCKS, landed_on, sign_off
+from tests.support.advising import STOCKS, client_page, landed_on, sign_off
 from tests.support.forms import shown, submit
-from tests.support.portfolios import on_sqlite, report_text, words
+from tests.support.portfolios import add, on_sqlite, report_text, words
 from tests.support.sessions import API, answer, answer_several, fetch, link, ok, review, start
 
 SAVER = {"amount": 2000, "plan": {"years": 38, "monthly": 600}}
@@ -142,3 +142,21 @@ def test_the_advisors_fee_lowers_every_figure(owner):
     assert answer(owner, begun(owner))["settings"]["assumptions"]["advisor_fee"] == 0.01
     waived = submit(owner, owner.get("/advisor/invite"), {"label": "Kin", "advisor_fee": "0"})
     assert landed_on(owner, waived)["settings"]["assumptions"]["advisor_fee"] == 0
+
+
+@pytest.mark.parametrize(
+    "settings",
+    [
+        {"amount": 0, "plan": {"years": 1, "then": {"years": 2, "monthly": 50}}},
+        {"amount": 0.2, "plan": {"years": 50, "monthly": 1e9, "target": 1}},
+        {"horizon_months": 3, "needed_on_the_day": True, "outlook": None},
+        {"dataset": "us-industries", "plan": {"years": 1}, "needed_on_the_day": True},
+    ],
+)
+def test_odd_plans_open_every_page(owner, settings):
+    session = finished(owner, **settings)
+    add(owner, session, weights={next(iter(session["result"]["weights"])): 1})
+    sign_off(owner, session)
+    own = (f"{link(session)}/{part}" for part in ("result?plan=0", "portfolios", "plan"))
+    for path in (*own, review(session), "/advisor", client_page(owner, session)):
+        assert owner.get(path).status_code == 200

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from prefolio.elicitation import MIN_ANSWERS, VERY_FAST_SECONDS, Terms
+from prefolio.elicitation import MIN_ANSWERS, VERY_FAST_SECONDS, Kind, Terms
 from prefolio.markets import History
 from prefolio_service.contract.explanation import Tone
 from prefolio_service.reports.common.answers import CHOICE_NAMES
@@ -138,7 +138,8 @@ def _answers(state: State) -> Iterator[Point]:
 def _risks(state: State, mix: Recommendation) -> Iterator[Point]:
     terms, projection, plan = state.terms, mix.prospects.projection, mix.prospects.plan
     if not terms.capacity_asked and terms.capacity_for_loss is not None:
-        words = f"The cap of {percent(terms.capacity_for_loss)} rests on an earlier answer."
+        source = "before the sum changed" if state.count(Kind.CAPACITY) else "an earlier session"
+        words = f"The cap of {percent(terms.capacity_for_loss)} is from {source}."
         yield Point("warning", "Capacity for loss not confirmed", f"{words} Ask if it still holds.")
     elif not terms.capacity_asked and not (terms.limits and terms.limits.capacity_for_loss):
         words = "The client has not said what they can afford to lose, and you have set no cap."
