@@ -6,10 +6,14 @@ Frames are known by their methods, so any of pandas, Polars and their like will 
 from collections.abc import Mapping
 from typing import Any
 
+from pydantic import BaseModel
+
 from prefolio.errors import InvalidInput
 
 
 def plain(value: Any) -> Any:
+    if type(value) in (str, float) or isinstance(value, BaseModel):
+        return value
     if isinstance(value, Mapping):
         return {plain(key): plain(each) for key, each in value.items()}
     if isinstance(value, list | tuple | range):

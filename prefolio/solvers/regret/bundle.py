@@ -175,7 +175,7 @@ class Bundle:
 
     def _trial(self, table: UtilityTable, targets: Floats, weights: Floats) -> _Trial:
         market = self.market
-        cells = self.placing(table.grid).cells(market.outcomes(weights))
+        _, cells = self.placing(table.grid).placed(weights)
         masses = np.bincount(cells, market.probabilities, table.grid.size - 1)
         planes = (table.slopes.take(cells, axis=1) * market.probabilities) @ market.returns
         planes += (table.intercepts @ masses)[:, None]

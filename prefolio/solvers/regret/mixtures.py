@@ -9,7 +9,8 @@ mixes at most two candidates, but it need not be a candidate itself. Given t, a 
 for which x is worth exactly t, so the search runs over t.
 """
 
-from itertools import combinations
+from itertools import combinations, compress
+from typing import NamedTuple
 
 import numpy as np
 
@@ -25,6 +26,19 @@ _MAX_ALTERNATIONS = 6
 # Judged likewise: from so many scenarios on, a candidate is passed over if it shows less than this
 # of the regret.
 _SMOOTH_SCENARIOS, _SUSPECT = 500, 0.5
+
+
+class _End(NamedTuple):
+    """A utility in a proof, with the portfolio's `worth` and `expected` utility to it, and the
+    `most` that it can expect of any rival."""
+
+    witness: Witness
+    worth: float
+    expected: float
+    most: float
+
+
+_Pair = tuple[_End, _End]
 
 
 class MixtureAdversary:
@@ -75,27 +89,27 @@ class MixtureAdversary:
         """
         masses, accuracy = self._masses(weights), self._rivals.accuracy
 
-        def solved(utility: Utility) -> tuple[Witness, float]:
-            alone = UtilityTable(utility.t, utility.u[None])
+        def solved(utility: Utility) -> _End:
+            alone, expected = UtilityTable(utility.t, utility.u[None]), float(utility.u @ masses)
             worth, needed = float(alone.equivalents(alone.levels @ masses)[0]), -np.inf
             if slack:
                 best = float(alone.equivalents(self._rivals.expected(alone).max(axis=1))[0])
                 needed = best + slack * (worth + bound - best)
-            return self._rivals.best_for(utility, prove=True, needed=needed), worth
+            witness = self._rivals.best_for(utility, prove=True, needed=needed)
+            return _End(witness, worth, expected, float(utility(witness.peak.ceiling)))
 
-        ends = [solved(self._table[index]) for index in range(len(self._table))]
-        fresh, pairs = ends, list(combinations(ends, 2))
+        fresh = [solved(self._table[index]) for index in range(len(self._table))]
+        untried, pairs = list(combinations(fresh, 2)), []
         while max_solves > 0:
-            for witness, worth in fresh:
+            for witness, worth, *_ in fresh:
                 if witness.peak.ceiling - worth > bound:
                     return [witness] if witness.peak.score - worth > bound - 2 * accuracy else None
-            while pairs and (middle := _split(*pairs[-1], masses, bound)) is None:
-                pairs.pop()
+            pairs += _with_high_chords(untried, self._table.grid, bound)
             if not pairs:
                 return []
-            assert middle is not None
-            fresh, max_solves = [solved(middle)], max_solves - 1
-            pairs += [(end, fresh[0]) for end in pairs.pop()]
+            pair = pairs.pop()
+            fresh, max_solves = [solved(_middle(*pair))], max_solves - 1
+            untried = [(end, fresh[0]) for end in pair]
         return None
 
     def _suspects(self, weights: Floats, worth: Floats, known: float) -> list[int]:
@@ -163,35 +177,43 @@ class MixtureAdversary:
         return self._rivals.masses(self._table, weights)
 
 
-def _split(
-    first: tuple[Witness, float], second: tuple[Witness, float], masses: Floats, bound: float
-) -> Utility | None:
-    """A mixture between two utilities; None if the chord shows that none regrets above `bound`.
+def _with_high_chords(pairs: list[_Pair], grid: Floats, bound: float) -> list[_Pair]:
+    """The pairs whose chord fails to show that no mixture of the two regrets above `bound`."""
+    pairs = [
+        (u, v)
+        for u, v in pairs
+        if max(u.witness.peak.ceiling, v.witness.peak.ceiling) > min(u.worth, v.worth) + bound
+    ]
+    if not pairs:
+        return []
+    ends = [end for pair in pairs for end in sorted(pair, key=lambda end: end.worth)]
+    worth, expected, most = np.array([end[1:] for end in ends]).T[:, :, None]
+    knots = np.unique(
+        np.concatenate([worth[:, 0], grid, grid - bound]).clip(worth.min(), worth.max())
+    )
+    table = UtilityTable(grid, np.array([end.witness.utility.u for end in ends]))
+    # For each t, one mixture of u and v finds the portfolio worth t, and its chord has the excess
+    # (E v - v(t)) (most u - u(t + bound)) - (E u - u(t)) (most v - v(t + bound)).
+    t = np.concatenate([knots, (knots[1:] + knots[:-1]) / 2])
+    leads, gaps = expected - table.at(t), most - table.at(np.minimum(t + bound, grid[-1]))
+    excess = leads[1::2] * gaps[::2] - leads[::2] * gaps[1::2]
+    # It is quadratic between the knots, so it peaks at one of them or at a vertex.
+    left, right, middle = (
+        excess[:, : knots.size - 1],
+        excess[:, 1 : knots.size],
+        excess[:, knots.size :],
+    )
+    bend = left + right - 2 * middle
+    place = ((left - right) / (2 * np.minimum(bend, -1e-200))).clip(-1, 1)
+    peaks = middle + place * (right - left + place * bend) / 2
+    between = (knots[:-1] >= worth[::2]) & (knots[1:] <= worth[1::2])
+    return list(compress(pairs, ((peaks > 0) & between).any(axis=1)))
 
-    Each comes with what the portfolio is worth to it.
-    """
-    (one, low), (other, high) = sorted([first, second], key=lambda end: end[1])
-    if max(one.peak.ceiling, other.peak.ceiling) <= low + bound:
-        return None
-    u, v = one.utility, other.utility
-    most = u(one.peak.ceiling), v(other.peak.ceiling)
 
-    def shares(t: Floats) -> tuple[Floats, Floats]:
-        return v.u @ masses - v(t), u(t) - u.u @ masses
-
-    def excess(t: Floats) -> Floats:
-        of_u, of_v = shares(t)
-        return of_u * (most[0] - u(t + bound)) + of_v * (most[1] - v(t + bound))
-
-    # The excess is quadratic between these points, so it peaks at one of them or at a vertex.
-    knots = np.unique(np.concatenate([[low, high], u.t, u.t - bound]).clip(low, high))
-    middles, halves = (knots[1:] + knots[:-1]) / 2, np.diff(knots) / 2
-    heights = excess(np.concatenate([knots, middles]))
-    left, right, middle = heights[: middles.size], heights[1 : knots.size], heights[knots.size :]
-    bend = np.minimum(left + right - 2 * middle, -1e-200)
-    vertices = middles + halves * np.clip((left - right) / (2 * bend), -1, 1)
-    if excess(np.concatenate([knots[1:-1], vertices])).max(initial=0.0) <= 0:
-        return None
-    of_u, of_v = (max(float(each), 0.0) for each in shares(np.array((low + high) / 2)))
+def _middle(*pair: _End) -> Utility:
+    """The mixture to which the portfolio is worth the mean of what it is worth to the two."""
+    one, other = sorted(pair, key=lambda end: end.worth)
+    u, v, t = one.witness.utility, other.witness.utility, (one.worth + other.worth) / 2
+    of_u, of_v = max(other.expected - float(v(t)), 0.0), max(float(u(t)) - one.expected, 0.0)
     share = of_u / (of_u + of_v) if of_u and of_v else 0.5
     return Utility(u.t, share * u.u + (1 - share) * v.u)

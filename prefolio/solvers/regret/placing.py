@@ -8,6 +8,8 @@ from prefolio.solvers.scenario_matrix import ScenarioMatrix, grid_masses
 # Judged, for speed alone: a table of buckets takes the place of a binary search from so many
 # scenarios on, unless the grid's narrowest cell needs more buckets than this.
 _MIN_SCENARIOS, _MAX_BUCKETS = 300, 20_000
+# Judged likewise: for how many of the latest portfolios the cells are remembered.
+_RECENT = 16
 
 
 class Placing:
@@ -16,6 +18,7 @@ class Placing:
     def __init__(self, market: ScenarioMatrix, grid: Floats) -> None:
         self.grid, self._market = grid, market
         self._masses: dict[bytes, Floats] = {}
+        self._placed: dict[bytes, tuple[Floats, Indices]] = {}
         self._widths, self._ends = np.diff(grid), np.append(grid[1:-1], np.inf)
         self._scale, self._buckets = 2 / self._widths.min(), None
         count = (grid[-1] - grid[0]) * self._scale
@@ -23,6 +26,17 @@ class Placing:
             # From a little before a bucket to its end, at most one cell ends.
             starts = grid[0] + (np.arange(count + 1) - 0.5) / self._scale
             self._buckets = self._ends.searchsorted(starts, "right")
+
+    def placed(self, weights: Floats) -> tuple[Floats, Indices]:
+        """A portfolio's outcomes, and their cells."""
+        found = self._placed.pop(key := weights.tobytes(), None)
+        if found is None:
+            outcomes = self._market.outcomes(weights)
+            found = outcomes, self.cells(outcomes)
+        self._placed[key] = found
+        if len(self._placed) > _RECENT:
+            del self._placed[next(iter(self._placed))]
+        return found
 
     def cells(self, outcomes: Floats) -> Indices:
         if self._buckets is None:
@@ -42,8 +56,8 @@ class Placing:
 
     def _of(self, weights: Floats) -> Floats:
         if (key := weights.tobytes()) not in self._masses:
-            outcomes, chances = self._market.outcomes(weights), self._market.probabilities
-            cells, size = self.cells(outcomes), self.grid.size
+            outcomes, cells = self.placed(weights)
+            chances, size = self._market.probabilities, self.grid.size
             inside = (outcomes - self.grid.take(cells)) / self._widths.take(cells)
             upper = inside.clip(0, 1) * chances
             masses = np.bincount(cells, chances - upper, size)

@@ -57,7 +57,9 @@ def append(
         if event := decide(before):
             # No connection is held while solving.
             db.commit()
-            state = replace(before, scenarios=scenarios or before.scenarios)
+            state = replace(
+                before, scenarios=scenarios or before.scenarios, preceding=before.result
+            )
             state = take_step(state, event, settings)
         try:
             if event:

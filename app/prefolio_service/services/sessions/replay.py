@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from sqlalchemy import bindparam, select
+from sqlalchemy import select
 
 from prefolio.elicitation import Event, Kind
 from prefolio.problems import Result
@@ -12,7 +12,6 @@ from prefolio_service.store.sessions import Step, StoredSession
 
 # These only carry on from the event before them.
 _ONWARD = (Kind.PROCEED, Kind.FINISH, Kind.RECOMPUTE)
-_RESULT = select(Step.result).filter_by(session_id=bindparam("id"), step=bindparam("step"))
 
 
 @dataclass(frozen=True)
@@ -34,7 +33,11 @@ class Stage:
 
 def cause_of(db: Db, state: State) -> Cause:
     step = max(step for step, event in enumerate(state.events) if event.kind not in _ONWARD)
-    stored = db.scalar(_RESULT, {"id": state.record.id, "step": step - 1})
+    if step == state.step and state.preceding is not None:
+        return Cause(state.events[step], state.preceding)
+    stored = db.scalar(
+        select(Step.result).where(Step.session_id == state.record.id, Step.step == step - 1)
+    )
     return Cause(state.events[step], None if stored is None else Result.model_validate(stored))
 
 

@@ -34,12 +34,16 @@ _LOG = (
 
 @dataclass(frozen=True, kw_only=True)
 class State(InterviewState):
-    """`log[step]` is the stored entry for `events[step]`."""
+    """`log[step]` is the stored entry for `events[step]`.
+
+    A state that has just been reached still has the result of the `preceding` step.
+    """
 
     record: StoredSession
     dataset: StoredDataset
     log: Sequence[Entry] = ()
     basis: Basis | None = None
+    preceding: Result | None = None
     # `derived.full_result` adds the certainty equivalent for those who read it.
     include: tuple[Extra, ...] = ("band",)
 
