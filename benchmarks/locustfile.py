@@ -1,6 +1,6 @@
 """Simulated investors for Locust, who go through the pages from the start to the result.
 
-On the first release's settings they choose at random, so half of them fail each check question,
+On the paper's reading they choose at random, so half of them fail each check question,
 which costs the server more than a consistent answer does. With `--browser-defaults` they have a
 plan and choose with care, since only such answers lead to a whole result page. The server needs a
 high PREFOLIO_SESSIONS_PER_HOUR.
@@ -14,8 +14,9 @@ from itertools import count
 from locust import FastHttpUser, events, task
 
 _QUESTION = re.compile(r'id="question".*?name="question" value="(\d+)"', re.DOTALL)
-_SUM = re.compile(r'class="sum[^"]*">([^<]+)')
-_AMOUNT = 100_000
+# What each outcome leaves, whatever sum the questions are about.
+_WEALTH = re.compile(r'class="ending">leaving \$([\d,.]+)')
+_UNLUCKY = re.compile(r'class="dot unlucky"></span>(\d+) in 100')
 _BROWSER = {
     "dataset": "us-stocks-treasuries",
     "scenarios": "outlook",
@@ -42,7 +43,7 @@ class Investor(FastHttpUser):
 
     @task
     def take_the_questionnaire(self):
-        form = {"amount": str(_AMOUNT)} | (_BROWSER if self.options.browser_defaults else {})
+        form = {"amount": "100000"} | (_BROWSER if self.options.browser_defaults else {})
         self.aversion = self.chance.uniform(1.5, 10)
         started = self.client.post("/", data=form, name="start", allow_redirects=False)
         home = started.headers["location"]
@@ -52,7 +53,11 @@ class Investor(FastHttpUser):
             page = self.go_on(home, page.text)
         self.client.get(f"{home}/capacity", name="capacity")
         time.sleep(self.options.pause)
-        self.client.post(f"{home}/capacity", data={"loss": "20%"}, name="result")
+        with self.client.post(
+            f"{home}/capacity", data={"loss": "20%"}, name="result", catch_response=True
+        ) as page:
+            if self.options.browser_defaults and 'id="plan"' not in (page.text or ""):
+                page.failure("The result page has no projection of the plan")
         time.sleep(self.options.pause)
 
     def go_on(self, home, html):
@@ -74,7 +79,7 @@ class Investor(FastHttpUser):
     def choose(self, html):
         if not self.options.browser_defaults:
             return self.chance.choice(("sure", "gamble"))
-        sums = (re.sub(r"[^\d.-]", "", each.replace("−", "-")) for each in _SUM.findall(html))
-        sure, high, low = (-((1 + float(each) / _AMOUNT) ** (1 - self.aversion)) for each in sums)
-        unlucky = html.count('class="unlucky"') / 100
+        wealths = (float(each.replace(",", "")) for each in _WEALTH.findall(html))
+        sure, high, low = (-(each ** (1 - self.aversion)) for each in wealths)
+        unlucky = int(_UNLUCKY.search(html)[1]) / 100
         return "sure" if sure >= unlucky * low + (1 - unlucky) * high else "gamble"

@@ -19,7 +19,7 @@ PAUSE = 3
 # Long enough for an investor to reach the result page.
 SECONDS = 55
 # How many investors, over how many seconds they arrive, and whether on the browser's defaults.
-IN_STEP, RELEASED, BROWSER = (40, PAUSE, False), (100, 60, False), (70, 60, True)
+IN_STEP, RELEASED, BROWSER = (40, PAUSE, False), (100, 60, False), (120, 60, True)
 ANSWERS = 5_000
 _MEGABYTE = 2**20
 
@@ -27,20 +27,36 @@ _MEGABYTE = 2**20
 def run() -> Iterator[Figure]:
     large = orjson.dumps(problem_of(factor_returns(10_000, 200), split_answers(80)))
     for name, url in databases():
-        with Server(url, "--workers", "2", sessions_per_hour=10**6) as server:
+        with _server(url) as server:
             yield from _saturated(name, server)
             yield from _paced(f"{name}, 40 in step", server, IN_STEP, 300)
-            yield from _paced(f"{name}, 100 on released settings", server, RELEASED, 300)
-            yield from _paced(f"{name}, 70 on browser defaults", server, BROWSER, 300)
+            yield from _paced(f"{name}, 100 on the paper's reading", server, RELEASED, 300)
+            yield from _on_browser_defaults(name, server)
             yield from _beside_solves(f"{name}, beside 10,000 x 200 solves", server, large)
 
 
+def browser() -> Iterator[Figure]:
+    """Only the investors on the browser's defaults, in two minutes for each database."""
+    for name, url in databases():
+        with _server(url) as server:
+            yield from _on_browser_defaults(name, server)
+
+
+def _server(url: str) -> Server:
+    return Server(url, "--workers", "2", sessions_per_hour=10**6)
+
+
+def _on_browser_defaults(name: str, server: Server) -> Iterator[Figure]:
+    name = f"{name}, {BROWSER[0]} on the browser's defaults"
+    yield from _paced(name, server, BROWSER, 300)
+    yield Figure(f"{name}: largest web process", _largest(_web(server)), "MB", at_most=300)
+
+
 def _saturated(name: str, server: Server) -> Iterator[Figure]:
-    web = [each for each in _descendants(server) if each.ppid() == server.process.pid]
-    sizes = []
+    web, sizes = _web(server), []
 
     def sample() -> None:
-        sizes.append(max(each.memory_info().rss for each in web) / _MEGABYTE)
+        sizes.append(_largest(web))
         time.sleep(0.5)
 
     with _repeating(sample):
@@ -57,9 +73,9 @@ def _saturated(name: str, server: Server) -> Iterator[Figure]:
 def _paced(
     name: str, server: Server, people: tuple[int, int, bool], target: float
 ) -> Iterator[Figure]:
-    users, arriving, browser = people
+    users, arriving, defaults = people
     found = crowd(
-        server, users, arriving + SECONDS, pause=PAUSE, arriving=arriving, browser=browser
+        server, users, arriving + SECONDS, pause=PAUSE, arriving=arriving, browser=defaults
     )
     yield Figure(f"{name}: p95 of answers", p95([found["answer"]]), "ms", at_most=target)
     yield Figure(f"{name}: p95 of all requests", p95(list(found.values())), "ms", at_most=target)
@@ -79,8 +95,16 @@ def _beside_solves(name: str, server: Server, problem: bytes) -> Iterator[Figure
     yield from figures
     yield Figure(f"{name}: solves done", statuses[200], at_least=5)
     yield Figure(f"{name}: solves failed", statuses.total() - statuses[200], at_most=0)
-    largest = max(each.memory_info().rss for each in _descendants(server)) / _MEGABYTE
+    largest = _largest(_descendants(server))
     yield Figure(f"{name}: largest process afterwards", largest, "MB", at_most=300)
+
+
+def _largest(processes: list[psutil.Process]) -> float:
+    return max(each.memory_info().rss for each in processes) / _MEGABYTE
+
+
+def _web(server: Server) -> list[psutil.Process]:
+    return psutil.Process(server.process.pid).children()
 
 
 def _descendants(server: Server) -> list[psutil.Process]:

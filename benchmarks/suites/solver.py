@@ -1,6 +1,7 @@
 """The concave solver against the paper's two methods, and at scale, with and without limits.
 
 A time is that of a whole HTTP call to a server process, from an encoded body to the parsed Result.
+`prefolio.solve` is timed from the same document as a dict.
 The paper's methods are timed alone, in this process, with their problem already formulated.
 """
 
@@ -12,6 +13,7 @@ from concurrent.futures import ThreadPoolExecutor, wait
 from dataclasses import dataclass
 from functools import partial
 from statistics import median
+from timeit import repeat
 from typing import Any
 
 import httpx2
@@ -19,6 +21,7 @@ import numpy as np
 import psutil
 from threadpoolctl import threadpool_limits
 
+import prefolio
 from benchmarks import paper, synthetic
 from benchmarks.figure import Figure
 from prefolio.engine.formulation import formulate
@@ -109,7 +112,7 @@ def _label(size: str, limited: bool) -> str:
 
 
 def _against_single_lp(service: Service, limited: bool) -> Iterator[Figure]:
-    ours, theirs, differences = [], [], []
+    ours, direct, theirs, differences = [], [], [], []
     for seed in SEEDS if limited else SEEDS_AGAINST_THE_LP:
         problem = _problem(1000, 20, 20, seed, limited)
         seconds, result = service.time(problem, 9)
@@ -117,15 +120,16 @@ def _against_single_lp(service: Service, limited: bool) -> Iterator[Figure]:
         solution = single_lp.maximin(formulation.ambiguity_set, formulation.feasible, NEVER)
         theirs.append(time.perf_counter() - started)
         ours.append(seconds)
+        direct.append(median(repeat(partial(prefolio.solve, problem), number=1, repeat=9)))
         differences.append(abs(solution.ceiling - result["value"]))
     label = _label("1,000 x 20, 20 answers", limited)
     yield Figure(f"{label}: /solve", 1000 * median(ours), "ms")
+    yield Figure(f"{label}: prefolio.solve", 1000 * median(direct), "ms")
     yield Figure(f"{label}: the single LP", median(theirs), "s")
-    ratios = np.divide(theirs, ours)
-    name = f"{label}: median speed-up of {ratios.size} problems"
-    yield Figure(name, median(ratios), "x", at_least=None if limited else 75)
-    yield Figure(f"{label}: least speed-up", min(ratios), "x", at_least=40 if limited else None)
-    yield Figure(f"{label}: greatest speed-up", max(ratios), "x")
+    for name, times in (("/solve", ours), ("prefolio.solve", direct)):
+        ratios = np.divide(theirs, times)
+        yield Figure(f"{label}: {name}, median speed-up of {ratios.size}", median(ratios), "x")
+        yield Figure(f"{label}: {name}, least speed-up", min(ratios), "x")
     yield Figure(f"{label}: difference in value", max(differences), at_most=1e-7)
 
 

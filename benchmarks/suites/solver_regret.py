@@ -8,6 +8,7 @@ from threadpoolctl import threadpool_limits
 
 import prefolio
 from benchmarks.figure import Figure
+from prefolio.engine.solving import solve
 
 AVERSIONS = (2, 4, 8)
 
@@ -15,11 +16,14 @@ AVERSIONS = (2, 4, 8)
 def run() -> Iterator[Figure]:
     with threadpool_limits(1):
         for market in prefolio.bundled_markets():
-            seconds, understated, lost = np.array([_measured(p) for p in _problems(market)]).T
+            seconds, proving, understated, lost = np.array(
+                [_measured(p) for p in _problems(market)]
+            ).T
             yield Figure(
                 f"{market}: median of {seconds.size} solves", 1e3 * np.median(seconds), "ms"
             )
             yield Figure(f"{market}: the slowest", 1e3 * seconds.max(), "ms")
+            yield Figure(f"{market}: median with a proof", 1e3 * np.median(proving), "ms")
             yield Figure(f"{market}: most understated", 1e4 * understated.max(), "bp", at_most=0.5)
             yield Figure(
                 f"{market}: most above the least regret", 1e4 * lost.max(), "bp", at_most=0.5
@@ -40,13 +44,18 @@ def _problems(market: str) -> Iterator[prefolio.Problem]:
                 yield interview.problem().model_copy(update={"include": []})
 
 
-def _measured(problem: prefolio.Problem) -> tuple[float, float, float]:
-    """CPU seconds; how far the estimate is below the proven regret; and that above the least."""
+def _measured(problem: prefolio.Problem) -> tuple[float, float, float, float]:
+    """CPU seconds for an estimate, and for `prefolio.solve`, which proves an interview's regret.
+
+    Then how far the estimate is below the proven regret, and that above the least.
+    """
     started = time.process_time()
-    result = prefolio.solve(problem)
-    seconds = time.process_time() - started
+    result = solve(problem)
+    estimated = time.process_time()
+    prefolio.solve(problem)
+    seconds = estimated - started, time.process_time() - estimated
     judged = prefolio.evaluate(problem, result.weights, certify=True)
     best = prefolio.solve(problem, certify=True)
     assert judged.regret_proven
     assert best.regret_proven
-    return seconds, judged.regret - result.regret, judged.regret - best.regret
+    return *seconds, judged.regret - result.regret, judged.regret - best.regret

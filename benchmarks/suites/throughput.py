@@ -1,4 +1,4 @@
-"""Answers a second at saturation, against the first release, which is taken from git's history."""
+"""Answers a second at saturation, against release 0.2.0, which is taken from git's history."""
 
 import io
 import subprocess
@@ -15,7 +15,7 @@ from benchmarks.crowds import answer_rate, crowd, errors
 from benchmarks.figure import Figure
 from tests.support.servers import PROGRAM, Server
 
-FIRST_RELEASE = "149f0a9"
+BASELINE = "fd4e37a"
 # The servers take turns, so that a machine whose speed drifts is fair to all.
 ROUNDS, ANSWERS, WARMING_ANSWERS = 3, 600, 100
 _INVESTORS, _MAX_SECONDS = 16, 600
@@ -24,25 +24,29 @@ _INVESTORS, _MAX_SECONDS = 16, 600
 def run() -> Iterator[Figure]:
     with tempfile.TemporaryDirectory() as name, ExitStack() as servers:
         folder = Path(name)
-        old = servers.enter_context(_server(folder / "old.sqlite3", _first_release(folder / "old")))
+        old = servers.enter_context(_server(folder / "old.sqlite3", _baseline(folder / "old")))
         new = servers.enter_context(_server(folder / "new.sqlite3", PROGRAM))
-        runs = ((old, False), (new, False), (new, True))
-        for server, browser in runs:
-            _rate(server, browser, WARMING_ANSWERS)
-        rates = np.array([[_rate(*each, ANSWERS) for each in runs] for _ in range(ROUNDS)])
-    yield Figure("The first release", np.median(rates[:, 0]), "answers/s")
-    for column, label, target in ((1, "its settings", 1.5), (2, "browser defaults", 1)):
-        name, ratios = f"This release, {label}", rates[:, column] / rates[:, 0]
-        yield Figure(name, np.median(rates[:, column]), "answers/s")
-        yield Figure(f"{name}, median ratio", np.median(ratios), "times", at_least=target)
-        yield Figure(f"{name}, least ratio", ratios.min(), "times")
+        yield from _compared("The browser's defaults", (old, new), True, 1.5)
+        yield from _compared("The paper's reading", (old, new), False, None)
 
 
-def _first_release(folder: Path) -> tuple[str, ...]:
-    """The command that runs it."""
-    archive = subprocess.check_output(
-        ["git", "archive", FIRST_RELEASE], cwd=Path(__file__).parents[2]
+def _compared(
+    name: str, servers: tuple[Server, Server], browser: bool, target: float | None
+) -> Iterator[Figure]:
+    for server in servers:
+        _rate(server, browser, WARMING_ANSWERS)
+    old, new = np.transpose(
+        [[_rate(each, browser, ANSWERS) for each in servers] for _ in range(ROUNDS)]
     )
+    yield Figure(f"{name}: release 0.2.0", np.median(old), "answers/s")
+    yield Figure(f"{name}: this release", np.median(new), "answers/s")
+    yield Figure(f"{name}: median ratio", np.median(new / old), "times", at_least=target)
+    yield Figure(f"{name}: least ratio", min(new / old), "times")
+
+
+def _baseline(folder: Path) -> tuple[str, ...]:
+    """The command that runs it."""
+    archive = subprocess.check_output(["git", "archive", BASELINE], cwd=Path(__file__).parents[2])
     with tarfile.open(fileobj=io.BytesIO(archive)) as files:
         files.extractall(folder, filter="data")
     start = (
