@@ -65,7 +65,8 @@ def upgrade() -> None:
 def _advisors_portfolios() -> dict[tuple[str, str], list[tuple[Any, str]]]:
     """By advisor and the market's first version: each portfolio, and its notes in capitals."""
     connection, found = op.get_bind(), defaultdict(list)
-    previous = dict(connection.execute(sa.text("SELECT id, previous_id FROM datasets")).all())
+    versions = connection.execute(sa.text("SELECT id, previous_id FROM datasets"))
+    previous = {each.id: each.previous_id for each in versions}
     for row in connection.execute(
         sa.select(_portfolios, *_sessions.c["advisor_id", "dataset_id"])
         .join(_sessions, _sessions.c.id == _portfolios.c.session_id)

@@ -41,18 +41,18 @@
     return fits ? null : [reply.querySelector("#main [role=alert]")?.textContent ?? NO_SERVICE];
   }
 
-  // Each field, by a key that finds it again when the page is drawn anew.
+  const isTicked = (field) => field.type === "checkbox" || field.type === "radio";
+
+  // Each field, by a key that finds it again when the page is drawn anew, perhaps in another order.
   function fieldsByKey() {
     const fields = new Map();
     for (const field of main().querySelectorAll(FIELDS)) {
-      let key = `${field.form?.getAttribute("action")} ${field.name}`;
+      let key = `${field.form?.getAttribute("action")} ${field.name} ${isTicked(field) ? field.value : ""}`;
       while (fields.has(key)) key += "+";
       fields.set(key, field);
     }
     return fields;
   }
-
-  const isTicked = (field) => field.type === "checkbox" || field.type === "radio";
 
   function asServed(field) {
     if (!field.options) return isTicked(field) ? field.defaultChecked : field.defaultValue;

@@ -154,7 +154,7 @@ ROUTES = {
     **{f"POST {PAGE}/{action}": form(OWNER) for action in ("link", "recompute", "delete")},
     **for_both_audiences(PAGE, OWNER),
     # Comparing and signing off
-    **gets(OWNER, f"{SESSION}/comparison", f"{SESSION}/sign-offs"),
+    **gets(OWNER, f"{SESSION}/comparison", f"{SESSION}/sign-offs", f"{SESSION}/sign-offs/preview"),
     f"PUT {SESSION}/trading-cost": (OWNER, {"json": {"trading_cost": 0.01}}),
     f"POST {PAGE}/portfolios/cost": form(OWNER, trading_cost="1"),
     f"POST {SESSION}/sign-offs": (OWNER, {"json": {"rationale": "Agreed."}}),

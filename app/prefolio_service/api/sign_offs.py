@@ -9,12 +9,14 @@ from prefolio_service.api.paging import Limit, Offset
 from prefolio_service.api.portfolios import PDF_ROUTE
 from prefolio_service.api.session_replies import Owned
 from prefolio_service.contract.paging import Page
-from prefolio_service.contract.sign_offs import NewSignOff, SignOff
+from prefolio_service.contract.sign_offs import Fact, NewSignOff, SignOff, SignOffPreview
 from prefolio_service.errors import NotFound
 from prefolio_service.http.dependencies import Config, Database
 from prefolio_service.reports import exports
+from prefolio_service.reports.advisor.facts import signing_facts
 from prefolio_service.services.advice import signing
 from prefolio_service.services.idempotency import once
+from prefolio_service.services.seen import Seen, stamp_of
 from prefolio_service.services.sessions import sign_offs
 from prefolio_service.services.sessions.state import load_state
 from prefolio_service.store.database import Db
@@ -37,8 +39,19 @@ def create_sign_off(
     """Sign off the latest step, and store its report. The client can then download it."""
     state, new = load_state(db, record), body or NewSignOff()
     render = exports.report_for_signing(settings, new.spell_out)
-    made = once(db, key, lambda: signing.sign_off(db, advisor, state, new, render).id, str)
+    seen = Seen(new.seen or "", lambda: signing_facts(db, advisor, load_state(db, record)))
+    made = once(
+        db, key, lambda: signing.sign_off(db, advisor, state, new, render, seen=seen).id, str
+    )
     return _document(db, record, made)
+
+
+@router.get("/preview")
+def preview_sign_off(db: Database, advisor: KeyHolder, record: Owned) -> SignOffPreview:
+    """Get this before you show the advisor what they will sign, and send its `seen` to sign."""
+    facts = signing_facts(db, advisor, load_state(db, record))
+    listed = [Fact(heading=each.heading, text=each.words) for each in facts]
+    return SignOffPreview(facts=listed, seen=stamp_of(facts))
 
 
 @router.get("")

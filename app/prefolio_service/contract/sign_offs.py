@@ -30,11 +30,29 @@ class NewSignOff(Document):
         description="The name to print. The client can download the report, so the session's "
         "private `label` is not used.",
     )
+    seen: str | None = Field(
+        None,
+        min_length=1,
+        description="From `/sign-offs/preview`. If anything in the report has changed since, "
+        "nothing is signed, and a 409 lists it in `changed`.",
+    )
     spell_out: bool = Field(
         True,
         description="A character that the report has no font for is printed as its code point. "
         "With `false`, nothing is signed, and a 422 names the characters.",
     )
+
+
+class Fact(Document):
+    heading: str
+    text: str
+
+
+class SignOffPreview(Document):
+    """What a report that is signed now would rest on."""
+
+    facts: list[Fact]
+    seen: str = Field(description="Send it with the sign-off.")
 
 
 class SignOff(Document):

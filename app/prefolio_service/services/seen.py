@@ -9,6 +9,7 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 
+from prefolio.elicitation import Terms
 from prefolio_service.errors import Stale
 
 _MAX_TOLD = 8
@@ -66,6 +67,18 @@ class Seen:
             self._marks = {mark for mark in self._marks if mark[:_DIGITS] not in headings}
             self._marks |= {each.mark for each in now if _digest(each.heading) in headings}
             raise Stale(_refusal(unseen), changed=[each.heading for each in unseen])
+
+
+class SeenTerms(Seen):
+    """For a step of a session's log, whose key already admits one of two racing requests."""
+
+    def __init__(self, stamp: str, terms: Terms, facts: Callable[[Terms], Sequence[Fact]]) -> None:
+        super().__init__(stamp, lambda: facts(terms))
+        self._describe = facts
+
+    def check_change(self, before: Terms, after: Terms) -> None:
+        if self._marks:
+            self.check(self._describe(before), self._describe(after))
 
 
 UNCHECKED = Seen()

@@ -5,7 +5,9 @@ import re
 import pytest
 from playwright.sync_api import expect
 
+from tests.support.advising import BILLS, STOCKS
 from tests.support.browser import PHONE, assert_presentable, sign_in
+from tests.support.firms import completed
 from tests.support.journeys import press
 from tests.support.proxies import Proxy
 from tests.support.servers import Server
@@ -149,3 +151,24 @@ def test_without_scripts_back_brings_the_form_as_it_was_typed(new_page, server):
         expect(page.get_by_text("Bad Gateway")).to_be_visible()
     page.go_back()
     expect(page.get_by_label("Amount")).to_have_value("12,345")
+
+
+def test_a_stale_sign_off_keeps_its_choice_though_the_models_change_places(page, client):
+    def save(name, stocks):
+        body = {"name": name, "weights": {STOCKS: stocks, BILLS: 1 - stocks}}
+        return ok(client.post(f"{API}/datasets/{session['dataset']}/models", json=body))["id"]
+
+    session = completed(client)
+    chosen, _ = save("Steady", 1), save("Other", 0.3)
+    page.goto(review(session))
+    page.check(f"[name=portfolio][value='{chosen}']")
+    page.fill("#rationale", "We agreed on this.")
+    places = "[...document.querySelectorAll('[name=portfolio]')].map((each) => each.value)"
+    before = page.evaluate(places)
+    save("Steady", 0.3), save("Other", 1)
+    page.click("#sign-off form button")
+    expect(page.locator("#sign-off [role=alert]")).to_contain_text("Model “Steady”")
+    assert page.evaluate(places) != before
+    expect(page.locator("[name=portfolio]:checked")).to_have_value(chosen)
+    expect(page.locator("#rationale")).to_have_value("We agreed on this.")
+    assert_presentable(page)

@@ -10,6 +10,7 @@ from prefolio_service.services.advice.concerns import concerns_about
 from prefolio_service.services.advice.ranking import Candidate, candidates_of
 from prefolio_service.services.markets.datasets import history_of
 from prefolio_service.services.markets.funds import funds_of
+from prefolio_service.services.seen import UNCHECKED, Seen
 from prefolio_service.services.sessions import sign_offs
 from prefolio_service.services.sessions.derived import shown_weights
 from prefolio_service.services.sessions.records import Copy
@@ -30,11 +31,14 @@ def sign_off(
     render: Callable[[Db, Copy], bytes],
     note: str = "",
     form_id: str = "",
+    seen: Seen = UNCHECKED,
 ) -> sign_offs.SignOff:
     """Of the step that `state` stands at. `render` writes its PDF. `note` is private.
 
     With a `form_id`, the same form sent twice signs once.
     """
+    # Once before the report is written, and again as it is stored.
+    seen.check()
     if state.result is None:
         raise InvalidInput("This step has no result to sign off. Calculate it again first.")
     chosen, note = _chosen(db, state, request.portfolio), sign_offs.checked_note(note)
@@ -60,7 +64,7 @@ def sign_off(
         sign_off_id, state.step, now(), advisor.known_as, advisor.email, report
     )
     pdf = render(db, Copy(state, request.prepared_for, signed, None))
-    sign_offs.store_sign_off(db, advisor, state, signed, pdf, note)
+    sign_offs.store_sign_off(db, advisor, state, signed, pdf, note, seen)
     return signed
 
 

@@ -117,13 +117,16 @@ def drop_if_sessionless(db: Db, advisor_id: str | None, key: str) -> None:
 
 
 @atomic
-def file_under(db: Db, advisor: Advisor, record: StoredSession, name: str) -> None:
+def file_under(
+    db: Db, advisor: Advisor, record: StoredSession, name: str, seen: Seen = UNCHECKED
+) -> None:
     """Move one session to the client of this name, who is created if new."""
     own = hold_client_of(db, record)
     if own.external_id is None or name not in (own.name, record.label):
         ensure_client(db, advisor.id, name_key(name), name)
         filed = {"label": name, "folded_label": name.casefold(), "client": name_key(name)}
-        db.execute(update(StoredSession).filter_by(id=record.id).values(filed))
+        with seen.replacing():
+            db.execute(update(StoredSession).filter_by(id=record.id).values(filed))
         drop_if_sessionless(db, advisor.id, own.key)
     db.commit()
 

@@ -75,7 +75,7 @@ def add_dataset(
     recipe: str | None = None,
 ) -> StoredDataset:
     """The caller commits."""
-    hold_advisor(db, advisor and advisor.id)
+    hold_advisor(db, advisor.id if advisor else None)
     dataset = StoredDataset(
         advisor_id=advisor and advisor.id,
         recipe=recipe,

@@ -91,7 +91,8 @@ def save_funds(
 
 def _write(db: Db, advisor: Advisor, dataset: StoredDataset, new: Funds) -> None:
     market, keeper = market_key(db, dataset), keeper_for(db, advisor, dataset)
-    funds, cost = {asset: fund.model_dump() for asset, fund in new.funds.items()}, new.trading_cost
+    funds: Json = {asset: fund.model_dump() for asset, fund in new.funds.items()}
+    cost = new.trading_cost
     firms, own = (_stored(db, market, each) for each in (FIRM, advisor.id))
     if keeper != FIRM:
         # Only the differences, so that the firm's later changes still reach this advisor.

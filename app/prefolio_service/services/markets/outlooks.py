@@ -8,8 +8,9 @@ from prefolio.markets import Assumptions, Outlook, Scenarios, assumptions_for
 from prefolio_service.services.accounts.advisors import hold_advisor
 from prefolio_service.services.markets.datasets import history_of, scenarios_of
 from prefolio_service.services.markets.funds import fees_for, keeper_for, market_key
+from prefolio_service.services.seen import UNCHECKED, Seen
 from prefolio_service.store.accounts import Advisor
-from prefolio_service.store.database import Db
+from prefolio_service.store.database import Db, atomic
 from prefolio_service.store.datasets import StoredDataset
 from prefolio_service.store.outlooks import KeptOutlook
 from prefolio_service.store.portfolios import FIRM
@@ -33,15 +34,19 @@ def kept_outlook(db: Db, advisor: Advisor, dataset: StoredDataset) -> Outlook | 
     )
 
 
-def keep_outlook(db: Db, advisor: Advisor, dataset: StoredDataset, outlook: Outlook) -> None:
+@atomic
+def keep_outlook(
+    db: Db, advisor: Advisor, dataset: StoredDataset, outlook: Outlook, seen: Seen = UNCHECKED
+) -> None:
     """Replaces what this advisor kept before. An outlook without figures clears that."""
     key = {"dataset_id": market_key(db, dataset), "keeper": keeper_for(db, advisor, dataset)}
     hold_advisor(db, advisor.id)
     # The administrator may have inherited figures of their own, beside the firm's.
     replaced = KeptOutlook.keeper.in_((key["keeper"], advisor.id))
-    db.execute(delete(KeptOutlook).where(KeptOutlook.dataset_id == key["dataset_id"], replaced))
-    if has_figures(outlook):
-        db.add(KeptOutlook(**key, outlook=outlook.model_dump(mode="json")))
+    with seen.replacing():
+        db.execute(delete(KeptOutlook).where(KeptOutlook.dataset_id == key["dataset_id"], replaced))
+        if has_figures(outlook):
+            db.add(KeptOutlook(**key, outlook=outlook.model_dump(mode="json")))
     db.commit()
 
 

@@ -13,10 +13,11 @@ from prefolio_service.services.clients.records import drop_if_sessionless, ensur
 from prefolio_service.services.events import arrival, publish
 from prefolio_service.services.idempotency import spend_key
 from prefolio_service.services.portfolios.storage import lock_session
+from prefolio_service.services.seen import UNCHECKED, Seen
 from prefolio_service.settings import Settings
 from prefolio_service.store.accounts import Advisor
 from prefolio_service.store.blobs import drop_unused_blobs
-from prefolio_service.store.database import Db, rely_on
+from prefolio_service.store.database import Db, atomic, rely_on
 from prefolio_service.store.sessions import StoredSession
 from prefolio_service.store.sign_offs import Note
 
@@ -47,10 +48,19 @@ def linked_session(db: Db, token: str) -> StoredSession:
     return record
 
 
-def set_link(db: Db, record: StoredSession, active: bool) -> None:
+def label_and_token(db: Db, record: StoredSession) -> tuple[str | None, str | None]:
+    """As they are now, which the `record` may no longer say."""
+    filed = select(StoredSession.label, StoredSession.token).filter_by(id=record.id)
+    label, token = db.execute(filed).one()
+    return label, token
+
+
+@atomic
+def set_link(db: Db, record: StoredSession, active: bool, seen: Seen = UNCHECKED) -> None:
     """Either way the old link stops working."""
     lock_session(db, record)
-    record.token = new_token() if active else None
+    with seen.replacing():
+        record.token = new_token() if active else None
     spend_key(db, record.id, record.id)
     db.commit()
 

@@ -8,6 +8,7 @@ import math
 from prefolio.elicitation import MAX_QUESTIONS, MIN_ANSWERS, Event, Kind, with_shape
 from prefolio.engine import Shape
 from prefolio.errors import InvalidInput
+from prefolio_service.services.seen import SeenTerms
 from prefolio_service.services.sessions.log import Decision
 from prefolio_service.services.sessions.state import State
 
@@ -52,15 +53,18 @@ def use_shape(shape: Shape) -> Decision:
     return decide
 
 
-def state_capacity(share: float | None) -> Decision:
+def state_capacity(share: float | None, seen: SeenTerms | None = None) -> Decision:
     """`share` is the loss that the investor can afford, or None if any loss is bearable."""
 
     def decide(state: State) -> Event | None:
         if state.terms.capacity_asked and state.terms.capacity_for_loss == share:
             return None
+        stated = state.terms.model_copy(update={"capacity_asked": True, "capacity_for_loss": share})
+        if seen is not None:
+            seen.check_change(state.terms, stated)
         if share is not None:
             _check_attainable(state, share)
-        return _set(Kind.CAPACITY, state, capacity_asked=True, capacity_for_loss=share)
+        return Event(Kind.CAPACITY, terms=stated)
 
     return decide
 

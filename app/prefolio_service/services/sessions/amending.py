@@ -6,6 +6,7 @@ from prefolio.elicitation import Event, Kind, on_other_data
 from prefolio.markets import Outlook
 from prefolio_service.contract.session import Amendment
 from prefolio_service.services.markets.outlooks import scenarios_for, with_fees
+from prefolio_service.services.seen import SeenTerms
 from prefolio_service.services.sessions.carrying import offering_to_drop_capacity, without_capacity
 from prefolio_service.services.sessions.log import append
 from prefolio_service.services.sessions.state import State, load_state
@@ -15,7 +16,13 @@ from prefolio_service.store.sessions import StoredSession
 
 
 @atomic
-def amend(db: Db, settings: Settings, record: StoredSession, amendment: Amendment) -> State:
+def amend(
+    db: Db,
+    settings: Settings,
+    record: StoredSession,
+    amendment: Amendment,
+    seen: SeenTerms | None = None,
+) -> State:
     """The answers stay. An amendment that changes nothing takes no step."""
     before, changes, scenarios = load_state(db, record), amendment.changes(), None
     # The stored scenarios stay in force otherwise, whatever this release would build.
@@ -30,6 +37,8 @@ def amend(db: Db, settings: Settings, record: StoredSession, amendment: Amendmen
             terms = on_other_data(terms, scenarios)
         if not amendment.keep_capacity:
             terms = without_capacity(terms)
+        if seen is not None:
+            seen.check_change(state.terms, terms)
         return None if terms == state.terms else Event(Kind.AMEND, terms=terms)
 
     with offering_to_drop_capacity(before.terms):

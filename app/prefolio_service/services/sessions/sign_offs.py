@@ -14,6 +14,7 @@ from prefolio_service.services.clients.records import hold_client_of, schedule_r
 from prefolio_service.services.events import publish
 from prefolio_service.services.idempotency import spend_key
 from prefolio_service.services.portfolios.storage import lock_session
+from prefolio_service.services.seen import Seen
 from prefolio_service.services.sessions.state import State
 from prefolio_service.store.accounts import Advisor
 from prefolio_service.store.base import now
@@ -74,7 +75,7 @@ def authors_of(db: Db, notes: Sequence[Note]) -> dict[str, str]:
 
 
 def store_sign_off(
-    db: Db, advisor: Advisor, state: State, sign_off: SignOff, pdf: bytes, note: str
+    db: Db, advisor: Advisor, state: State, sign_off: SignOff, pdf: bytes, note: str, seen: Seen
 ) -> None:
     """With its report, in one transaction. One that is already stored is left as it is."""
     record, report = state.record, sign_off.report
@@ -84,6 +85,7 @@ def store_sign_off(
     if db.get(Note, sign_off.id) is not None:
         db.rollback()
         return
+    seen.check()
     signed = select(func.count()).where(Note.session_id == record.id, Note.sign_off)
     if db.scalars(signed).one() >= MAX_SIGN_OFFS:
         raise InvalidInput(

@@ -4,9 +4,12 @@ from typing import Literal
 
 from fastapi import APIRouter, Request, Response
 
-from prefolio.errors import InvalidInput
+from prefolio.errors import InvalidInput, PrefolioError
 from prefolio_service.contract.session import Amendment, NewSession
+from prefolio_service.errors import Stale
 from prefolio_service.http.dependencies import Config, Database
+from prefolio_service.reports.advisor.facts import terms_facts
+from prefolio_service.services.seen import SeenTerms
 from prefolio_service.services.sessions.amending import amend
 from prefolio_service.services.sessions.starting import resolve_on
 from prefolio_service.services.sessions.state import State, load_state
@@ -24,7 +27,8 @@ router = APIRouter(prefix=PREFIX)
 def amend_form(request: Request, db: Database, advisor: SignedIn, record: Owned) -> Response:
     state = load_state(db, record)
     market = MarketForm.fresh(db, advisor, record.dataset_id, state).as_hedged_before()
-    return _terms_page(request, "amend", state, _form_of(state), market)
+    seen = SeenTerms("", state.terms, terms_facts)
+    return _terms_page(request, "amend", state, _form_of(state), market, seen)
 
 
 @router.post("/amend")
@@ -32,17 +36,18 @@ def amend_terms(
     request: Request, db: Database, settings: Config, advisor: SignedIn, record: Owned, data: Posted
 ) -> Response:
     state, form = load_state(db, record), SessionForm.model_validate(dict(data))
+    seen = SeenTerms(str(data.get("seen", "")), state.terms, terms_facts)
     market = MarketForm.read(db, advisor, record.dataset_id, state, data)
     if "refresh" in data:
-        return _terms_page(request, "amend", state, form, market)
+        return _terms_page(request, "amend", state, form, market, seen)
     try:
         fields = market.fields() | form.changes()
         changes = Amendment(
             **{name: fields[name] for name in Amendment.model_fields.keys() & fields}
         )
-        amend(db, settings, record, changes)
-    except InvalidInput as error:
-        return _terms_page(request, "amend", state, form, market, without_override(error))
+        amend(db, settings, record, changes, seen)
+    except (InvalidInput, Stale) as error:
+        return _terms_page(request, "amend", state, form, market, seen, error)
     market.keep()
     return see_other(session_path(record))
 
@@ -53,19 +58,21 @@ def resolve(
 ) -> Response:
     """Sent only a market, it goes ahead unless there are assets to match, or something to mend."""
     state, form = load_state(db, record), SessionForm.model_validate(dict(data))
+    seen = SeenTerms(str(data.get("seen", "")), state.terms, terms_facts)
     if "years" in data:
         market = MarketForm.read(db, advisor, form.dataset, state, data)
     else:
         market = MarketForm.fresh(db, advisor, form.dataset, state).as_hedged_before()
         form = _form_of(state)
     if "refresh" in data or ("years" not in data and market.strays):
-        return _terms_page(request, "resolve", state, form, market)
+        return _terms_page(request, "resolve", state, form, market, seen)
     try:
+        seen.check()
         resolved = resolve_on(
             db, settings, advisor, state, NewSession(**market.fields(), **form.changes())
         )
-    except InvalidInput as error:
-        return _terms_page(request, "resolve", state, form, market, without_override(error))
+    except (InvalidInput, Stale) as error:
+        return _terms_page(request, "resolve", state, form, market, seen, error)
     market.keep()
     return see_other(f"{session_path(resolved.record)}#other-sessions")
 
@@ -80,7 +87,8 @@ def _terms_page(
     state: State,
     form: SessionForm,
     market: MarketForm,
-    error: str = "",
+    seen: SeenTerms,
+    error: PrefolioError | None = None,
 ) -> Response:
     context = {
         **ADVISORS_CHOICES,
@@ -89,6 +97,7 @@ def _terms_page(
         "here": session_path(state.record),
         "target": f"{session_path(state.record)}/{action}",
         "form": form.model_copy(update={"currency": state.terms.currency}),
-        "error": error,
+        "seen": seen.stamp(),
+        "error": error and without_override(error),
     }
-    return page(request, "advisor/amend.html", context, 422 if error else 200)
+    return page(request, "advisor/amend.html", context, error.status if error else 200)

@@ -1,4 +1,4 @@
-"""A session's place in its client's record: its link, its name, its neighbours, and deleting it."""
+"""A session's place in its client's record: its neighbours, and deleting it."""
 
 from fastapi import APIRouter, Response
 
@@ -6,7 +6,7 @@ from prefolio_service.http.dependencies import Database
 from prefolio_service.reports.common.terms import terms_in_words
 from prefolio_service.reports.comparison.weights import side_by_side
 from prefolio_service.services.clients.listing import mixes_of
-from prefolio_service.services.clients.records import client_of, erase_client, file_under
+from prefolio_service.services.clients.records import client_of, erase_client
 from prefolio_service.services.markets.datasets import list_datasets
 from prefolio_service.services.sessions import access
 from prefolio_service.services.sessions.derived import has_mix, shown_weights
@@ -15,25 +15,12 @@ from prefolio_service.services.sessions.state import State, load_state
 from prefolio_service.store.accounts import Advisor
 from prefolio_service.store.database import Db
 from prefolio_service.store.sessions import StoredSession
-from prefolio_service.web.advisor.owned import PREFIX, Owned, client_path, session_path
-from prefolio_service.web.auth import SignedIn
-from prefolio_service.web.forms import Text, checked_name
+from prefolio_service.web.advisor.owned import PREFIX, Owned, client_path
+from prefolio_service.web.forms import Text
 from prefolio_service.web.rendering import see_other
 from prefolio_service.web.session_form import market_name, market_options
 
 router = APIRouter(prefix=PREFIX)
-
-
-@router.post("/link")
-def change_link(db: Database, record: Owned, active: Text = "") -> Response:
-    access.set_link(db, record, bool(active))
-    return see_other(f"{session_path(record)}#link-card")
-
-
-@router.post("/label")
-def change_label(db: Database, advisor: SignedIn, record: Owned, label: Text = "") -> Response:
-    file_under(db, advisor, record, checked_name("Client", label))
-    return see_other(session_path(record))
 
 
 @router.post("/delete")

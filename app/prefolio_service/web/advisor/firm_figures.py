@@ -5,8 +5,9 @@ from typing import Annotated
 
 from fastapi import APIRouter, Query, Request, Response
 
-from prefolio.errors import InvalidInput
+from prefolio.errors import InvalidInput, PrefolioError
 from prefolio.markets import BROWSER_MARKET
+from prefolio_service.errors import Stale
 from prefolio_service.http.dependencies import Database
 from prefolio_service.services.markets.datasets import find_dataset
 from prefolio_service.services.markets.funds import keeper_for
@@ -39,14 +40,15 @@ def save(
     request: Request, db: Database, advisor: SignedIn, dataset_id: str, data: Posted
 ) -> Response:
     form = _form(db, advisor, dataset_id)
-    form = replace(form, outlook=OutlookForm.read(data, form.fund_fees))
+    seen = form.seen_as(str(data.get("kept_seen", "")))
+    form = replace(form, outlook=OutlookForm.read(data, form.fund_fees), kept_seen=seen)
     try:
         if has_figures(outlook := form.figures()):
             # Refuses figures that this market cannot use.
             assumptions_with(db, form.dataset, outlook)
-    except InvalidInput as error:
-        return _figures_page(request, form, error.detail)
-    keep_outlook(db, advisor, form.dataset, outlook)
+        keep_outlook(db, advisor, form.dataset, outlook, seen)
+    except (InvalidInput, Stale) as error:
+        return _figures_page(request, form, error)
     return see_other(f"/advisor/outlook?dataset={form.dataset.id}&saved=1")
 
 
@@ -55,7 +57,7 @@ def _form(db: Db, advisor: Advisor, dataset_id: str) -> MarketForm:
 
 
 def _figures_page(
-    request: Request, form: MarketForm, error: str = "", saved: bool = False
+    request: Request, form: MarketForm, error: PrefolioError | None = None, saved: bool = False
 ) -> Response:
     assumed = form.with_kept_figures
     context = {
@@ -64,6 +66,6 @@ def _figures_page(
         "assumed": assumed,
         "outdated": assumed and assumed.rates_as_of and is_outdated(assumed.rates_as_of),
         "saved": saved,
-        "error": error,
+        "error": error and error.detail,
     }
-    return page(request, "advisor/outlook.html", context, 422 if error else 200)
+    return page(request, "advisor/outlook.html", context, error.status if error else 200)

@@ -9,12 +9,15 @@ from fastapi import APIRouter, Request, Response
 from prefolio.elicitation import MAX_QUESTIONS, Terms
 from prefolio.errors import InvalidInput
 from prefolio.markets import Plan, outlook_refusal
+from prefolio_service.errors import Stale
 from prefolio_service.http.dependencies import Config, Database
+from prefolio_service.reports.advisor.facts import terms_facts
 from prefolio_service.reports.common.formats import span
 from prefolio_service.reports.common.terms import terms_in_words
 from prefolio_service.services.clients.records import client_of, named_client
 from prefolio_service.services.markets.datasets import history_of
 from prefolio_service.services.portfolios.storage import portfolios_of
+from prefolio_service.services.seen import Seen
 from prefolio_service.services.sessions.access import owned_session
 from prefolio_service.services.sessions.carrying import predates_outlooks, questions_set
 from prefolio_service.services.sessions.starting import start_session
@@ -68,22 +71,29 @@ def invite(
     form = InviteForm.model_validate(dict(data))
     earlier = _earlier(db, advisor, str(data.get("previous", "")))
     market = MarketForm.read(db, advisor, form.dataset, earlier, data)
+    seen = _seen(earlier, str(data.get("seen", "")))
     if "refresh" in data:
-        return _invite_page(request, form, market)
+        return _invite_page(request, form, market, seen=seen)
     try:
+        seen.check()
         named = {} if earlier else {"label": checked_name("Client", form.label)}
         asked = {"questions": _questions(form.questions), "tolerance": _tolerance(form.tolerance)}
         state = start_session(
             db, settings, advisor, form.request(**named, **asked, **market.fields())
         )
-    except InvalidInput as error:
-        return _invite_page(request, form, market, without_override(error), 422)
+    except (InvalidInput, Stale) as error:
+        return _invite_page(request, form, market, without_override(error), error.status, seen)
     market.keep()
     return see_other(session_path(state.record))
 
 
 def _earlier(db: Db, advisor: Advisor, session_id: str) -> State | None:
     return load_state(db, owned_session(db, advisor, session_id)) if session_id else None
+
+
+def _seen(earlier: State | None, stamp: str = "") -> Seen:
+    """A review would otherwise leave out what was added to the earlier session meanwhile."""
+    return Seen(stamp, lambda: terms_facts(earlier.terms) if earlier else ())
 
 
 def _carried_fields(db: Db, earlier: State) -> dict[str, str]:
@@ -124,7 +134,12 @@ def _tolerance(text: str) -> float:
 
 
 def _invite_page(
-    request: Request, form: InviteForm, market: MarketForm, error: str = "", status: int = 200
+    request: Request,
+    form: InviteForm,
+    market: MarketForm,
+    error: str = "",
+    status: int = 200,
+    seen: Seen | None = None,
 ) -> Response:
     db, label = market.db, form.label.replace("\0", "")
     context = {
@@ -132,6 +147,7 @@ def _invite_page(
         **replace(market, currency=form.currency).context(),
         "form": form,
         "namesake": named_client(db, market.advisor.id, label) if label else None,
+        "seen": (seen or _seen(market.earlier)).stamp(),
         "error": error,
     }
     if market.earlier is not None:

@@ -24,6 +24,8 @@ from prefolio.markets import (
     currency_warning,
     outlook_refusal,
 )
+from prefolio_service.errors import Stale
+from prefolio_service.reports.advisor.facts import kept_figure_facts
 from prefolio_service.services.markets.datasets import details_of, history_of, list_datasets
 from prefolio_service.services.markets.funds import fees_for
 from prefolio_service.services.markets.outlooks import (
@@ -33,6 +35,7 @@ from prefolio_service.services.markets.outlooks import (
     kept_outlook,
 )
 from prefolio_service.services.portfolios.storage import portfolios_of
+from prefolio_service.services.seen import UNCHECKED, Seen, stamp_of
 from prefolio_service.services.sessions.asset_map import AssetMap
 from prefolio_service.services.sessions.state import State
 from prefolio_service.store.accounts import Advisor
@@ -82,6 +85,7 @@ class MarketForm:
     matches: dict[str, list[str]] = field(default_factory=dict)
     keep_capacity: bool = True
     keep_figures: bool = False
+    kept_seen: Seen = UNCHECKED
     fault: str = ""
     # The part that was just redrawn, and so must stay unfolded.
     redrawn: str = ""
@@ -102,6 +106,7 @@ class MarketForm:
             hedge=HedgeForm.of(earlier.terms) if earlier else form.hedge,
             limits=LimitsForm.of(earlier.terms.limits if earlier else None),
             outlook=OutlookForm.of(outlook or form.kept),
+            kept_seen=form.seen_as(stamp_of(kept_figure_facts(form.kept))),
             advisor_fee=percent_text(outlook.advisor_fee if outlook else None),
         )
 
@@ -128,6 +133,8 @@ class MarketForm:
             form = replace(form, fault=form.fault or f"{moved} Check them, and send it again.")
         outlook = OutlookForm.read(data, shown.fund_fees)
         redrawn = str(data.get("refresh", ""))
+        if shown is form and redrawn != "outlook":
+            form = replace(form, kept_seen=form.seen_as(str(data.get("kept_seen", ""))))
         # One market's kept figures give way to another's. Figures that were typed stay.
         if redrawn == "outlook" or outlook == OutlookForm.of(shown.kept):
             outlook = OutlookForm.of(form.kept)
@@ -147,6 +154,9 @@ class MarketForm:
             redrawn=redrawn,
         )
 
+    def seen_as(self, stamp: str) -> Seen:
+        return Seen(stamp, lambda: kept_figure_facts(self._kept_now()))
+
     def looking_ahead(self) -> Self:
         return replace(self, scenarios="outlook")
 
@@ -164,6 +174,9 @@ class MarketForm:
 
     @cached_property
     def kept(self) -> Outlook | None:
+        return self._kept_now()
+
+    def _kept_now(self) -> Outlook | None:
         kept = kept_outlook(self.db, self.advisor, self.dataset)
         return kept and AssetMap(self.dataset.assets, {}).outlook(kept)
 
@@ -212,6 +225,8 @@ class MarketForm:
         if self.fault:
             raise InvalidInput(self.fault)
         asset_map = self._asset_map()
+        if self.keep_figures and self.looks_ahead:
+            self.kept_seen.check(surviving=kept_figure_facts(self.figures()))
         return {
             "dataset": self.dataset.id,
             "limits": asset_map.limits(self.limits.document()),
@@ -232,7 +247,9 @@ class MarketForm:
     def keep(self) -> None:
         """Once the session is stored: keep its figures for later invitations, if that was asked."""
         if self.keep_figures and self.looks_ahead:
-            keep_outlook(self.db, self.advisor, self.dataset, self.figures())
+            # `fields` found no newer ones. Any that were kept during the solve stay.
+            with suppress(Stale):
+                keep_outlook(self.db, self.advisor, self.dataset, self.figures(), self.kept_seen)
 
     def context(self) -> dict[str, object]:
         return {

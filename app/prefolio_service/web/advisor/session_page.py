@@ -13,14 +13,18 @@ from prefolio_service.errors import NotFound, Stale
 from prefolio_service.http.dependencies import Config, Database
 from prefolio_service.http.links import investor_url
 from prefolio_service.reports.advisor.decisions import briefing_on
+from prefolio_service.reports.advisor.facts import filing_facts, signing_facts
 from prefolio_service.reports.comparison.portfolios import mix_in_words
 from prefolio_service.reports.exports import Unprintable, name_warning, report_for_signing
 from prefolio_service.reports.result.attitude import attitude_in_words
 from prefolio_service.services.advice import signing
 from prefolio_service.services.advice.concerns import concerns_about
+from prefolio_service.services.clients.records import file_under
 from prefolio_service.services.markets.datasets import history_of
 from prefolio_service.services.operations.solve_lock import solve_lock
+from prefolio_service.services.seen import Seen, stamp_of
 from prefolio_service.services.sessions import actions
+from prefolio_service.services.sessions.access import set_link
 from prefolio_service.services.sessions.derived import consistency_of, has_mix
 from prefolio_service.services.sessions.log import append
 from prefolio_service.services.sessions.sign_offs import (
@@ -97,11 +101,14 @@ def sign(
     text: _LongText = "",
     form_id: Text = "",
     spell_out: Text = "",
+    seen: Text = "",
 ) -> Response:
     """`step` is the one that the advisor was looking at, and `text` a private note."""
     state = load_state(db, record)
+    shown = Seen(seen, lambda: signing_facts(db, advisor, load_state(db, record)))
     try:
         if step != state.step:
+            shown.check()
             raise Stale(
                 "The session has changed since you opened this page, so nothing was signed. Read "
                 "it as it stands now, then sign off again."
@@ -114,10 +121,10 @@ def sign(
             else None,
         )
         render = report_for_signing(settings, bool(spell_out))
-        signing.sign_off(db, advisor, state, new, render, text, form_id)
+        signing.sign_off(db, advisor, state, new, render, text, form_id, shown)
     except (InvalidInput, NotFound, Stale) as error:
         entered = {"portfolio": portfolio, "rationale": rationale, "prepared_for": prepared_for}
-        entered |= {"text": text, "signing_error": error.detail}
+        entered |= {"text": text, "signing_error": error.detail, "seen": shown.stamp()}
         if isinstance(error, Unprintable):
             entered |= {
                 "signing_error": "Nothing was signed, since the report cannot print all of it.",
@@ -125,6 +132,43 @@ def sign(
             }
         return _session_page(request, db, settings, advisor, record, None, entered, error.status)
     return see_other(f"{session_path(record)}#sign-off")
+
+
+@router.post("/link")
+def change_link(
+    request: Request,
+    db: Database,
+    settings: Config,
+    advisor: SignedIn,
+    record: Owned,
+    active: Text = "",
+    seen: Text = "",
+) -> Response:
+    try:
+        set_link(db, record, bool(active), Seen(seen, lambda: filing_facts(db, record)))
+    except Stale as error:
+        entered = {"filing_error": error.detail}
+        return _session_page(request, db, settings, advisor, record, None, entered, error.status)
+    return see_other(f"{session_path(record)}#link-card")
+
+
+@router.post("/label")
+def change_label(
+    request: Request,
+    db: Database,
+    settings: Config,
+    advisor: SignedIn,
+    record: Owned,
+    label: Text = "",
+    seen: Text = "",
+) -> Response:
+    shown = Seen(seen, lambda: filing_facts(db, record))
+    try:
+        file_under(db, advisor, record, checked_name("Client", label), shown)
+    except (InvalidInput, Stale) as error:
+        entered = {"label": label, "filing_error": error.detail, "label_seen": shown.stamp()}
+        return _session_page(request, db, settings, advisor, record, None, entered, error.status)
+    return see_other(session_path(record))
 
 
 @router.post("/recompute")
@@ -146,7 +190,12 @@ def _session_page(
     """Decisions are about the `latest` step. Only the technical part replays another."""
     latest = load_state(db, record)
     notes = notes_on(db, record)
-    typed = {"prepared_for": record.label or "", **(entered or {})}
+    typed = {
+        **dict.fromkeys(("prepared_for", "label"), record.label or ""),
+        **dict.fromkeys(("link_seen", "label_seen"), stamp_of(filing_facts(db, record))),
+        "seen": stamp_of(signing_facts(db, advisor, latest)),
+        **(entered or {}),
+    }
     context = {
         **technical_view(db, latest, step, session_path(record)),
         **filing_view(db, advisor, latest),

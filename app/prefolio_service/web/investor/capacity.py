@@ -2,9 +2,12 @@
 
 from fastapi import APIRouter, Request, Response
 
-from prefolio.errors import InvalidInput
+from prefolio.errors import InvalidInput, PrefolioError
 from prefolio.importing import parse_amount, parse_percent
+from prefolio_service.errors import Stale
 from prefolio_service.http.dependencies import Config, Database
+from prefolio_service.reports.advisor.facts import capacity_facts
+from prefolio_service.services.seen import SeenTerms
 from prefolio_service.services.sessions.actions import state_capacity
 from prefolio_service.services.sessions.log import append
 from prefolio_service.services.sessions.state import State, load_state
@@ -19,7 +22,8 @@ OFFERED = (0.05, 0.1, 0.2, 0.3)
 
 @router.get("/capacity")
 def capacity_form(request: Request, db: Database, record: Linked) -> Response:
-    return _capacity_page(request, load_state(db, record))
+    state = load_state(db, record)
+    return _capacity_page(request, state, SeenTerms("", state.terms, capacity_facts))
 
 
 @router.post("/capacity")
@@ -30,13 +34,15 @@ def capacity(
     record: Linked,
     loss: Text = "",
     no_limit: Text = "",
+    seen: Text = "",
 ) -> Response:
     state = load_state(db, record)
+    shown = SeenTerms(seen, state.terms, capacity_facts)
     try:
         share = None if no_limit else _share(loss, state.terms.balance)
-        append(db, settings, record, state_capacity(share))
-    except InvalidInput as error:
-        return _capacity_page(request, state, loss, error.detail)
+        append(db, settings, record, state_capacity(share, shown))
+    except (InvalidInput, Stale) as error:
+        return _capacity_page(request, state, shown, loss, error)
     return see_other(f"{home(record)}/result")
 
 
@@ -48,12 +54,19 @@ def _share(loss: str, amount: float) -> float:
     return share
 
 
-def _capacity_page(request: Request, state: State, loss: str = "", error: str = "") -> Response:
+def _capacity_page(
+    request: Request,
+    state: State,
+    seen: SeenTerms,
+    loss: str = "",
+    error: PrefolioError | None = None,
+) -> Response:
     context = {
         "home": home(state.record),
         "terms": state.terms,
         "offered": OFFERED,
         "loss": loss,
-        "error": error,
+        "seen": seen.stamp(),
+        "error": error and error.detail,
     }
-    return page(request, "investor/capacity.html", context, 422 if error else 200)
+    return page(request, "investor/capacity.html", context, error.status if error else 200)

@@ -5,9 +5,12 @@ from typing import Annotated, Literal
 from fastapi import APIRouter, Form, Request, Response
 
 from prefolio.elicitation import Terms
-from prefolio.errors import InvalidInput
+from prefolio.errors import InvalidInput, PrefolioError
 from prefolio_service.contract.session import Amendment
+from prefolio_service.errors import Stale
 from prefolio_service.http.dependencies import Config, Database
+from prefolio_service.reports.advisor.facts import plan_facts
+from prefolio_service.services.seen import SeenTerms, stamp_of
 from prefolio_service.services.sessions.amending import amend
 from prefolio_service.services.sessions.state import State, load_state
 from prefolio_service.web.forms import Fields
@@ -42,37 +45,66 @@ def last_steps(state: State) -> str:
 @router.get("/plan")
 def plan_form(request: Request, db: Database, record: Linked) -> Response:
     state = load_state(db, record)
-    return _plan_page(request, state, SessionForm(**plan_fields(state.terms, state.terms.plan)))
+    form = SessionForm(**plan_fields(state.terms, state.terms.plan))
+    return _plan_page(request, state, form, stamp_of(plan_facts(state.terms)))
 
 
 @router.post("/plan")
 def change_plan(
     request: Request, db: Database, settings: Config, record: Linked, data: Fields
 ) -> Response:
-    form = SessionForm.model_validate(dict(data))
+    state, form = load_state(db, record), SessionForm.model_validate(dict(data))
+    seen = SeenTerms(data.get("seen", ""), state.terms, plan_facts)
     try:
         if "years" not in data:
             raise InvalidInput("The plan was missing from the form, so nothing was changed.")
-        state = amend(db, settings, record, Amendment(**form.changes()))
-    except InvalidInput as error:
-        return _plan_page(request, load_state(db, record), form, error.detail)
+        state = amend(db, settings, record, Amendment(**form.changes()), seen)
+    except (InvalidInput, Stale) as error:
+        return _plan_page(request, state, form, seen.stamp(), error)
     return see_other(last_steps(state))
 
 
 @router.get("/day")
 def day_form(request: Request, db: Database, record: Linked) -> Response:
-    context = {"home": home(record), "state": load_state(db, record)}
-    return page(request, "investor/day.html", context)
+    return _day_page(request, load_state(db, record))
 
 
 @router.post("/day")
 def state_the_day(
-    db: Database, settings: Config, record: Linked, needed: Annotated[Literal["yes", "no"], Form()]
+    request: Request,
+    db: Database,
+    settings: Config,
+    record: Linked,
+    needed: Annotated[Literal["yes", "no"], Form()],
+    seen: Annotated[str, Form()] = "",
 ) -> Response:
-    state = amend(db, settings, record, Amendment(needed_on_the_day=NEEDS[needed]))
+    shown = SeenTerms(seen, load_state(db, record).terms, plan_facts)
+    try:
+        state = amend(db, settings, record, Amendment(needed_on_the_day=NEEDS[needed]), shown)
+    except Stale as error:
+        return _day_page(request, load_state(db, record), error.detail)
     return see_other(last_steps(state))
 
 
-def _plan_page(request: Request, state: State, form: SessionForm, error: str = "") -> Response:
-    context = {**CHOICES, "home": home(state.record), "state": state, "form": form, "error": error}
-    return page(request, "investor/plan.html", context, 422 if error else 200)
+def _day_page(request: Request, state: State, error: str = "") -> Response:
+    context = {
+        "home": home(state.record),
+        "state": state,
+        "seen": stamp_of(plan_facts(state.terms)),
+        "error": error,
+    }
+    return page(request, "investor/day.html", context, 409 if error else 200)
+
+
+def _plan_page(
+    request: Request, state: State, form: SessionForm, seen: str, error: PrefolioError | None = None
+) -> Response:
+    context = {
+        **CHOICES,
+        "home": home(state.record),
+        "state": state,
+        "form": form,
+        "seen": seen,
+        "error": error and error.detail,
+    }
+    return page(request, "investor/plan.html", context, error.status if error else 200)

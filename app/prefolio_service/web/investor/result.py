@@ -10,6 +10,7 @@ from prefolio.errors import InvalidInput
 from prefolio.markets import History
 from prefolio_service.http.dependencies import ClientAddress, Config, Database
 from prefolio_service.origins import if_trusted
+from prefolio_service.reports.advisor.facts import plan_facts
 from prefolio_service.reports.common.allocation import round_holdings
 from prefolio_service.reports.common.sums import sum_to_split
 from prefolio_service.reports.result.attitude import tally
@@ -23,6 +24,7 @@ from prefolio_service.reports.technical.paper import is_paper
 from prefolio_service.services.markets.datasets import history_of
 from prefolio_service.services.markets.funds import funds_of
 from prefolio_service.services.operations.solve_lock import solve_lock
+from prefolio_service.services.seen import stamp_of
 from prefolio_service.services.sessions import access, answering
 from prefolio_service.services.sessions.derived import s_shape_would_fit, shown_weights
 from prefolio_service.services.sessions.state import State, load_state
@@ -91,7 +93,7 @@ def _plans(
         "offered": offered,
         "trying": offered[tried],
         "plan_panel": tried_plan(state, history, mix, plan),
-        "keeping": plan_fields(state.terms, plan),
+        "keeping": plan_fields(state.terms, plan) | {"seen": stamp_of(plan_facts(state.terms))},
     }
 
 

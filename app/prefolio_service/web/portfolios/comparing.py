@@ -5,14 +5,17 @@ from typing import Annotated
 
 from fastapi import APIRouter, Form, Request, Response
 
-from prefolio.errors import InvalidInput
+from prefolio.errors import InvalidInput, PrefolioError
 from prefolio.problems import checked
 from prefolio_service.contract.portfolios import MAX_PORTFOLIOS, NewPortfolio
+from prefolio_service.errors import Stale
 from prefolio_service.http.dependencies import Database
+from prefolio_service.reports.advisor.facts import cost_facts
 from prefolio_service.reports.comparison.portfolios import comparison_of
 from prefolio_service.services.holdings import symbols
 from prefolio_service.services.portfolios import storage
 from prefolio_service.services.portfolios.trading_costs import set_trading_cost
+from prefolio_service.services.seen import Seen
 from prefolio_service.services.sessions.sign_offs import latest_sign_off
 from prefolio_service.services.sessions.state import load_state
 from prefolio_service.store.database import Db
@@ -30,17 +33,18 @@ _MAX_FIELDS = 100
 
 @router.get("")
 def compare(request: Request, db: Database, visit: Visiting) -> Response:
-    return _comparison_page(request, db, visit)
+    return _comparison_page(request, db, visit, _seen(db, visit))
 
 
 @advisors_router.post("/cost")
 def change_cost(
-    request: Request, db: Database, visit: Visiting, trading_cost: Text = ""
+    request: Request, db: Database, visit: Visiting, trading_cost: Text = "", seen: Text = ""
 ) -> Response:
+    shown = _seen(db, visit, seen)
     try:
-        set_trading_cost(db, visit.record, typed_cost(trading_cost))
-    except InvalidInput as error:
-        return _comparison_page(request, db, visit, trading_cost, error.detail)
+        set_trading_cost(db, visit.record, typed_cost(trading_cost), shown)
+    except (InvalidInput, Stale) as error:
+        return _comparison_page(request, db, visit, shown, trading_cost, error)
     return see_other(visit.portfolios)
 
 
@@ -108,10 +112,19 @@ def adding_page(
     return page(request, "portfolios/new.html", context, status)
 
 
+def _seen(db: Db, visit: Visit, stamp: str = "") -> Seen:
+    return Seen(stamp, lambda: cost_facts(db, visit.record))
+
+
 def _comparison_page(
-    request: Request, db: Db, visit: Visit, typed: str = "", error: str = ""
+    request: Request,
+    db: Db,
+    visit: Visit,
+    seen: Seen,
+    typed: str = "",
+    error: PrefolioError | None = None,
 ) -> Response:
-    state = load_state(db, visit.record)
+    stamp, state = seen.stamp(), load_state(db, visit.record)
     comparison = comparison_of(db, state, latest_sign_off(db, visit.record))
     if comparison.is_empty and not error:
         return adding_page(request, db, visit)
@@ -122,6 +135,7 @@ def _comparison_page(
         "comparison": comparison,
         "cost": as_percent(comparison.ranking.trading_cost),
         "typed": typed,
-        "error": error,
+        "seen": stamp,
+        "error": error and error.detail,
     }
-    return page(request, "portfolios/compare.html", context, 422 if error else 200)
+    return page(request, "portfolios/compare.html", context, error.status if error else 200)
