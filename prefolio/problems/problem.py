@@ -292,10 +292,13 @@ class Problem(ReturnsTable):
             return self
         if self.preferences:
             raise fault("profile", "stands in for `preferences`, so give one or the other")
+        # Both still count as left out, so that they follow whatever replaces this profile.
         if "criterion" not in self.model_fields_set:
             self.criterion = "regret"
+            self.model_fields_set.remove("criterion")
         if "shape" not in self.utility.model_fields_set:
             self.utility = self.utility.model_copy(update={"shape": self.profile.shape})
+            self.utility.model_fields_set.remove("shape")
         return self
 
     @model_validator(mode="after")

@@ -6,9 +6,11 @@ the few that mark its edges.
 """
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
+from pydantic import ValidationError
 
 from prefolio.elicitation.beliefs import Beliefs
 from prefolio.elicitation.human.posterior import human_beliefs
@@ -18,6 +20,7 @@ from prefolio.elicitation.utilities import Utilities
 from prefolio.numerics.arrays import Floats
 from prefolio.problems.base import checked
 from prefolio.problems.nominal import Mixture
+from prefolio.problems.profile import Choices
 
 # Tuned, by the `questions` benchmark, for a band that holds the truth 9 times in 10: the shares of
 # the posterior that are left out on each side of the band, and for their regret.
@@ -54,10 +57,18 @@ def central_curves(utilities: Utilities, anchors: tuple[float, float]) -> Utilit
 
 
 def as_mixture(utilities: Utilities, answers: Sequence[Answer] = ()) -> Mixture:
-    """The preference that states their convex hull in a Problem, drawn for these `answers`."""
+    """The preference that states their convex hull in a Problem, drawn for these `answers`.
+
+    It names them only if a profile could hold them, which rules out losses of over 100%.
+    """
     t, curves = utilities.grid.tolist(), utilities.levels.T.tolist()
-    candidates, choices = [{"t": t, "u": u} for u in curves], [each.stated() for each in answers]
-    return checked(Mixture, {"kind": "mixture", "candidates": candidates, "choices": choices})
+    mixture = checked(
+        Mixture, {"kind": "mixture", "candidates": [{"t": t, "u": u} for u in curves]}
+    )
+    with suppress(ValidationError):
+        stated = Choices.model_validate({"choices": [each.stated() for each in answers]})
+        mixture.choices = stated.choices
+    return mixture
 
 
 def _tails(heights: Floats, lower: Floats, upper: Floats) -> Floats:

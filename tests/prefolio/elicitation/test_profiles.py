@@ -179,3 +179,24 @@ def test_the_example_walks_forward_in_skfolio(capsys):
     runpy.run_path(str(ROOT / "examples" / "walk_forward.py"), run_name="__main__")
     bold, cautious, _ = map(float, re.findall(r"volatility of (.*)%", capsys.readouterr().out))
     assert bold > 1.5 * cautious > 0
+
+
+def test_an_interview_may_ask_about_losses_that_no_profile_could_hold():
+    terms = {"error_model": "human", "scheme": "random", "domain": (-30, 1), "seed": 1}
+    interview = prefolio.Interview("us-stocks-treasuries", **terms)
+    assert interview.next_question().low < -1
+    interview.answer("sure")
+    assert sum(interview.result().weights.values()) == pytest.approx(1)
+    assert interview.problem().preferences[0].choices == []
+
+
+def test_what_a_profile_implies_leaves_with_it():
+    toss = {"low": -0.2, "sure": 0, "high": 0.2, "probability": 0.6, "choice": "sure"}
+    market = {"assets": ["stocks", "cash"], "returns": [[0.3, 0.0], [-0.2, 0.0]]}
+    problem = prefolio.Problem(**market, profile=prefolio.fit([toss]))
+    other = prefolio.fit([toss], shape="s_shaped")
+    replaced, direct = (
+        prefolio.solve(problem, profile=other),
+        prefolio.solve(**market, profile=other),
+    )
+    assert replaced.band == direct.band
