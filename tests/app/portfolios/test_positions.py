@@ -1,10 +1,16 @@
 """Sales name what is really held, and a large stake in one company is flagged."""
 
+import numpy as np
 import pytest
 
+from prefolio.markets import History
 from prefolio_service.contract.portfolios import HeldPosition
 from prefolio_service.reports.comparison.trades import trades_between
-from prefolio_service.services.portfolios.companies import is_company, large_companies
+from prefolio_service.services.portfolios.companies import (
+    is_company,
+    large_companies,
+    large_companies_in,
+)
 from tests.support.advising import sign_off
 from tests.support.portfolios import (
     BILLS,
@@ -115,3 +121,9 @@ def test_the_account_page_keeps_a_name_and_a_fee(owner):
     greeting = words(owner.get(link(start(owner))))
     assert "A <b>" in greeting
     assert "@" not in greeting
+
+
+def test_a_market_of_asset_classes_holds_no_company():
+    assets = ("TIPS", "REIT", "EAFE", "AAPL")
+    history = History("Classes", assets, np.zeros((2, 4)))
+    assert large_companies_in(dict.fromkeys(assets, 0.25), history) == {"AAPL": 0.25}

@@ -24,6 +24,8 @@ _NO_COMPANY = re.compile(
 # Five letters that end in X are an American mutual fund's.
 _TICKER = re.compile(r"(?:[A-Z]+: ?)?(?P<root>[A-Z]{2,5})(?:[./ -][A-Z]{1,2})?")
 _MUTUAL_FUND = re.compile(r"[A-Z]{4}X\**")
+# As a market's columns, these look like tickers and are whole classes of assets.
+_ASSET_CLASS = re.compile(r"US|USA|UK|EU|EM|DM|EAFE|ACWI|WORLD|SPX|DAX|REITS?|TIPS|HY|IG|RF|MKT")
 _SHARE_CLASS = re.compile(r"\s+(cl|class|cap stk|com|pfd|adr)\b.*", re.I)
 
 
@@ -58,7 +60,8 @@ def large_companies(positions: Iterable[HeldPosition]) -> dict[str, float]:
 def large_companies_in(weights: Mapping[str, float], history: History) -> dict[str, float]:
     """The same for a mix, on a market whose assets may themselves be companies."""
     unknown = (each for each in history.details if not each.description)
-    named = (each.name for each in unknown if each.kind in (None, "stocks"))
+    stocks = (each.name for each in unknown if each.kind in (None, "stocks"))
+    named = (name for name in stocks if not _ASSET_CLASS.fullmatch(name))
     return _large({name: weights.get(name, 0) for name in named if is_company(name, "", None)})
 
 
