@@ -9,7 +9,6 @@ from .histories import read_history as read_history
 from .holdings import Holdings as Holdings
 from .holdings import Position as Position
 from .holdings import read_holdings as read_holdings
-from .notes import counted as counted
 from .notes import listed as listed
 from .notes import quoted as quoted
 from .options import MAX_CASH_RATE as MAX_CASH_RATE

@@ -68,10 +68,6 @@ def listed(items: Iterable[object], joint: str = "and") -> str:
     return f"{', '.join(words[:-1])} {joint} {words[-1]}" if len(words) > 1 else "".join(words)
 
 
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
-
-
 def rows_named(rows: Iterable[int]) -> str:
     """Rows counted from 0, named as a spreadsheet numbers them: rows 1 to 3 and 7."""
     numbers = sorted({int(row) + 1 for row in rows})

@@ -1,7 +1,7 @@
 from .base import Document as Document
-from .base import Input as Input
 from .base import Name as Name
 from .base import checked as checked
+from .display import counted as counted
 from .faults import fault as fault
 from .faults import invalid_input as invalid_input
 from .json_text import read_json as read_json

@@ -3,13 +3,14 @@
 import numpy as np
 
 from prefolio.importing.cells.dates import iso
-from prefolio.importing.notes import Notes, Undecided, counted, listed, quoted
+from prefolio.importing.notes import Notes, Undecided, listed, quoted
 from prefolio.importing.options import Options
 from prefolio.importing.returns.periods import LONGEST_HOLIDAY, NOUNS, period_of
 from prefolio.importing.returns.resampling import long_steps
 from prefolio.importing.returns.series import Series
 from prefolio.importing.sheets import Flags, Integers
 from prefolio.markets.history import Frequency
+from prefolio.problems.display import counted
 
 # Judged: the share of a history that gaps may cost before the user is asked.
 _MAX_LOST = 0.25

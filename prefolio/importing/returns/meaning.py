@@ -11,11 +11,12 @@ from prefolio.errors import InvalidInput
 from prefolio.importing.cells.currencies import shared_codes
 from prefolio.importing.cells.dates import iso
 from prefolio.importing.cells.fields import preference, same_heading
-from prefolio.importing.notes import MAX_LISTED, Notes, counted, listed, quoted
+from prefolio.importing.notes import MAX_LISTED, Notes, listed, quoted
 from prefolio.importing.options import ALL, Options
 from prefolio.importing.returns.series import Series
 from prefolio.importing.returns.units import is_steady
 from prefolio.numerics.arrays import Floats
+from prefolio.problems.display import counted
 
 EXCESS = re.compile(r"-rf$|^(smb|hml|rmw|cma|umd|wml)$|(?<![a-z])excess|long.?short", re.I)
 _NO_INVESTMENT = re.compile(r"inflation\W*(rate)?\W*$|(^|[(:_-] ?)income.return", re.I)

@@ -7,7 +7,7 @@ import numpy as np
 
 from prefolio.errors import InvalidInput
 from prefolio.importing.cells.dates import iso
-from prefolio.importing.notes import Notes, counted, listed, quoted, rows_named
+from prefolio.importing.notes import Notes, listed, quoted, rows_named
 from prefolio.importing.options import Options
 from prefolio.importing.returns.periods import (
     LONGEST_HOLIDAY,
@@ -22,6 +22,7 @@ from prefolio.importing.returns.series import Series
 from prefolio.importing.sheets import Flags, Integers
 from prefolio.markets.history import Frequency
 from prefolio.numerics.arrays import Floats
+from prefolio.problems.display import counted
 
 
 @dataclass(frozen=True, eq=False)

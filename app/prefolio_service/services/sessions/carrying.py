@@ -11,8 +11,9 @@ from sqlalchemy import select
 
 from prefolio.elicitation import Kind, RequestedTerms, Terms, default_domain, with_shape
 from prefolio.errors import InvalidInput
-from prefolio.importing import counted, listed, quoted
+from prefolio.importing import listed, quoted
 from prefolio.markets import Plan, Scenarios
+from prefolio.problems import counted
 from prefolio_service.contract.session import NewSession
 from prefolio_service.services.portfolios.storage import portfolios_of
 from prefolio_service.services.sessions.asset_map import AssetMap, by_asset, limited_assets

@@ -20,7 +20,8 @@ from prefolio_service.services.sessions.sign_offs import latest_sign_off
 from prefolio_service.services.sessions.state import load_state
 from prefolio_service.store.database import Db
 from prefolio_service.web.forms import Text, checked_name
-from prefolio_service.web.portfolios.fields import as_percent, typed_cost, typed_sizes
+from prefolio_service.web.percentages import percent_text
+from prefolio_service.web.portfolios.fields import typed_cost, typed_sizes
 from prefolio_service.web.rendering import page, see_other
 from prefolio_service.web.visit import Visit, Visiting
 
@@ -133,7 +134,7 @@ def _comparison_page(
         "state": state,
         "terms": state.terms,
         "comparison": comparison,
-        "cost": as_percent(comparison.ranking.trading_cost),
+        "cost": percent_text(comparison.ranking.trading_cost),
         "typed": typed,
         "seen": stamp,
         "error": error and error.detail,

@@ -43,8 +43,3 @@ def typed_cost(text: str) -> float | None:
     if not 0 <= rate <= MAX_TRADING_COST:
         raise InvalidInput(f"Trading cost: give from 0% to {MAX_TRADING_COST:.0%}, such as 0.2.")
     return rate
-
-
-def as_percent(rate: float | None) -> str:
-    """As it would be typed."""
-    return "" if rate is None else f"{100 * rate:.6f}".rstrip("0").rstrip(".")

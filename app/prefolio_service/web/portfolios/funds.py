@@ -23,7 +23,8 @@ from prefolio_service.store.datasets import StoredDataset
 from prefolio_service.store.portfolios import FIRM
 from prefolio_service.web.auth import SignedIn
 from prefolio_service.web.forms import Fields, Text, checked_name
-from prefolio_service.web.portfolios.fields import as_percent, typed_cost, typed_sizes
+from prefolio_service.web.percentages import percent_text
+from prefolio_service.web.portfolios.fields import typed_cost, typed_sizes
 from prefolio_service.web.rendering import page, see_other
 from prefolio_service.web.session_form import market_options, typed
 
@@ -46,7 +47,7 @@ def show(
     entered["model_seen"] = stamp_of(model_facts(db, advisor.id, market))
     for model in models.models_for(db, advisor.id, market):
         if model.id == edit:
-            sizes = [as_percent(model.weights.get(asset)) for asset in market.assets]
+            sizes = [percent_text(model.weights.get(asset)) for asset in market.assets]
             entered |= {"name": model.name, "sizes": sizes}
     return _funds_page(request, db, advisor, market, entered)
 
@@ -146,17 +147,17 @@ def _funds_page(
         ),
     }
     kept = funds.fund_list(db, advisor.id, market)
-    fields = {"trading_cost": as_percent(kept.trading_cost)}
+    fields = {"trading_cost": percent_text(kept.trading_cost)}
     for place, asset in enumerate(market.assets):
         if fund := kept.funds.get(asset):
-            fields |= {f"fund-{place}": fund.name, f"fee-{place}": as_percent(fund.fee)}
+            fields |= {f"fund-{place}": fund.name, f"fee-{place}": percent_text(fund.fee)}
     context = {
         "market": market,
         "market_options": market_options(list_datasets(db, advisor)),
         "keeper": funds.keeper_for(db, advisor, market),
         "the_firm": FIRM,
         "fields": fields,
-        "usual_cost": as_percent(trading_costs.DEFAULT_TRADING_COST),
+        "usual_cost": percent_text(trading_costs.DEFAULT_TRADING_COST),
         "models": models.models_for(db, advisor.id, market),
         "missing_assets": models.missing_assets,
         **dict.fromkeys(
