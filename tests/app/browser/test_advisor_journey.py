@@ -58,7 +58,7 @@ def set_up(page, server):
     page.get_by_label("Password").fill("four unrelated words here")
     assert_presentable_everywhere(page)
     press(page, "Save and sign in")
-    follow(page, "Review it")
+    follow(page, "Add it")
     page.get_by_label("Your name").fill("My own trial")
     press(page, "Share")
     arrive(page, "My own trial")
