@@ -75,6 +75,7 @@ templates.filters.update(
     percent=formats.percent,
     share=share_in_words,
     named=hedging.named,
+    asset_name=hedging.asset_name,
     limit_in_words=limit_in_words,
     trade_lines=trade_lines,
     as_return=as_return,

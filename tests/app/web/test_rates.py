@@ -14,7 +14,7 @@ from prefolio_service.store.base import now
 from prefolio_service.store.sessions import StoredSession
 from tests.support.advising import BILLS, STOCKS, landed_on
 from tests.support.forms import shown, submit
-from tests.support.portfolios import report_text, words
+from tests.support.portfolios import add, paste, report_text, words
 from tests.support.sessions import API, answer_several, fetch, link, ok, review, start
 
 MARKET = "us-stocks-treasuries"
@@ -83,6 +83,23 @@ def test_a_hedged_result_says_what_to_buy_and_what_it_costs(owner, nobody):
     assert "Exchange rates are not counted" in words(nobody.get(f"{link(plain)}/result"))
 
 
+def test_a_hedged_savers_cash_has_one_name(owner, nobody):
+    hedged, limits = {"hedged": True, "cash_rate": 0.02}, {"assets": {BILLS: {"max": 0.1}}}
+    session = finished(owner, currency="EUR", outlook=hedged, limits=limits, error_model="human")
+    add(owner, session, amounts={BILLS: 50_000})
+    paths = ("result", "technical", "portfolios", "portfolios/new")
+    pages = [nobody.get(f"{link(session)}/{path}") for path in paths]
+    pages += [owner.get(review(session)), paste(nobody, link(session), "VTI 500\nBND 300")]
+    for text in (*map(words, pages), report_text(nobody, link(session))):
+        assert ("Cash in euros" in text, BILLS in text) == (True, False)
+
+
+def test_a_market_is_not_hedged_to_its_own_currency(owner):
+    body = {"dataset": MARKET, "outlook": {"hedged": True, "cash_rate": 0.02}}
+    refused = owner.post(f"{API}/sessions", json=body)
+    assert (refused.status_code, "nothing to hedge" in refused.text) == (422, True)
+
+
 def test_the_firms_figures_are_converted_for_a_hedged_client_and_back(owner):
     figures = {"cash_rate": "4", f"expected:{STOCKS}": "7", "inflation": "3"}
     submit(owner, owner.get(FIGURES), figures, MARKET)
@@ -148,6 +165,22 @@ def test_rates_over_a_year_old_are_flagged_until_they_are_stated_anew(owner, nob
         changes = {"outlook": outlook | {"dated": dated}}
         ok(owner.post(f"{API}/sessions/{session['id']}/amendments", json=changes))
         assert flagged() == outdated
+
+
+def test_undated_rates_grow_old_through_amendments_and_reviews(owner, monkeypatch):
+    outlook = {"yields": {FIVE_YEAR: 0.04, BONDS: 0.04, BILLS: 0.03}}
+    with monkeypatch.context() as then:
+        then.setattr(rates, "now", lambda: now() - timedelta(400))
+        session = start(owner, dataset=MARKET, outlook=outlook)
+    assert (session["rates_outdated"], session["settings"]["outlook"]["dated"]) == (False, None)
+
+    def amended(**changes):
+        return ok(owner.post(f"{API}/sessions/{session['id']}/amendments", json=changes))
+
+    assert amended(amount=5000)["rates_outdated"]
+    assert amended(outlook=outlook | {"advisor_fee": 0.01})["rates_outdated"]
+    assert start(owner, previous=session["id"])["rates_outdated"]
+    assert not amended(outlook=outlook | {"cash_rate": 0.02})["rates_outdated"]
 
 
 def test_an_earlier_releases_cash_rate_is_as_old_as_its_history(owner, db):

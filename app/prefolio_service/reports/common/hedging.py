@@ -18,13 +18,17 @@ def is_hedged(terms: Terms) -> bool:
     return terms.assumptions is not None and terms.assumptions.hedged_from is not None
 
 
+def asset_name(asset: str, terms: Terms) -> str:
+    """As the saver sees it. Hedged, the market's cash is cash in their own money."""
+    assumed = terms.assumptions
+    if assumed is None or assumed.hedged_from is None or asset != assumed.cash:
+        return asset
+    own = f"Cash in {currency_name(terms.currency)}"
+    return asset if own in assumed.expected else own
+
+
 def named(by_asset: Mapping[str, Value], terms: Terms) -> dict[str, Value]:
-    """By the names that the saver sees. Hedged, the market's cash is cash in their own money."""
-    own = _own_cash(terms)
-    if terms.assumptions is None or not is_hedged(terms) or own in by_asset:
-        return dict(by_asset)
-    cash = terms.assumptions.cash
-    return {own if asset == cash else asset: value for asset, value in by_asset.items()}
+    return {asset_name(asset, terms): value for asset, value in by_asset.items()}
 
 
 def hedged_funds(funds: Mapping[str, Fund], terms: Terms) -> dict[str, Fund]:
@@ -34,7 +38,7 @@ def hedged_funds(funds: Mapping[str, Fund], terms: Terms) -> dict[str, Fund]:
     version = f"in a version hedged to {currency_name(terms.currency)}"
     return {
         asset: Fund.model_construct(
-            name=_own_cash(terms)
+            name=asset_name(asset, terms)
             if asset == terms.assumptions.cash
             else f"{funds[asset].name if asset in funds else asset}, {version}"
         )
@@ -74,7 +78,3 @@ def hedging_in_words(terms: Terms, history: History) -> str | None:
     if {asset.country for asset in history.details if asset.kind == "stocks"} == {"US"}:
         words += " The stocks are all American, so this is not a mix of the whole world’s."
     return words
-
-
-def _own_cash(terms: Terms) -> str:
-    return f"Cash in {currency_name(terms.currency)}"

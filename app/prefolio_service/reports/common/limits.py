@@ -6,6 +6,7 @@ from prefolio.elicitation import Terms
 from prefolio.problems import LimitReport
 from prefolio_service.reports.common.allocation import share_in_words
 from prefolio_service.reports.common.formats import money
+from prefolio_service.reports.common.hedging import asset_name
 
 _STATUS = {"slack": "Within", "binding": "At its limit", "broken": "Broken"}
 
@@ -24,7 +25,9 @@ def limit_in_words(limit: LimitReport, terms: Terms) -> LimitWords:
         allowed = (
             f"{'at least' if limit.side == 'min' else 'at most'} {share_in_words(limit.limit)}"
         )
-        return LimitWords(limit.name, allowed, share_in_words(limit.actual), status)
+        return LimitWords(
+            asset_name(limit.name, terms), allowed, share_in_words(limit.actual), status
+        )
     floor, actual = (
         money(-loss * terms.balance, terms.currency, signed=True)
         for loss in (limit.limit, limit.actual)

@@ -3,7 +3,7 @@
 from prefolio.elicitation import Terms
 from prefolio.problems import Shares
 from prefolio_service.reports.common.formats import day, money
-from prefolio_service.reports.common.hedging import is_hedged
+from prefolio_service.reports.common.hedging import is_hedged, named
 from prefolio_service.reports.result.plan import plan_in_words
 from prefolio_service.services.markets.outlooks import has_figures
 
@@ -25,11 +25,11 @@ def _percent(share: float) -> str:
 def _limits(terms: Terms) -> str:
     if terms.limits is None:
         return "None"
-    named: list[tuple[str, Shares]] = [*terms.limits.assets.items()]
-    named += [(group.name, group) for group in terms.limits.groups]
+    limited: list[tuple[str, Shares]] = [*named(terms.limits.assets, terms).items()]
+    limited += [(group.name, group) for group in terms.limits.groups]
     words = [
         f"{name} {side} {_percent(share)}"
-        for name, shares in named
+        for name, shares in limited
         for side, share in (("at least", shares.min), ("at most", shares.max))
         if share is not None
     ]

@@ -5,10 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from prefolio.elicitation import Terms
 from prefolio.engine import apportion
 from prefolio_service.contract.portfolios import Fund, HeldPosition, Sale, Trade
 from prefolio_service.reports.common.allocation import displayed_shares, holdings
 from prefolio_service.reports.common.formats import money
+from prefolio_service.reports.common.hedging import asset_name
 
 
 class TradeLine(NamedTuple):
@@ -45,18 +47,19 @@ def trades_between(
     return sorted(trades, key=lambda trade: (trade.amount > 0, -abs(trade.amount)))
 
 
-def trade_lines(trades: Sequence[Trade], currency: str) -> list[TradeLine]:
+def trade_lines(trades: Sequence[Trade], terms: Terms) -> list[TradeLine]:
     """A sale never names the firm's fund, which the client may not own."""
     lines = []
     for trade in trades:
+        asset = asset_name(trade.asset, terms)
         if trade.amount > 0:
-            remark = trade.asset if trade.fund else ""
-            lines.append(TradeLine("Buy", trade.fund or trade.asset, remark, trade.amount))
+            remark = "" if trade.fund in (None, asset) else asset
+            lines.append(TradeLine("Buy", trade.fund or asset, remark, trade.amount))
         elif not trade.positions:
-            lines.append(TradeLine("Sell", trade.asset, "", -trade.amount))
+            lines.append(TradeLine("Sell", asset, "", -trade.amount))
         for sale in trade.positions:
             part = "All" if sale.held == -sale.amount else "Part"
-            remark = f"{part} of the {money(sale.held, currency)} held"
+            remark = f"{part} of the {money(sale.held, terms.currency)} held"
             named = sale.description not in ("", sale.symbol)
             what = f"{sale.description} ({sale.symbol})" if named else sale.symbol
             lines.append(TradeLine("Sell", what, remark, -sale.amount))

@@ -56,7 +56,7 @@ def _add_details(document: Document, row: Row, trading_cost: float, terms: Terms
     notes = [*(stored.notes if stored else ()), *filter(None, [row.scaling])]
     if not (verdict or notes or broken):
         return
-    trades = trade_lines(verdict.trades if verdict and not verdict.keep else [], terms.currency)
+    trades = trade_lines(verdict.trades if verdict and not verdict.keep else [], terms)
     # Rows on a later page would not say whose they are.
     document.heading(row.name, 110 + 28 * min(len(trades) + len(broken), 12), ink.SUBHEADING)
     if verdict:

@@ -4,6 +4,8 @@ from datetime import date
 
 from sqlalchemy import delete, select
 
+from prefolio.elicitation import RequestedTerms, Terms
+from prefolio.errors import InvalidInput
 from prefolio.markets import Assumptions, Outlook, Scenarios, assumptions_for
 from prefolio_service.services.accounts.advisors import hold_advisor
 from prefolio_service.services.markets.datasets import history_of, scenarios_of
@@ -55,11 +57,20 @@ def assumptions_with(db: Db, dataset: StoredDataset, outlook: Outlook) -> Assump
 
 
 def scenarios_for(
-    db: Db, advisor_id: str | None, dataset: StoredDataset, months: int, outlook: Outlook | None
+    db: Db,
+    advisor_id: str | None,
+    dataset: StoredDataset,
+    terms: RequestedTerms | Terms,
+    outlook: Outlook | None,
 ) -> Scenarios:
-    return scenarios_of(
-        db, dataset, months, outlook and with_fees(db, advisor_id, dataset, outlook)
-    )
+    """For the horizon and the currency of `terms`."""
+    if outlook and outlook.hedged and terms.currency == dataset.currency:
+        raise InvalidInput(
+            f"outlook.hedged: the session and its market are both in {terms.currency}, so there is "
+            "nothing to hedge. Start it with the saver's `currency`, or leave `hedged` out."
+        )
+    charged = outlook and with_fees(db, advisor_id, dataset, outlook)
+    return scenarios_of(db, dataset, terms.horizon_months, charged)
 
 
 def with_fees(db: Db, advisor_id: str | None, dataset: StoredDataset, outlook: Outlook) -> Outlook:

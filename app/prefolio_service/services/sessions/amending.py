@@ -9,6 +9,7 @@ from prefolio_service.services.markets.outlooks import scenarios_for, with_fees
 from prefolio_service.services.seen import SeenTerms
 from prefolio_service.services.sessions.carrying import offering_to_drop_capacity, without_capacity
 from prefolio_service.services.sessions.log import append
+from prefolio_service.services.sessions.rates import with_date
 from prefolio_service.services.sessions.state import State, load_state
 from prefolio_service.settings import Settings
 from prefolio_service.store.database import Db, atomic
@@ -27,9 +28,8 @@ def amend(
     before, changes, scenarios = load_state(db, record), amendment.changes(), None
     # The stored scenarios stay in force otherwise, whatever this release would build.
     if "outlook" in changes and _differs(db, before, amendment.outlook):
-        scenarios = scenarios_for(
-            db, record.advisor_id, before.dataset, before.terms.horizon_months, amendment.outlook
-        )
+        outlook = with_date(amendment.outlook, before)
+        scenarios = scenarios_for(db, record.advisor_id, before.dataset, before.terms, outlook)
 
     def decide(state: State) -> Event | None:
         terms = replace(state, scenarios=scenarios or state.scenarios).amended(changes)

@@ -33,6 +33,7 @@ from prefolio_service.services.sessions.carrying import (
     without_capacity,
 )
 from prefolio_service.services.sessions.log import save_step, take_step
+from prefolio_service.services.sessions.rates import with_date
 from prefolio_service.services.sessions.state import State, load_state
 from prefolio_service.settings import Settings
 from prefolio_service.store.accounts import Advisor
@@ -73,9 +74,7 @@ def start_session(
         record.client = external_key(request.external_id)
     if advisor and client_with_key(db, advisor.id, record.client):
         record.carried = [_NOTHING_CARRIED]
-    scenarios = scenarios_for(
-        db, record.advisor_id, dataset, request.horizon_months, request.outlook
-    )
+    scenarios = scenarios_for(db, record.advisor_id, dataset, request, with_date(request.outlook))
     terms = terms_for(request, scenarios)
     blank = State(record=record, dataset=dataset, scenarios=scenarios, terms=terms)
     return _begin(db, settings, blank, Kind.START, external_id=request.external_id)
@@ -88,7 +87,7 @@ def _start_review(
     dataset = find_dataset(db, advisor, request.dataset or earlier.dataset.id)
     carry = Carry(db, earlier, dataset, request)
     filled = carry.filled()
-    scenarios = scenarios_for(db, advisor.id, dataset, filled.horizon_months, filled.outlook)
+    scenarios = scenarios_for(db, advisor.id, dataset, filled, with_date(filled.outlook, earlier))
     if "domain" not in request.model_fields_set:
         filled.domain = carry.domain(scenarios)
     terms = terms_for(filled, scenarios)
@@ -113,7 +112,9 @@ def resolve_on(
     dataset = find_dataset(db, advisor, request.dataset or origin.dataset.id)
     carry = Carry(db, origin, dataset, request)
     filled = carry.filled()
-    scenarios = scenarios_for(db, advisor.id, dataset, origin.terms.horizon_months, filled.outlook)
+    scenarios = scenarios_for(
+        db, advisor.id, dataset, origin.terms, with_date(filled.outlook, origin)
+    )
     changes = {name: getattr(filled, name) for name in AMENDABLE}
     terms = replace(origin, scenarios=scenarios).amended(changes)
     record = _record(advisor, dataset, origin.record.label)

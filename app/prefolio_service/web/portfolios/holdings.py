@@ -15,6 +15,7 @@ from prefolio.importing import (
 )
 from prefolio_service.errors import NotFound
 from prefolio_service.http.dependencies import Database
+from prefolio_service.reports.common.hedging import asset_name
 from prefolio_service.services.holdings import uploads
 from prefolio_service.services.holdings.matching import Match, proposals_for, save_holdings
 from prefolio_service.services.portfolios.storage import assets_of, portfolios_of
@@ -167,12 +168,14 @@ def _matching_page(
         for each in shown
         if each.basis
     }
+    terms = load_state(db, visit.record).terms
+    names = [asset_name(asset, terms) for asset in assets]
     context |= {
-        "terms": load_state(db, visit.record).terms,
+        "terms": terms,
         "holdings": holdings,
         "shown": shown,
         "unlisted": [each.position for each in unlisted if each.basis != "name"],
-        "choices": [("", "Choose…"), *enumerate(assets), (_LEAVE_OUT, "Leave it out")],
+        "choices": [("", "Choose…"), *enumerate(names), (_LEAVE_OUT, "Leave it out")],
         "proposed": proposed,
         "fields": {"name": "Current holdings", **proposed, **fields},
         "error": error,
