@@ -14,10 +14,12 @@ from prefolio.elicitation.terms import MAX_QUESTIONS, PlanChange, RequestedTerms
 from prefolio.errors import InvalidInput
 from prefolio.markets.bundled import as_history
 from prefolio.markets.scenarios import Scenarios
+from prefolio.problems.base import checked
 from prefolio.problems.display import Display, Displayed, counted
 from prefolio.problems.keywords import checked_seconds, spelt_out
 from prefolio.problems.problem import Problem
 from prefolio.problems.profile import Profile
+from prefolio.problems.python_values import plain
 from prefolio.problems.result import Result
 
 
@@ -109,7 +111,8 @@ class Interview(Displayed):
 
     def change_plan(self, **changes: Unpack[PlanKeywords]) -> None:
         """Give a new `amount`, `plan` or `needed_on_the_day`. The answers stay."""
-        self._take(Event(Kind.AMEND, terms=self._state.amended(PlanChange(**changes).changes())))
+        change = checked(PlanChange, plain(dict(changes)))
+        self._take(Event(Kind.AMEND, terms=self._state.amended(change.changes())))
 
     def result(self) -> Result:
         """The portfolio and the band that follow from the answers so far."""

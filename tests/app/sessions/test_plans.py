@@ -160,3 +160,11 @@ def test_odd_plans_open_every_page(owner, settings):
     own = (f"{link(session)}/{part}" for part in ("result?plan=0", "portfolios", "plan"))
     for path in (*own, review(session), "/advisor", client_page(owner, session)):
         assert owner.get(path).status_code == 200
+
+
+def test_an_outlooks_cautions_are_not_folded_away(owner):
+    unfolded = re.compile(r"<details open>\s*<summary><h2>What the outlook assumes")
+    view = {"expected": {"Ten-year Treasury bonds": 0.05}}
+    for outlook, expected in (({}, False), (view, True)):
+        page = owner.get(f"{link(finished(owner, outlook=outlook))}/result")
+        assert bool(unfolded.search(page.text)) == expected

@@ -36,6 +36,8 @@ def assumptions_table(
         ("Investment", "Average return", "Usual swing", "Fee"),
         [[name, *row] for name, row in named(figures, terms).items()],
         [_basis(assumed, given, terms.plan is not None, by_advisor), *assumed.notes],
+        # A note that ends in a year only gives the date of a rate.
+        cautions=not all(note.removesuffix(".")[-4:].isdigit() for note in assumed.notes),
     )
 
 

@@ -34,9 +34,13 @@ class Panel:
 
 @dataclass(frozen=True)
 class FigureTable:
-    """The first column names each row, and the others hold figures."""
+    """The first column names each row, and the others hold figures.
+
+    With `cautions` among its remarks, it is not to be folded away.
+    """
 
     title: str
     head: Sequence[str]
     rows: Sequence[Sequence[str]]
     remarks: Sequence[str] = ()
+    cautions: bool = False

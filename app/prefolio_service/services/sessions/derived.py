@@ -71,7 +71,7 @@ def projection_with(
 ) -> Projection | None:
     """Where the session's plan, if it has one, may lead with `weights`."""
     plan = state.terms.plan
-    return plan and project_plan(state.terms, history, weights, plan)
+    return project_plan(state.terms, history, weights, plan) if plan else None
 
 
 def project_plan(

@@ -20,8 +20,8 @@ from prefolio_service.web.session_form import CHOICES, NEEDS, SessionForm, plan_
 
 router = APIRouter(prefix=PREFIX)
 
-# Judged: a date that is further off than this is seldom fixed, and limits the mix little.
-_DISTANT_YEARS = 10
+# Judged: a date that is this far off is seldom fixed, and limits the mix little.
+_DISTANT_YEARS = 8
 
 
 def day_is_open(terms: Terms) -> bool:
