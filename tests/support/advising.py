@@ -5,7 +5,7 @@ import re
 from sqlalchemy import func, select
 
 from prefolio_service.store.schema import metadata
-from tests.support.sessions import API, fetch, ok, review
+from tests.support.sessions import API, fetch, ok, session_page
 
 STOCKS, BILLS = "US stocks", "US Treasury bills"
 AAA, BAA = "Aaa corporate bonds (modelled)", "Baa corporate bonds (modelled)"
@@ -18,7 +18,7 @@ def listed(client, **query):
 
 def client_page(client, session):
     """Its path."""
-    return re.search(r"/advisor/clients/\w+", client.get(review(session)).text)[0]
+    return re.search(r"/advisor/clients/\w+", client.get(session_page(session)).text)[0]
 
 
 def landed_on(client, response):

@@ -54,5 +54,5 @@ def link(session):
     return urlsplit(session["url"]).path
 
 
-def review(session):
+def session_page(session):
     return f"/advisor/sessions/{session['id']}"

@@ -13,10 +13,10 @@ from prefolio_service.reports.common.sums import sum_to_split
 from prefolio_service.reports.comparison.weights import side_by_side
 from prefolio_service.reports.technical.log import log_lines, settings_in_words
 from prefolio_service.reports.technical.paper import paper_step
-from prefolio_service.reports.technical.stages import value_chart, weights_chart
+from prefolio_service.reports.technical.snapshots import value_chart, weights_chart
 from prefolio_service.services.operations.solve_lock import solve_lock
 from prefolio_service.services.sessions.records import changed_terms
-from prefolio_service.services.sessions.replay import cause_of, stages_of, step_versions
+from prefolio_service.services.sessions.replay import cause_of, snapshots_of, step_versions
 from prefolio_service.services.sessions.state import State, load_state
 from prefolio_service.store.database import Db, release
 
@@ -39,12 +39,12 @@ def working_view(db: Db, state: State, before: Result | None) -> dict[str, objec
     """The context of technical/working.html."""
     result, as_given = state.result, state.reading.as_given
     previous = before.band if before else None
-    stages = stages_of(db, state) if result and state.answers_in_force else []
-    stages = [replace(each, weights=named(each.weights, state.terms)) for each in stages]
+    snapshots = snapshots_of(db, state) if result and state.answers_in_force else []
+    snapshots = [replace(each, weights=named(each.weights, state.terms)) for each in snapshots]
     return {
         "paper": paper_step(state, result, previous) if result and as_given else None,
-        "weights_chart": len(stages) > 1 and weights_chart(stages),
-        "value_chart": len(stages) > 1 and as_given and value_chart(stages),
+        "weights_chart": len(snapshots) > 1 and weights_chart(snapshots),
+        "value_chart": len(snapshots) > 1 and as_given and value_chart(snapshots),
     }
 
 

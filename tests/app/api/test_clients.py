@@ -5,7 +5,7 @@ from tests.support.advising import listed
 from tests.support.clients import advisor_client
 from tests.support.firms import path_of
 from tests.support.portfolios import on_sqlite
-from tests.support.sessions import API, answer, fetch, link, ok, review, start
+from tests.support.sessions import API, answer, fetch, link, ok, session_page, start
 
 
 def found(client, what, **query):
@@ -49,7 +49,7 @@ def test_the_pages_show_the_id_and_keep_it_through_a_new_name(owner):
     assert listed(owner, search="C-1") == ["C-1"]
     page = f"/advisor/clients/{session['client']}"
     assert "C-1" in owner.post(page, data={"name": "Client 17", "review_on": "2030-01-31"}).text
-    owner.post(f"{review(session)}/label", data={"label": "Client 17"})
+    owner.post(f"{session_page(session)}/label", data={"label": "Client 17"})
     assert start(owner, external_id="C-1")["client"] == fetch(owner, session)["client"]
 
 

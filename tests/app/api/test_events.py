@@ -15,7 +15,7 @@ from tests.support.clients import advisor_client
 from tests.support.firms import Feed, act, answered, completed, path_of
 from tests.support.operations import client_on
 from tests.support.portfolios import on_sqlite
-from tests.support.sessions import API, answer, answer_several, link, ok, review, start
+from tests.support.sessions import API, answer, answer_several, link, ok, session_page, start
 
 
 def test_a_sessions_life(owner, outsider, nobody):
@@ -58,7 +58,7 @@ def test_a_shared_session_and_a_re_solve_arrive_complete(owner, nobody):
     nobody.post(f"{home}/share", data={"email": "owner@example.com", "label": "Client 17"})
     (session,) = ok(owner.get(f"{API}/sessions"))["items"]
     assert feed.read() == [("received", session["id"]), ("completed", session["id"])]
-    posted = owner.post(f"{review(session)}/resolve", data={"dataset": "us-industries"})
+    posted = owner.post(f"{session_page(session)}/resolve", data={"dataset": "us-industries"})
     again = landed_on(owner, posted)
     assert feed.read() == [("created", again["id"]), ("completed", again["id"])]
 

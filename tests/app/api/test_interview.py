@@ -17,7 +17,7 @@ from tests.support.sessions import (
     fetch,
     link,
     ok,
-    review,
+    session_page,
     start,
     truthful,
 )
@@ -121,7 +121,10 @@ def test_the_reasons_and_the_flags_are_those_of_the_pages(owner, nobody):
     assert mix["weights"] == pytest.approx(session["result"]["weights"], abs=0.011)
     assert mix["safer"][STOCKS] < mix["weights"][STOCKS] < mix["bolder"][STOCKS]
 
-    flags, page = ok(owner.get(f"{path_of(session)}/flags"))["items"], owner.get(review(session))
+    flags, page = (
+        ok(owner.get(f"{path_of(session)}/flags"))["items"],
+        owner.get(session_page(session)),
+    )
     assert "No capacity for loss" in [each["lead"] for each in flags]
     assert all(each["lead"] in words(page) for each in flags)
 

@@ -6,7 +6,7 @@ from prefolio.errors import InvalidInput
 from prefolio_service.settings import load_settings
 from tests.support.clients import configure
 from tests.support.portfolios import on_sqlite
-from tests.support.sessions import API, link, review, start
+from tests.support.sessions import API, link, session_page, start
 
 FIRM = "https://app.example.com"
 
@@ -40,7 +40,7 @@ def test_only_investors_pages_may_be_framed(app, owner):
     configure(app, trusted_origins=FIRM)
     for path in ("/", "/method", link(session), f"{link(session)}/result", "/s/revoked"):
         assert framing(path) == (FIRM, None), path
-    for path in ("/advisor", "/advisor/login", review(session), "/docs", f"{API}/sessions"):
+    for path in ("/advisor", "/advisor/login", session_page(session), "/docs", f"{API}/sessions"):
         assert framing(path) == never, path
 
 

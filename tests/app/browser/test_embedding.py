@@ -10,7 +10,7 @@ from playwright.sync_api import expect
 
 from tests.support.browser import sign_in
 from tests.support.servers import Server
-from tests.support.sessions import answer_several, fetch, review, start
+from tests.support.sessions import answer_several, fetch, session_page, start
 
 PAGE = """<!doctype html><title>A firm</title><h1>A firm</h1>
 <script>window.heard = []; onmessage = (event) => heard.push([event.origin, event.data]);</script>
@@ -93,5 +93,5 @@ def test_no_other_site_can_and_none_can_frame_an_advisors_page(page, server, lis
     session = start(server.client(sign_in(page, server)))
     with site() as unlisted:
         assert is_refused(page, unlisted, session["url"])
-    for path in ("/advisor/login", review(session)):
+    for path in ("/advisor/login", session_page(session)):
         assert is_refused(page, listed, server.url + path)

@@ -11,7 +11,7 @@ from tests.support.firms import completed
 from tests.support.journeys import press
 from tests.support.proxies import Proxy
 from tests.support.servers import Server
-from tests.support.sessions import API, answer, link, ok, review, start
+from tests.support.sessions import API, answer, link, ok, session_page, start
 
 NO_SERVICE = "The service did not answer"
 HOLDINGS = {"name": "mine.csv", "mimeType": "text/csv", "buffer": b"Symbol,Value\nVTI,100\nBND,50"}
@@ -116,7 +116,7 @@ def test_a_chosen_file_and_other_forms_outlast_failures_and_refusals(page, serve
 
 def test_text_that_is_too_long_stays_whole(page, server, client):
     session = answer(client, start(client))
-    page.goto(review(session))
+    page.goto(session_page(session))
     note = page.locator("textarea[name=text]")
     for length, words in ((10_001, "10,000"), (1_100_000, "at most 1 MB")):
         note.evaluate("(field, length) => (field.value = 'x'.repeat(length))", length)
@@ -160,7 +160,7 @@ def test_a_stale_sign_off_keeps_its_choice_though_the_models_change_places(page,
 
     session = completed(client)
     chosen, _ = save("Steady", 1), save("Other", 0.3)
-    page.goto(review(session))
+    page.goto(session_page(session))
     page.check(f"[name=portfolio][value='{chosen}']")
     page.fill("#rationale", "We agreed on this.")
     places = "[...document.querySelectorAll('[name=portfolio]')].map((each) => each.value)"

@@ -5,7 +5,7 @@ from prefolio_service.store.sessions import Entry, ScenarioSet, StoredSession
 from tests.support.advising import BILLS, STOCKS, landed_on
 from tests.support.forms import shown, submit
 from tests.support.portfolios import on_sqlite
-from tests.support.sessions import API, answer_several, fetch, ok, review, start
+from tests.support.sessions import API, answer_several, fetch, ok, session_page, start
 
 
 def amend(client, session, **changes):
@@ -49,13 +49,13 @@ def test_the_page_changes_only_what_was_changed(owner, db):
     outlook = {"fees": {STOCKS: 0.0007}, "dated": "2020-01-31"}
     limits = {"groups": [{"name": "Safe", "assets": [BILLS], "min": 0.29}]}
     session = start(owner, outlook=outlook, limits=limits, plan={"years": 9, "monthly": -20.5})
-    page = owner.get(f"{review(session)}/amend")
+    page = owner.get(f"{session_page(session)}/amend")
     assert landed_on(owner, submit(owner, page, ending="/amend")) == session
 
     refused = submit(owner, page, {f"min:{STOCKS}": "80", "years": "12"}, "/amend")
     assert "cannot hold together" in refused.text
     assert shown(refused, "/amend")["years"] == "12"
-    assert owner.post(f"{review(session)}/amend", data={"years": "12"}).status_code == 422
+    assert owner.post(f"{session_page(session)}/amend", data={"years": "12"}).status_code == 422
 
     done = submit(owner, refused, {f"min:{STOCKS}": "20"}, "/amend")
     assert "US stocks at least 20%, Safe at least 29%" in done.text

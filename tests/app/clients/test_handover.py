@@ -6,7 +6,7 @@ from prefolio.markets import DEFAULT_MARKET
 from prefolio_service.services.accounts.advisors import find_advisor
 from tests.support.advising import BILLS, STOCKS, client_page, listed, row_counts, sign_off
 from tests.support.clients import advisor_client
-from tests.support.sessions import API, answer, fetch, link, ok, review, start
+from tests.support.sessions import API, answer, fetch, link, ok, session_page, start
 
 MARKET = {"name": "Theirs", "assets": ["A", "B"], "returns": [[0.3, 0.02], [-0.2, 0.02]]}
 
@@ -61,7 +61,7 @@ def test_clients_go_to_a_colleague_with_their_markets(owner, leaver, outsider, n
 
     owner.post(f"/advisor/team/{member(db, 'leaver')}", data={"disabled": "false"})
     assert leaver.get(f"{API}/sessions/{session['id']}").status_code == 404
-    outsider.post(f"{review(session)}/link", data={"active": "yes"})
+    outsider.post(f"{session_page(session)}/link", data={"active": "yes"})
     assert nobody.get(link(fetch(outsider, session))).status_code == 200
     assert nobody.get(link(session)).status_code == 404
 

@@ -11,7 +11,7 @@ from tests.support.advising import client_page, listed, row_counts
 from tests.support.clients import advisor_client
 from tests.support.firms import path_of
 from tests.support.races import before_statements, race, writing
-from tests.support.sessions import API, answer, fetch, ok, review, start
+from tests.support.sessions import API, answer, fetch, ok, session_page, start
 
 MARKET = {"name": "Theirs", "assets": ["A", "B"], "returns": [[0.3, 0.02], [-0.2, 0.02]]}
 
@@ -131,6 +131,6 @@ def test_the_leaver_gets_no_new_link_to_a_session_that_is_handed_over(
     app, leaver, outsider, hand_over
 ):
     session = start(leaver)
-    renew = f"{review(session)}/link"
+    renew = f"{session_page(session)}/link"
     reply, _ = race(app, lambda: leaver.post(renew, data={"active": "yes"}), hand_over)
     assert (reply.status_code, fetch(outsider, session)["url"]) == (404, None)

@@ -9,7 +9,7 @@ from sqlalchemy import MetaData, create_engine, select
 from prefolio.elicitation.advice.description import RiskEstimate
 from prefolio_service.reports.common.formats import day
 from prefolio_service.services.operations.installation import prepared_db
-from prefolio_service.services.sessions.attitudes import Change, Reading
+from prefolio_service.services.sessions.attitudes import Attitude, Change
 from prefolio_service.services.sessions.stages import stage_of
 from prefolio_service.services.sessions.state import load_state
 from prefolio_service.settings import Settings
@@ -22,7 +22,7 @@ from prefolio_service.web.advisor import clients as list_page
 from tests.support.advising import BILLS, STOCKS, client_page, hold, listed, row_counts, sign_off
 from tests.support.portfolios import on_sqlite, words
 from tests.support.releases import RELEASES
-from tests.support.sessions import API, answer, answer_several, fetch, link, review, start
+from tests.support.sessions import API, answer, answer_several, fetch, link, session_page, start
 
 
 def in_days(days):
@@ -88,20 +88,20 @@ def test_the_list_rounds_a_mix_as_its_session_does(owner):
         session = answer(owner, session, "gamble")
     assert session["result"]["weights"][STOCKS] == pytest.approx(0.556)
     assert f"55% {STOCKS}" in owner.get("/advisor").text
-    assert f"{STOCKS} 55%" in words(owner.get(review(session)))
+    assert f"{STOCKS} 55%" in words(owner.get(session_page(session)))
 
 
 @on_sqlite
 def test_a_change_of_attitude_is_named_only_beyond_the_doubt(owner):
     first = answered_with_aversion(owner, 1.5)
     page = client_page(owner, first)
-    owner.post(f"{review(first)}/resolve", data={"dataset": "us-industries"})
+    owner.post(f"{session_page(first)}/resolve", data={"dataset": "us-industries"})
     assert "After their next review" in owner.get(page).text
     answered_with_aversion(owner, 2, seed=2)
     assert "No clear change" in owner.get(page).text
     later = answered_with_aversion(owner, 14, previous=first["id"])
     assert "More cautious than on" in owner.get(page).text
-    assert "Clearly more cautious than on" in owner.get(review(later)).text
+    assert "Clearly more cautious than on" in owner.get(session_page(later)).text
 
 
 @pytest.mark.parametrize(
@@ -114,7 +114,7 @@ def test_a_change_of_attitude_is_named_only_beyond_the_doubt(owner):
     ],
 )
 def test_the_evidence_for_a_change(after, expected):
-    readings = (Reading("", now(), RiskEstimate(40, 20, 60, *each)) for each in ((4, 2, 6), after))
+    readings = (Attitude("", now(), RiskEstimate(40, 20, 60, *each)) for each in ((4, 2, 6), after))
     change = Change(*readings)
     assert (change.evidence, change.direction) == expected
 
@@ -146,7 +146,7 @@ def test_erasing_a_client_removes_all_that_is_theirs(owner, outsider, db):
     start(outsider, label="Client 17")
     before = row_counts(db)
     first = answer(owner, start(owner, label="Mistyped", outlook={}))
-    owner.post(f"{review(first)}/label", data={"label": "Client 17"})
+    owner.post(f"{session_page(first)}/label", data={"label": "Client 17"})
     hold(owner, first, weights={BILLS: 1})
     sign_off(owner, first)
     start(owner, previous=first["id"], label="Their new name")
@@ -155,7 +155,7 @@ def test_erasing_a_client_removes_all_that_is_theirs(owner, outsider, db):
     assert row_counts(db) == before
 
     sessions = [start(owner, label="Client 17") for _ in range(2)]
-    owner.post(f"{review(sessions[0])}/delete", data={"whole_client": "yes"})
+    owner.post(f"{session_page(sessions[0])}/delete", data={"whole_client": "yes"})
     assert row_counts(db) == before
 
     for session in [start(owner, label="Client 17") for _ in range(2)]:

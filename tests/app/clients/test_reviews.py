@@ -24,7 +24,7 @@ from tests.support.advising import (
 )
 from tests.support.forms import shown, submit
 from tests.support.portfolios import on_sqlite, words
-from tests.support.sessions import API, answer_several, fetch, link, ok, review, start
+from tests.support.sessions import API, answer_several, fetch, link, ok, session_page, start
 
 TERMS = {
     "label": "Client 17",
@@ -155,7 +155,7 @@ def test_reviewing_a_session_of_the_first_release_offers_todays_method(owner, db
 
 def test_re_solving_on_other_data_keeps_the_old_record(owner):
     old = answer_several(owner, start(owner, label="Client 17", questions=6))
-    page = owner.post(f"{review(old)}/resolve", data={"dataset": "us-industries"})
+    page = owner.post(f"{session_page(old)}/resolve", data={"dataset": "us-industries"})
     new = landed_on(owner, page)
     assert "The original" in page.text
     assert fetch(owner, old) == old
@@ -168,7 +168,7 @@ def test_re_solving_on_other_data_keeps_the_old_record(owner):
 
 @on_sqlite
 def test_re_solving_asks_what_stands_for_the_missing_assets(owner, earlier):
-    page = owner.post(f"{review(earlier)}/resolve", data={"dataset": "us-industries"})
+    page = owner.post(f"{session_page(earlier)}/resolve", data={"dataset": "us-industries"})
     assert page.status_code == 200
     assert "Used by a limit, the outlook, the portfolio “Held now”." in page.text
     assert AAA not in page.text
@@ -192,7 +192,7 @@ def test_a_clients_own_cap_that_a_new_market_cannot_meet_is_no_dead_end(owner):
     assert follow(owner, session, **risky).json()["override"] == "keep_capacity"
     assert follow(owner, session, **risky, keep_capacity=False).status_code == 201
 
-    page = owner.post(f"{review(session)}/resolve", data=risky)
+    page = owner.post(f"{session_page(session)}/resolve", data=risky)
     assert page.status_code == 422
     assert "keep_capacity" not in page.text
     new = landed_on(owner, submit(owner, page, {"drop_capacity": "yes"}, "/resolve"))
@@ -214,7 +214,7 @@ def test_a_review_says_before_signing_what_is_only_carried_over(owner):
     first = answer_several(owner, start(owner, questions=6))
     owner.post(f"{link(first)}/capacity", data={"loss": "15%"})
     sign_off(owner, first, portfolio=hold(owner, first, amounts={BILLS: 9000})["id"])
-    page = words(owner.get(review(answer_several(owner, ok(follow(owner, first))))))
+    page = words(owner.get(session_page(answer_several(owner, ok(follow(owner, first))))))
     decisions = page.split("Go to the sign-off")[0]
     assert "The cap of 15% is from an earlier session" in decisions
     assert "No capacity for loss" not in decisions

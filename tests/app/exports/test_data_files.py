@@ -11,7 +11,7 @@ from click.testing import CliRunner
 
 from prefolio_service.cli.main import main
 from tests.support.portfolios import STOCKS, on_sqlite
-from tests.support.sessions import API, answer, answer_several, fetch, link, ok, review, start
+from tests.support.sessions import API, answer, answer_several, fetch, link, ok, session_page, start
 
 
 def table(response):
@@ -22,7 +22,7 @@ def table(response):
 def note(client, session, text, **more):
     step = len(session["answers"])
     assert client.post(
-        f"{review(session)}/notes", data={"step": step, "text": text, **more}
+        f"{session_page(session)}/notes", data={"step": step, "text": text, **more}
     ).is_success
 
 
@@ -52,7 +52,7 @@ def test_notes_and_the_label_are_in_the_advisors_copy_only(owner, outsider, nobo
     note(owner, session, 'Said "no",\ntwice', sign_off="yes", rationale="=Agreed")
     answer(owner, session)
 
-    filed = owner.get(f"{review(session)}/answers.csv")
+    filed = owner.get(f"{session_page(session)}/answers.csv")
     last = table(filed)[-1]
     assert (last["client"], last["note"]) == ("Difficult Ελένη", 'Said "no",\ntwice')
     assert (last["signed"], last["rationale"]) == ("The recommendation", "'=Agreed")
@@ -64,8 +64,8 @@ def test_notes_and_the_label_are_in_the_advisors_copy_only(owner, outsider, nobo
             copy = client.get(f"{link(session)}/{name}")
             assert copy.is_success
             assert not re.search("Difficult|twice", copy.text + str(copy.headers))
-        assert outsider.get(f"{review(session)}/{name}").status_code == 404
-        assert nobody.get(f"{review(session)}/{name}").url.path == "/advisor/login"
+        assert outsider.get(f"{session_page(session)}/{name}").status_code == 404
+        assert nobody.get(f"{session_page(session)}/{name}").url.path == "/advisor/login"
 
 
 @on_sqlite
@@ -73,7 +73,7 @@ def test_no_cell_is_a_formula_however_a_spreadsheet_splits_the_file(owner):
     session = answer(owner, start(owner, label="=SUM(A1:A2)"))
     for text in ("+1+1", "-2", "@A1", "a;=1+1", "a\n=1+1", "a\t =1", 'a;"=1', "＝1", "a,=1"):
         note(owner, session, text)
-    response = owner.get(f"{review(session)}/answers.csv")
+    response = owner.get(f"{session_page(session)}/answers.csv")
 
     assert table(response)[0]["client"] == "'=SUM(A1:A2)"
     assert float(table(response)[1]["low"]) == session["answers"][0]["low"] < 0
@@ -87,7 +87,7 @@ def test_no_cell_is_a_formula_however_a_spreadsheet_splits_the_file(owner):
 @on_sqlite
 def test_file_names_are_safe_whatever_the_label(owner):
     session = start(owner, label='../Zoë "Жанна"; a=b\\%0d\u202e' + "x" * 150)
-    header = owner.get(f"{review(session)}/answers.csv").headers["content-disposition"]
+    header = owner.get(f"{session_page(session)}/answers.csv").headers["content-disposition"]
     plain, full = re.fullmatch(
         r"attachment; filename=\"(.*)\"; filename\*=UTF-8''(.*)", header
     ).groups()

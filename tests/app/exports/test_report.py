@@ -33,7 +33,7 @@ from tests.support.sessions import (
     answer_several,
     link,
     ok,
-    review,
+    session_page,
     start,
     truthful,
 )
@@ -46,14 +46,14 @@ def test_the_report_tells_the_session_and_keeps_what_is_private(owner, outsider,
     label = "Łódź Ñandú Ελένη Жанна"
     limits = {"assets": {STOCKS: {"max": 0.2}}}
     session = answer_several(owner, start(owner, label=label, questions=6, limits=limits))
-    pasted = paste(owner, review(session), "VTI 9000\nGLD 1000")
+    pasted = paste(owner, session_page(session), "VTI 9000\nGLD 1000")
     match(owner, pasted, "Held now", VTI=STOCKS, GLD="Leave it out")
     notes = {"step": 6, "text": "Confidential remark", "sign_off": "yes"}
-    owner.post(f"{review(session)}/notes", data=notes)
+    owner.post(f"{session_page(session)}/notes", data=notes)
 
     advisors, investors = (
         report_text(client, base, working=1)
-        for client, base in ((owner, review(session)), (nobody, link(session)))
+        for client, base in ((owner, session_page(session)), (nobody, link(session)))
     )
     for text in (advisors, investors):
         assert re.search(rf"The recommended portfolio .* {STOCKS} \D*500\. 20% \$20,000", text)
@@ -88,7 +88,7 @@ def test_the_first_page_needs_no_glossary_and_bears_the_firms_logo(owner):
     owner.post("/advisor/firm", data={"name": "A firm"}, files={"logo": ("a", logo.getvalue())})
     terms = {"error_model": "human", "outlook": {}, "plan": {"years": 20, "monthly": -300}}
     session = answer_several(owner, start(owner, scheme="guided", questions=7, **terms))
-    content = owner.get(f"{review(session)}/report.pdf").content
+    content = owner.get(f"{session_page(session)}/report.pdf").content
     first, *_ = pdf_pages(content)
 
     assert "A firm" in first
@@ -105,7 +105,7 @@ def test_what_limits_the_result_is_said(owner):
     sign_off(owner, session)
     session = answer(owner, session, OTHER[truthful(session["question"])])
     add(owner, session, weights={BILLS: 1})
-    content = owner.get(f"{review(session)}/report.pdf").content
+    content = owner.get(f"{session_page(session)}/report.pdf").content
     text = " ".join(pdf_pages(content))
 
     assert all("Provisional" in page for page in pdf_pages(content))
@@ -126,7 +126,7 @@ def test_without_a_result_the_answers_are_still_reported(owner, monkeypatch):
     monkeypatch.setattr(State, "solve", fail)
     session = answer(owner, start(owner))
     add(owner, session, weights={BILLS: 1})
-    text = report_text(owner, review(session))
+    text = report_text(owner, session_page(session))
 
     assert "Every answer is saved, but the calculation failed It stalled." in text
     assert "No advisor has signed this off." in text
@@ -146,7 +146,7 @@ def test_text_is_never_markup_and_never_vanishes(owner):
     for number in range(4):
         add(owner, session, f"{number}" + "😀" * 199, weights={markup: 1})
     sign_off(owner, session)
-    text = report_text(owner, review(session), working=1)
+    text = report_text(owner, session_page(session), working=1)
 
     assert f"{markup} 90%" in text
     assert f"[U+503A] {markup}" in text.rpartition("From ")[2]
@@ -165,7 +165,7 @@ def test_500_assets_fit_and_small_rows_are_added_up(owner):
     session = start(owner, dataset=dataset["id"], questions=6, amount=1e12, limits=limits)
     answer_several(owner, session)
     add(owner, session, weights=dict.fromkeys(assets, 0.002))
-    text = report_text(owner, review(session))
+    text = report_text(owner, session_page(session))
 
     assert re.search("470 smaller holdings (– 94%|94% –)", text)
     assert "Sell 484 more, as listed online $968,000,000,000" in text

@@ -14,7 +14,7 @@ from prefolio_service.reports.pdf.scripts import Lettering, base_level, draw_lin
 from prefolio_service.settings import load_settings
 from tests.support.clients import configure
 from tests.support.portfolios import on_sqlite, pdf_pages, report_text
-from tests.support.sessions import API, answer, link, ok, review, start
+from tests.support.sessions import API, answer, link, ok, session_page, start
 
 KA, SIGN_I = "\N{DEVANAGARI LETTER KA}", "\N{DEVANAGARI VOWEL SIGN I}"
 
@@ -88,8 +88,11 @@ def test_long_text_from_right_to_left_runs_over_pages():
 def test_what_cannot_be_printed_is_signed_only_knowingly(app, owner, tmp_path):
     session = answer(owner, start(owner, label="王伟"))
     form = {"step": 1, "rationale": "Agreed: 好", "prepared_for": "王伟"}
-    signing, listed = f"{review(session)}/sign-offs", f"{API}/sessions/{session['id']}/sign-offs"
-    assert "no font for these characters: 王 伟." in owner.get(review(session)).text
+    signing, listed = (
+        f"{session_page(session)}/sign-offs",
+        f"{API}/sessions/{session['id']}/sign-offs",
+    )
+    assert "no font for these characters: 王 伟." in owner.get(session_page(session)).text
     refused = owner.post(signing, data=form)
     assert refused.status_code == 422
     assert all(each in refused.text for each in ("王 伟 好.", "Agreed: 好", 'name="spell_out"'))

@@ -12,7 +12,7 @@ from prefolio_service.store.database import sqlite_file
 from prefolio_service.store.sessions import StoredSession
 from tests.support.commands import succeeds
 from tests.support.servers import wait_until
-from tests.support.sessions import API, answer, link, ok, review, start
+from tests.support.sessions import API, answer, link, ok, session_page, start
 
 NAME, NOTE = "Client 4417", "Expects to sell the boat in spring"
 
@@ -36,7 +36,7 @@ def traces(app):
 
 def noted_session(owner):
     session = answer(owner, start(owner, label=NAME))
-    owner.post(f"{review(session)}/notes", data={"step": 1, "text": NOTE})
+    owner.post(f"{session_page(session)}/notes", data={"step": 1, "text": NOTE})
     return session
 
 

@@ -22,7 +22,7 @@ from tests.support.databases import prepare
 from tests.support.operations import client_on
 from tests.support.patient_server import HANDED_OVER
 from tests.support.servers import Server, is_gone, spawned_by, wait_until
-from tests.support.sessions import API, answer, ok, review, start
+from tests.support.sessions import API, answer, ok, session_page, start
 
 CAP_KILOBYTES = 600 * 1024
 PATIENT = (sys.executable, "-m", "tests.support.patient_server")
@@ -150,7 +150,7 @@ def test_a_process_that_dies_is_replaced(capped, client):
         reply = threads.submit(solve, client)
         wait_until(lambda: capped.output().count(HANDED_OVER) > before)
         # Pages have a lane of their own, and so get another process meanwhile.
-        assert client.get(f"{review(session)}/sensitivity").status_code == 200
+        assert client.get(f"{session_page(session)}/sensitivity").status_code == 200
         process.kill()
         assert reply.result().status_code == 503
         assert "cut off" in reply.result().text

@@ -6,7 +6,7 @@ import pytest
 
 from prefolio.markets.bundled import BROWSER_MARKET
 from tests.support.portfolios import BILLS, STOCKS, add, listing, on_sqlite, report_text, words
-from tests.support.sessions import API, answer_several, link, ok, review, start
+from tests.support.sessions import API, answer_several, link, ok, session_page, start
 
 MARKET = f"{API}/datasets/{BROWSER_MARKET}"
 BONDS = "Intermediate Treasury bonds"
@@ -48,7 +48,11 @@ def test_models_are_ranked_in_money_and_the_best_within_the_limits_is_named(
     page = words(nobody.get(f"{link(session)}/portfolios"))
     lost = f"${-float(format(items['Careful']['gain_a_year'], '.3g')):,.0f} a year"
     assert f"−{lost} against the recommended mix" in page
-    for text in (page, words(outsider.get(review(session))), report_text(nobody, link(session))):
+    for text in (
+        page,
+        words(outsider.get(session_page(session))),
+        report_text(nobody, link(session)),
+    ):
         assert (
             f"The best model within the limits is “Careful”. It is worth about {lost} less" in text
         )
@@ -67,7 +71,7 @@ def test_moving_must_repay_its_cost(owner, reading):
     add(owner, session, "Near", weights=near)
     add(owner, session, "Savings", amounts={BILLS: 50_000})
     _, items = compared(owner, session)
-    move, page = items["Savings"]["move"], words(owner.get(f"{review(session)}/portfolios"))
+    move, page = items["Savings"]["move"], words(owner.get(f"{session_page(session)}/portfolios"))
 
     assert (items["Near"]["move"]["advice"], move["advice"]) == ("keep", "move")
     assert move["gain_a_year"] == pytest.approx(-items["Savings"]["gain_a_year"] / 2, abs=0.01)
@@ -76,15 +80,15 @@ def test_moving_must_repay_its_cost(owner, reading):
     assert re.search("Near .* Keep what you have. .* Savings .* Moving is worth it.", page)
     bought = f"Buy Stock index (VTI) {STOCKS} ${50_000 * target[STOCKS]:,.0f}"
     assert bought in page
-    assert report_text(owner, review(session)).count("Buy Stock index (VTI)") == 1
+    assert report_text(owner, session_page(session)).count("Buy Stock index (VTI)") == 1
     assert "Stock index (VTI)" in [each["fund"] for each in listing(owner, session)[0]["trades"]]
 
     break_even = move["gain_a_year"] / traded
     for factor, advice in ((0.99, "move"), (1.01, "keep")):
         typed = {"trading_cost": f"{100 * factor * break_even:.6f}"}
-        owner.post(f"{review(session)}/portfolios/cost", data=typed)
+        owner.post(f"{session_page(session)}/portfolios/cost", data=typed)
         assert compared(owner, session)[1]["Savings"]["move"]["advice"] == advice
-    assert "Buy" not in report_text(owner, review(session))
+    assert "Buy" not in report_text(owner, session_page(session))
 
 
 @on_sqlite
@@ -99,7 +103,7 @@ def test_a_broken_limit_calls_for_a_move_at_any_cost(owner, nobody):
     for rate, expected in ((0, 0), (None, 0.3)):
         assert owner.put(cost, json={"trading_cost": rate}).status_code == 204
         assert compared(owner, session)[0]["trading_cost"] == expected
-    refused = owner.post(f"{review(session)}/portfolios/cost", data={"trading_cost": "dear"})
+    refused = owner.post(f"{session_page(session)}/portfolios/cost", data={"trading_cost": "dear"})
     assert (refused.status_code, 'value="dear"' in refused.text) == (422, True)
     assert "trading_cost" not in nobody.get(f"{link(session)}/portfolios").text
 

@@ -8,7 +8,7 @@ from prefolio_service.services.markets.datasets import find_dataset, history_of,
 from prefolio_service.services.portfolios import models
 from prefolio_service.services.portfolios.tickers import asset_of_ticker
 from tests.support.portfolios import BILLS, STOCKS, on_sqlite, paste, proposed, words
-from tests.support.sessions import API, ok, review, start
+from tests.support.sessions import API, ok, session_page, start
 
 MARKET, PAGE = f"{API}/datasets/{DEFAULT_MARKET}", f"/advisor/funds/{DEFAULT_MARKET}"
 
@@ -122,6 +122,6 @@ def test_tickers_find_the_assets_of_an_uploaded_market():
 @on_sqlite
 def test_holdings_come_filled_in_and_the_firms_own_fund_goes_first(owner):
     owner.put(f"{MARKET}/funds", json={"funds": {BILLS: {"name": "Short bonds (BND)"}}})
-    page = paste(owner, review(start(owner)), "VTI 600\nBND 300\nAAPL 100")
+    page = paste(owner, session_page(start(owner)), "VTI 600\nBND 300\nAAPL 100")
     assert proposed(page) == {"VTI": STOCKS, "BND": BILLS}
     assert "VTI Suggested" in words(page)

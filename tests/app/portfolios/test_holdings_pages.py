@@ -26,7 +26,7 @@ from tests.support.portfolios import (
     upload,
     words,
 )
-from tests.support.sessions import API, link, ok, review, start
+from tests.support.sessions import API, link, ok, session_page, start
 
 OUT = "Leave it out"
 POSITIONS = b"""Symbol,Description,Quantity,Market Value
@@ -45,7 +45,7 @@ def rows(db, table):
 
 def test_a_file_becomes_a_portfolio_once_every_position_is_settled(owner, db):
     session = start(owner)
-    page = upload(owner, review(session), POSITIONS)
+    page = upload(owner, session_page(session), POSITIONS)
     assert proposed(page) == {"Cash & Money Market": BILLS}
     assert "GOLD <b>TRUST</b> $2,000 20.0%" in words(page)
 
@@ -65,32 +65,32 @@ def test_a_file_becomes_a_portfolio_once_every_position_is_settled(owner, db):
 
 def test_an_advisors_choices_are_remembered_for_them_alone(owner, outsider, nobody):
     first, second, table = start(owner), start(owner), "ABC 600\nGLD 400"
-    match(owner, paste(owner, review(first), table), ABC=STOCKS, GLD=OUT)
+    match(owner, paste(owner, session_page(first), table), ABC=STOCKS, GLD=OUT)
 
-    again = paste(owner, review(second), table.lower())
+    again = paste(owner, session_page(second), table.lower())
     assert proposed(again) == {"abc": STOCKS, "gld": OUT}
-    assert proposed(paste(outsider, review(start(outsider)), table)) == {}
+    assert proposed(paste(outsider, session_page(start(outsider)), table)) == {}
     assert proposed(paste(nobody, link(first), table)) == {}
 
     match(owner, again, gld=AAA)
-    assert proposed(paste(owner, review(first), table)) == {"ABC": STOCKS, "GLD": AAA}
-    forgotten = owner.post(f"{review(first)}/portfolios/forget", data={"symbol": "ABC"})
+    assert proposed(paste(owner, session_page(first), table)) == {"ABC": STOCKS, "GLD": AAA}
+    forgotten = owner.post(f"{session_page(first)}/portfolios/forget", data={"symbol": "ABC"})
     assert f"GLD counts as {AAA}" in words(forgotten)
-    assert proposed(paste(owner, review(second), table)) == {"GLD": AAA}
+    assert proposed(paste(owner, session_page(second), table)) == {"GLD": AAA}
 
 
 def test_a_row_that_names_a_client_stays_on_their_pages_and_goes_with_them(owner, db):
     theirs, other = start(owner, label="Client 17"), start(owner, label="Client 18")
     table = "Symbol,Value\nABC,600\nZoe Quill pension,400\nQUILL,100"
-    match(owner, paste(owner, review(theirs), table), rest=STOCKS)
-    match(owner, paste(owner, review(other), "ABC 600\nDEF 400"), DEF=STOCKS)
+    match(owner, paste(owner, session_page(theirs), table), rest=STOCKS)
+    match(owner, paste(owner, session_page(other), "ABC 600\nDEF 400"), DEF=STOCKS)
     later = start(owner, previous=theirs["id"])
-    assert "ZOE QUILL PENSION" in owner.get(f"{review(later)}/portfolios/new").text
-    assert "QUILL" not in owner.get(f"{review(other)}/portfolios/new").text
+    assert "ZOE QUILL PENSION" in owner.get(f"{session_page(later)}/portfolios/new").text
+    assert "QUILL" not in owner.get(f"{session_page(other)}/portfolios/new").text
 
     owner.delete(f"{API}/clients/{theirs['client']}")
     assert sorted(db.scalars(select(SymbolMapping.symbol))) == ["ABC", "DEF"]
-    assert proposed(paste(owner, review(start(owner)), table)) == {"ABC": STOCKS}
+    assert proposed(paste(owner, session_page(start(owner)), table)) == {"ABC": STOCKS}
 
 
 def test_an_investors_choices_stay_in_their_session_and_go_with_it(owner, nobody, db):
@@ -99,8 +99,8 @@ def test_an_investors_choices_stay_in_their_session_and_go_with_it(owner, nobody
     match(nobody, paste(nobody, link(session), table), XYZ=AAA)
 
     assert proposed(paste(nobody, link(session), table)) == {"ABC": STOCKS, "XYZ": AAA}
-    assert proposed(paste(owner, review(session), table)) == {}
-    owner.post(f"{review(session)}/portfolios/forget", data={"symbol": "ABC"})
+    assert proposed(paste(owner, session_page(session), table)) == {}
+    owner.post(f"{session_page(session)}/portfolios/forget", data={"symbol": "ABC"})
     assert rows(db, SymbolMapping) == 2
     assert {each["amount"] for each in listing(owner, session)} == {None}
 
@@ -124,7 +124,7 @@ def test_choices_carry_over_to_later_versions_of_a_data_set(owner, db):
         versions.append(save_dataset(db, advisor, newer, versions[-1]))
 
     def page(dataset_id):
-        base = review(start(owner, dataset=dataset_id))
+        base = session_page(start(owner, dataset=dataset_id))
         return paste(owner, base, "ABC 500\nXYZ 300\nGLD 200\nland 50")
 
     match(owner, page(first), ABC="Shares", XYZ="Bonds", GLD=OUT)
@@ -134,7 +134,7 @@ def test_choices_carry_over_to_later_versions_of_a_data_set(owner, db):
 
 def test_the_longest_unused_symbols_are_forgotten(owner, monkeypatch):
     monkeypatch.setattr(symbols, "MAX_REMEMBERED", 3)
-    base = review(start(owner))
+    base = session_page(start(owner))
     for table in ("AA 500\nBB 700", "AA 500\nCC 600\nDD 700"):
         match(owner, paste(owner, base, table), rest=STOCKS)
     assert set(proposed(paste(owner, base, "AA 5\nBB 6\nCC 7\nDD 8"))) == {"AA", "CC", "DD"}
@@ -143,7 +143,7 @@ def test_the_longest_unused_symbols_are_forgotten(owner, monkeypatch):
 @on_sqlite
 def test_a_full_session_keeps_the_upload_and_the_choices_on_the_page(owner, monkeypatch):
     session = start(owner)
-    page = paste(owner, review(session), "ABC 600\nXYZ 400")
+    page = paste(owner, session_page(session), "ABC 600\nXYZ 400")
     with monkeypatch.context() as full:
         full.setattr(storage, "MAX_PORTFOLIOS", 0)
         refused = match(owner, page, ABC=STOCKS, XYZ=AAA)
@@ -155,7 +155,7 @@ def test_a_full_session_keeps_the_upload_and_the_choices_on_the_page(owner, monk
 @on_sqlite
 def test_a_debt_is_netted_or_knowingly_left_out(owner):
     session, table = start(owner), "ABC\t9000\nCash\t2000\nLoan\t-500\nTSLA\t-1000"
-    page = paste(owner, review(session), table)
+    page = paste(owner, session_page(session), table)
     assert "Debt or short sale" in page.text
 
     assert "Still open: “Loan” and “TSLA”" in words(match(owner, page, rest=STOCKS))
@@ -170,13 +170,13 @@ def test_a_debt_is_netted_or_knowingly_left_out(owner):
     assert portfolio["weights"] == pytest.approx({STOCKS: 9 / 10.5, BILLS: 1.5 / 10.5})
     assert "TSLA (−1,000.00 USD). The real portfolio can lose more" in portfolio["notes"][0]
     assert portfolio["notes"][1] == f"Set against what is held of {BILLS}: Loan (−500.00 USD)."
-    assert "TSLA" not in proposed(paste(owner, review(session), table))
+    assert "TSLA" not in proposed(paste(owner, session_page(session), table))
 
 
 @on_sqlite
 def test_an_unclear_column_is_asked_for(owner):
     session = start(owner)
-    unclear = upload(owner, review(session), b"ABC;10;7500\nXYZ;20;2500\n")
+    unclear = upload(owner, session_page(session), b"ABC;10;7500\nXYZ;20;2500\n")
     assert unclear.status_code == 422
     assert "Set column" not in unclear.text
     remedy = re.search(r'href="([^"]*)">Use column “C”', unclear.text)[1]
@@ -187,7 +187,9 @@ def test_an_unclear_column_is_asked_for(owner):
 
 @on_sqlite
 def test_a_wrong_encoding_can_be_put_right(owner):
-    page = upload(owner, review(start(owner)), "Name;Value\nЗолото;750\nАкции;250".encode("cp1251"))
+    page = upload(
+        owner, session_page(start(owner)), "Name;Value\nЗолото;750\nАкции;250".encode("cp1251")
+    )
     wrong = owner.get(page.url.path, params={"encoding": "utf-8"})
     remedy = re.search(r'href="([^"]*)">Cyrillic', wrong.text)[1]
     assert "Золото $750" in words(owner.get(html.unescape(remedy)))
@@ -197,7 +199,7 @@ def test_a_wrong_encoding_can_be_put_right(owner):
 def test_positions_too_many_to_list_share_one_choice(owner):
     session = start(owner)
     table = "".join(f"S{number}X\t{1000 + number}\n" for number in range(1200)) + f"{BILLS}\t5"
-    page = paste(owner, review(session), table)
+    page = paste(owner, session_page(session), table)
     assert "1,000 smaller positions are not listed" in words(page)
 
     match(owner, page, S1199X=AAA, rest=STOCKS)
@@ -208,7 +210,7 @@ def test_positions_too_many_to_list_share_one_choice(owner):
 
 @on_sqlite
 def test_what_cannot_be_read_is_refused_and_not_kept(owner, db):
-    base = review(start(owner))
+    base = session_page(start(owner))
     both = {"files": {"file": ("a.csv", POSITIONS)}, "data": {"pasted": "ABC 5"}}
     for response, status, named in (
         (paste(owner, base, " "), 422, "Choose a file"),
@@ -223,10 +225,10 @@ def test_what_cannot_be_read_is_refused_and_not_kept(owner, db):
 
 def test_an_upload_is_its_senders_alone_and_does_not_last(owner, nobody, db):
     session, other = start(owner), start(owner)
-    path = upload(owner, review(session), POSITIONS).url.path
-    tail = path.removeprefix(review(session))
+    path = upload(owner, session_page(session), POSITIONS).url.path
+    tail = path.removeprefix(session_page(session))
     assert nobody.get(link(session) + tail).status_code == 404
-    assert owner.get(review(other) + tail).status_code == 404
+    assert owner.get(session_page(other) + tail).status_code == 404
 
     db.execute(update(HoldingsUpload).values(created_at=now() - timedelta(days=2)))
     db.commit()
@@ -241,7 +243,7 @@ def test_an_upload_is_its_senders_alone_and_does_not_last(owner, nobody, db):
 @on_sqlite
 def test_values_in_another_currency_give_only_shares(owner):
     session = start(owner)
-    page = upload(owner, review(session), "Symbol,Value\nVTI,€750\nBIL,€250\n".encode())
+    page = upload(owner, session_page(session), "Symbol,Value\nVTI,€750\nBIL,€250\n".encode())
     assert "These values are in EUR, and the session is in USD" in page.text
     assert "so only its shares are used" in match(owner, page).text
     (saved,) = listing(owner, session)

@@ -5,7 +5,7 @@ import pytest
 from prefolio.errors import SolverFailure
 from prefolio_service.services.sessions.state import State
 from tests.support.portfolios import AAA, BILLS, STOCKS, add, listing, on_sqlite, words
-from tests.support.sessions import answer_several, link, review, start
+from tests.support.sessions import answer_several, link, session_page, start
 
 
 def type_in(client, base, sizes, unit="percent", name="Mine"):
@@ -25,12 +25,14 @@ def test_an_investor_removes_only_what_they_added(owner, outsider, nobody):
     assert f"{model['id']}/delete" not in page.text
     assert nobody.post(f"{link(session)}/portfolios/{model['id']}/delete").status_code == 403
     assert nobody.post(f"{link(start(owner))}/portfolios/{mine['id']}/delete").status_code == 404
-    assert outsider.post(f"{review(session)}/portfolios/{mine['id']}/delete").status_code == 404
-    assert nobody.get(f"{review(session)}/portfolios").url.path == "/advisor/login"
+    assert (
+        outsider.post(f"{session_page(session)}/portfolios/{mine['id']}/delete").status_code == 404
+    )
+    assert nobody.get(f"{session_page(session)}/portfolios").url.path == "/advisor/login"
     assert len(listing(owner, session)) == 2
 
     nobody.post(f"{link(session)}/portfolios/{mine['id']}/delete")
-    emptied = owner.post(f"{review(session)}/portfolios/{model['id']}/delete")
+    emptied = owner.post(f"{session_page(session)}/portfolios/{model['id']}/delete")
     assert listing(owner, session) == []
     assert "Add a portfolio to compare" in emptied.text
 
@@ -38,14 +40,14 @@ def test_an_investor_removes_only_what_they_added(owner, outsider, nobody):
 @on_sqlite
 def test_trades_wait_until_the_recommendation_is_no_longer_provisional(owner):
     session = start(owner, questions=6, limits={"assets": {BILLS: {"max": 0.5}}})
-    early = words(type_in(owner, review(session), ["", "", "", "€1.250,50"], "money"))
+    early = words(type_in(owner, session_page(session), ["", "", "", "€1.250,50"], "money"))
 
     assert "Do not act on this yet" in early
     assert "ranked once there are enough answers" in early
     assert "Sell" not in early
 
     answer_several(owner, session)
-    late = words(owner.get(f"{review(session)}/portfolios"))
+    late = words(owner.get(f"{session_page(session)}/portfolios"))
     (judged,) = listing(owner, session)
     assert judged["amount"] == 1250.5
     assert "rovisional" not in late
@@ -67,7 +69,7 @@ def test_a_mistake_is_named_and_what_was_typed_is_kept(owner):
         (["0", "", "", ""], "money", "at least one"),
         (["100"], "percent", "does not fit this market"),
     ):
-        response = type_in(owner, review(session), sizes, unit, "Kept name")
+        response = type_in(owner, session_page(session), sizes, unit, "Kept name")
         assert response.status_code == 422
         assert named in words(response)
         assert f'value="{sizes[0]}"' in response.text
@@ -82,7 +84,7 @@ def test_a_portfolio_is_judged_even_without_a_recommendation(owner, monkeypatch)
 
     monkeypatch.setattr(State, "solve", fail)
     session = start(owner)
-    page = words(type_in(owner, review(session), ["100", "", "", ""]))
+    page = words(type_in(owner, session_page(session), ["100", "", "", ""]))
     (judged,) = listing(owner, session)
 
     assert "until there is a mix to act on" in page

@@ -24,7 +24,7 @@ from tests.support.portfolios import (
     report_text,
     words,
 )
-from tests.support.sessions import API, answer_several, link, ok, review, start
+from tests.support.sessions import API, answer_several, link, ok, session_page, start
 
 
 def position(symbol, share, description="", company=True):
@@ -75,7 +75,7 @@ def test_a_debt_does_not_shrink_what_is_said_to_be_held():
 @on_sqlite
 def test_no_sale_exceeds_its_position_and_the_signed_report_flags_the_company(owner):
     session = answer_several(owner, start(owner, limits={"assets": {STOCKS: {"max": 0.1}}}))
-    page = paste(owner, review(session), "VTI 150000\nAAPL 120000\nCash 30000")
+    page = paste(owner, session_page(session), "VTI 150000\nAAPL 120000\nCash 30000")
     match(owner, page, AAPL=STOCKS)
     (held,) = listing(owner, session)
     assert held["large_companies"] == {"AAPL": pytest.approx(0.4)}
@@ -86,7 +86,7 @@ def test_no_sale_exceeds_its_position_and_the_signed_report_flags_the_company(ow
     ]
     assert sum(each["amount"] for each in sale["positions"]) == sale["amount"] <= -240_000
     flag = "Over 10% of “Held” is in one company"
-    assert flag in words(owner.get(review(session)))
+    assert flag in words(owner.get(session_page(session)))
     ok(owner.put(f"{API}/account", json={"name": "The Owner"}))
     assert sign_off(owner, session)["signed_by_name"] == "The Owner"
     report = report_text(owner, link(session))

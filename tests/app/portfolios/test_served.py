@@ -10,7 +10,7 @@ from playwright.sync_api import expect
 from tests.support.browser import PHONE, assert_presentable, sign_in
 from tests.support.journeys import assert_presentable_everywhere, press
 from tests.support.portfolios import AAA, BILLS, STOCKS, add, listing
-from tests.support.sessions import API, answer_several, link, ok, review, start
+from tests.support.sessions import API, answer_several, link, ok, session_page, start
 
 EXAMPLE = Path(__file__).parents[3] / "examples" / "client.py"
 
@@ -22,7 +22,7 @@ def test_an_advisor_compares_a_brokers_file_with_a_model(new_page, server):
     answer_several(client, session)
     add(client, session, "Model" * 40, weights={STOCKS: 0.4, AAA: 0.6})
 
-    page.goto(review(session))
+    page.goto(session_page(session))
     page.get_by_role("link", name="Portfolios").click()
     page.get_by_role("link", name="Add a portfolio").click()
     content = b"Symbol,Market Value\nVTI,90000\nGLD,5000\nCash,10000\n"

@@ -20,7 +20,7 @@ from tests.support.clients import advisor_client
 from tests.support.commands import succeeds
 from tests.support.portfolios import BILLS, STOCKS, add, on_sqlite, pdf_pages, report_text, words
 from tests.support.releases import RELEASES
-from tests.support.sessions import API, answer, answer_several, link, ok, review, start
+from tests.support.sessions import API, answer, answer_several, link, ok, session_page, start
 
 MARKET = f"{API}/datasets/{DEFAULT_MARKET}"
 
@@ -55,7 +55,7 @@ def test_the_signed_report_never_changes_and_goes_with_its_session(owner, nobody
 
     owner.post("/advisor/firm", data={"name": "New name"})
     nobody.post(f"{link(session)}/withdraw", data={"question": 1})
-    for client, base in ((owner, review(session)), (nobody, link(session))):
+    for client, base in ((owner, session_page(session)), (nobody, link(session))):
         assert client.get(f"{base}/sign-offs/{pdf}").content == content
     assert "Private" not in str(nobody.get(f"{link(session)}/sign-offs/{pdf}").headers)
     assert owner.get(f"{path(session)}/{pdf}").content == content
@@ -65,7 +65,7 @@ def test_the_signed_report_never_changes_and_goes_with_its_session(owner, nobody
 
     assert "Delete for good" not in nobody.get(f"{link(session)}/result").text
     assert nobody.post(f"{link(session)}/delete").status_code == 403
-    owner.post(f"{review(session)}/delete", data={"whole_client": "yes"})
+    owner.post(f"{session_page(session)}/delete", data={"whole_client": "yes"})
     assert db.scalar(select(func.count()).select_from(SignedReport)) == 0
 
 
@@ -100,7 +100,7 @@ def test_another_portfolio_is_signed_with_its_rationale(owner, nobody):
     ):
         assert expected in first
     assert "Why this one" not in first
-    assert "Signed off: Bold <b>, which breaks 1 limit" in words(owner.get(review(session)))
+    assert "Signed off: Bold <b>, which breaks 1 limit" in words(owner.get(session_page(session)))
     bought = f"Buy Stock index {STOCKS} $70,000"
     assert f"Sell {BILLS} $70,000" in " ".join(rest)
     assert bought in " ".join(rest)
@@ -116,7 +116,7 @@ def test_another_portfolio_is_signed_with_its_rationale(owner, nobody):
     # The advisor's choice is given its trades even where the answers speak against it.
     add(owner, session, "Ideal", weights=session["result"]["weights"])
     sign(owner, session, portfolio=held["id"])
-    assert "Ideal Move, as signed off." in report_text(owner, review(session))
+    assert "Ideal Move, as signed off." in report_text(owner, session_page(session))
 
 
 @on_sqlite
@@ -128,9 +128,9 @@ def test_a_provisional_or_doubtful_session_needs_a_rationale(owner, db):
     step.progress = step.progress | {"doubtful": True}
     db.commit()
     assert "doubtful" in sign(owner, session).json()["detail"]
-    assert "The answers look careless" in owner.get(review(session)).text
+    assert "The answers look careless" in owner.get(session_page(session)).text
     ok(sign(owner, session, rationale="债" * 2000))
-    text = report_text(owner, review(session))
+    text = report_text(owner, session_page(session))
     assert "This rests on your advisor’s judgement" in text
     assert "The signed mix" in text
     assert text.replace(" ", "").count("[U+503A]") > 1900
@@ -141,19 +141,22 @@ def test_the_form_signs_once_and_only_the_step_that_was_read(owner, monkeypatch)
     session = answer(owner, start(owner, label="Client 17", questions=2))
     form = {"step": 1, "rationale": "Kept <words>", "form_id": "0123456789abcdef"}
     for _double_click in range(2):
-        page = owner.post(f"{review(session)}/sign-offs", data=form)
+        page = owner.post(f"{session_page(session)}/sign-offs", data=form)
     assert "The client has not acknowledged it" in page.text
     assert len(listed(owner, session)) == 1
     assert advising.listed(owner, only="unreviewed") == []
 
     answer(owner, session)
     assert advising.listed(owner, only="unreviewed") == ["Client 17"]
-    stale = owner.post(f"{review(session)}/sign-offs", data=form | {"form_id": ""})
+    stale = owner.post(f"{session_page(session)}/sign-offs", data=form | {"form_id": ""})
     assert stale.status_code == 409
     assert "Kept &lt;words&gt;</textarea>" in stale.text
     assert "The sign-off is out of date" in stale.text
     old_form = {"step": 2, "text": "Private", "sign_off": "yes"}
-    assert "A rationale is required" in owner.post(f"{review(session)}/notes", data=old_form).text
+    assert (
+        "A rationale is required"
+        in owner.post(f"{session_page(session)}/notes", data=old_form).text
+    )
     monkeypatch.setattr(sign_offs, "MAX_SIGN_OFFS", 1)
     assert "at most 1 sign-offs" in sign(owner, session, rationale="Again").json()["detail"]
     assert len(listed(owner, session)) == 1
@@ -170,9 +173,9 @@ def test_the_client_acknowledges_and_the_first_date_stands(owner, nobody, db):
     db.execute(update(SignedReport).values(acknowledged_at=earlier))
     db.commit()
     assert f"You acknowledged it on {day(earlier)}" in nobody.post(acknowledge).text
-    assert f"The client acknowledged it on {day(earlier)}" in owner.get(review(session)).text
+    assert f"The client acknowledged it on {day(earlier)}" in owner.get(session_page(session)).text
     assert listed(owner, session)[0]["acknowledged_at"].startswith(f"{earlier:%Y-%m-%d}")
-    assert "Acknowledged" in owner.get(f"{review(session)}/answers.csv").text
+    assert "Acknowledged" in owner.get(f"{session_page(session)}/answers.csv").text
 
 
 def test_a_sign_off_of_the_first_release_still_shows(tmp_path):
@@ -186,7 +189,7 @@ def test_a_sign_off_of_the_first_release_still_shows(tmp_path):
         (old,) = listed(owner, session)
 
         assert (old["current"], old["weights"]) == (True, None)
-        assert "No report was stored with it" in owner.get(review(session)).text
+        assert "No report was stored with it" in owner.get(session_page(session)).text
         for text in (
             words(nobody.get(f"{link(session)}/result")),
             report_text(nobody, link(session)),

@@ -9,7 +9,7 @@ import pytest
 from tests.support.advising import STOCKS, client_page, landed_on, sign_off
 from tests.support.forms import shown, submit
 from tests.support.portfolios import add, on_sqlite, report_text, words
-from tests.support.sessions import API, answer, answer_several, fetch, link, ok, review, start
+from tests.support.sessions import API, answer, answer_several, fetch, link, ok, session_page, start
 
 SAVER = {"amount": 2000, "plan": {"years": 38, "monthly": 600}}
 RETIREE = {"amount": 500_000, "plan": {"years": 30, "monthly": -2500}}
@@ -134,8 +134,8 @@ def test_the_advisors_fee_lowers_every_figure(owner):
     session = finished(owner, plan={"years": 20}, limits=fixed)
     year, plan, past = figures(session)
     ok(owner.put(f"{API}/account", json={"fee": 0.01}))
-    assert "Your fee is not counted" in words(owner.get(review(session)))
-    submit(owner, owner.get(f"{review(session)}/amend"), ending="/amend")
+    assert "Your fee is not counted" in words(owner.get(session_page(session)))
+    submit(owner, owner.get(f"{session_page(session)}/amend"), ending="/amend")
     expected = [year - 0.01 * (100_000 + year), plan * 0.99**20, past - 0.01 * (100 + past)]
     assert figures(session) == pytest.approx(expected, rel=0.02)
     assert "you pay 1.00% to your advisor: about $1,000" in report_text(owner, link(session))
@@ -158,7 +158,7 @@ def test_odd_plans_open_every_page(owner, settings):
     add(owner, session, weights={next(iter(session["result"]["weights"])): 1})
     sign_off(owner, session)
     own = (f"{link(session)}/{part}" for part in ("result?plan=0", "portfolios", "plan"))
-    for path in (*own, review(session), "/advisor", client_page(owner, session)):
+    for path in (*own, session_page(session), "/advisor", client_page(owner, session)):
         assert owner.get(path).status_code == 200
 
 

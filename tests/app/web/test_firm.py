@@ -8,7 +8,7 @@ from PIL import Image, PngImagePlugin
 from pypdf import PdfReader
 
 from tests.support.portfolios import on_sqlite, pdf_pages
-from tests.support.sessions import link, review, start
+from tests.support.sessions import link, session_page, start
 
 FIRM = {"name": "Alder & <b>Birch</b>", "disclosure": "Regulated <i>here</i>.\r\nSecond line."}
 
@@ -27,7 +27,7 @@ def test_the_firm_is_on_every_page_as_text(owner, nobody):
     session = start(owner)
     save(owner, image("JPEG"))
     pages = [nobody.get(path) for path in ("/", link(session), "/advisor/login", "/nowhere")]
-    for page in (*pages, owner.get("/advisor/invite"), owner.get(review(session))):
+    for page in (*pages, owner.get("/advisor/invite"), owner.get(session_page(session))):
         assert "<span>Alder &amp; &lt;b&gt;Birch" in page.text
         assert "Regulated &lt;i&gt;here&lt;/i&gt;.\nSecond line." in page.text
     logo = re.search(r'class="firm-logo" src="(.*?)"', pages[0].text)[1]

@@ -12,7 +12,7 @@ from tests.support.sessions import (
     answer_several,
     fetch,
     link,
-    review,
+    session_page,
     start,
     truthful,
 )
@@ -180,7 +180,7 @@ def test_withdrawing_and_deleting_from_the_result(owner, nobody):
 
 def test_a_filed_record_is_the_advisors_to_delete(owner, nobody):
     session = start(owner)
-    owner.post(f"{review(session)}/notes", data={"step": 0, "text": "A private remark"})
+    owner.post(f"{session_page(session)}/notes", data={"step": 0, "text": "A private remark"})
     assert "A private remark" not in nobody.get(f"{link(session)}/result").text
     assert post(nobody, session, "delete").status_code == 403
 

@@ -7,7 +7,7 @@ import pytest
 
 from tests.support.advising import sign_off
 from tests.support.portfolios import words
-from tests.support.sessions import answer, answer_several, fetch, link, review, start
+from tests.support.sessions import answer, answer_several, fetch, link, session_page, start
 
 JARGON = re.compile(r"ψ|utility|maximin|worst.case|regret|concave|hardest to please", re.I)
 
@@ -68,10 +68,10 @@ def test_every_answer_shows_the_mix_and_how_it_moved(owner, nobody, error_model)
 
 def test_the_replay_is_the_advisors_without_what_is_private(owner, nobody):
     session = answer_several(owner, start(owner, label="Secret label", questions=3))
-    owner.post(f"{review(session)}/notes", data={"step": 3, "text": "Secret note"})
+    owner.post(f"{session_page(session)}/notes", data={"step": 3, "text": "Secret note"})
     sign_off(owner, session)
     for step in (1, 3):
-        theirs = words(owner.get(review(session), params={"step": step}))
+        theirs = words(owner.get(session_page(session), params={"step": step}))
         page = nobody.get(f"{link(session)}/technical", params={"step": step})
         detail = re.search(rf"Step {step} of 3.*c = 0", words(page))[0]
         assert detail in theirs

@@ -15,7 +15,7 @@ from prefolio_service.store.sessions import StoredSession
 from tests.support.advising import BILLS, STOCKS, landed_on
 from tests.support.forms import shown, submit
 from tests.support.portfolios import add, paste, report_text, words
-from tests.support.sessions import API, answer_several, fetch, link, ok, review, start
+from tests.support.sessions import API, answer_several, fetch, link, ok, session_page, start
 
 MARKET = "us-stocks-treasuries"
 FIVE_YEAR, BONDS = "Intermediate Treasury bonds", "Ten-year Treasury bonds"
@@ -89,7 +89,7 @@ def test_a_hedged_savers_cash_has_one_name(owner, nobody):
     add(owner, session, amounts={BILLS: 50_000})
     paths = ("result", "technical", "portfolios", "portfolios/new")
     pages = [nobody.get(f"{link(session)}/{path}") for path in paths]
-    pages += [owner.get(review(session)), paste(nobody, link(session), "VTI 500\nBND 300")]
+    pages += [owner.get(session_page(session)), paste(nobody, link(session), "VTI 500\nBND 300")]
     for text in (*map(words, pages), report_text(nobody, link(session))):
         assert ("Cash in euros" in text, BILLS in text) == (True, False)
 
@@ -110,18 +110,18 @@ def test_the_firms_figures_are_converted_for_a_hedged_client_and_back(owner):
     assert (assumed["expected"][STOCKS], assumed["inflation"]) == (0.045, 0.025)
     assert figures.items() <= shown(owner.get(FIGURES), MARKET).items()
 
-    page = owner.get(f"{review(session)}/amend")
+    page = owner.get(f"{session_page(session)}/amend")
     same = landed_on(owner, submit(owner, page, ending="/amend"))
     assert same["settings"] == session["settings"]
     form = shown(page, "/amend")
     del form["hedged"]
-    plain = landed_on(owner, owner.post(f"{review(session)}/amend", data=form))
+    plain = landed_on(owner, owner.post(f"{session_page(session)}/amend", data=form))
     assert plain["settings"]["assumptions"]["expected"][STOCKS] == 0.07
 
 
 def test_amending_adds_no_hedge_unasked(owner):
     session = start(owner, dataset=MARKET, currency="EUR", outlook={})
-    page = owner.get(f"{review(session)}/amend")
+    page = owner.get(f"{session_page(session)}/amend")
     assert "Hedge to euros" in words(page)
     assert landed_on(owner, submit(owner, page, ending="/amend"))["settings"] == session["settings"]
 
@@ -148,7 +148,7 @@ def test_rates_over_a_year_old_are_flagged_until_they_are_stated_anew(owner, nob
     session = finished(owner, outlook={})
 
     def flagged():
-        pages = nobody.get(f"{link(session)}/result"), owner.get(review(session))
+        pages = nobody.get(f"{link(session)}/result"), owner.get(session_page(session))
         found = {
             OUTDATED in text for text in (*map(words, pages), report_text(nobody, link(session)))
         }

@@ -4,7 +4,7 @@ import re
 
 from tests.support.advising import client_page, sign_off
 from tests.support.portfolios import BILLS, STOCKS, add, listing, on_sqlite, report_text, words
-from tests.support.sessions import API, answer_several, link, ok, review, start
+from tests.support.sessions import API, answer_several, link, ok, session_page, start
 
 
 @on_sqlite
@@ -33,7 +33,7 @@ def test_pages_the_report_and_rest_agree(owner, nobody):
     assert all(f"Risk level {each}." in compared for each in (0, own, 100))
 
     paths = ("/advisor", client_page(owner, session))
-    for path in (*paths, review(session)):
+    for path in (*paths, session_page(session)):
         assert f"Risk level {own}." in words(owner.get(path))
     sign_off(owner, session, portfolio=stocks["id"])
     for path in paths:

@@ -4,7 +4,7 @@ import re
 
 from prefolio.markets.bundled import BROWSER_MARKET
 from tests.support.portfolios import STOCKS, on_sqlite, words
-from tests.support.sessions import API, answer, answer_several, ok, review, start
+from tests.support.sessions import API, answer, answer_several, ok, session_page, start
 
 TECHNICAL = r"ψ|(?i:shadow price|slater|theorem|lipschitz|worst-case|maximin)"
 
@@ -16,7 +16,7 @@ def test_it_leads_with_what_to_decide(owner):
     session = answer_several(
         owner, start(owner, limits={"assets": {STOCKS: {"max": 0.1}}}, **terms)
     )
-    plain, technical = words(owner.get(review(session))).split("Technical detail")
+    plain, technical = words(owner.get(session_page(session))).split("Technical detail")
 
     for expected in (
         "Before you sign",
@@ -47,13 +47,13 @@ def test_the_literal_portfolio_is_the_papers_for_the_same_answers(owner):
         session["result"]["weights"],
     )
 
-    page = words(owner.get(review(session)))
+    page = words(owner.get(session_page(session)))
     shown = re.search(rf"Taken literally .*?{STOCKS} ([\d.]+)% ([\d.]+)%", page).groups()
     for percent, weights in zip(shown, (own, literal), strict=True):
         assert abs(float(percent) - 100 * weights[STOCKS]) < 0.11
     assert "Too few answers to advise on" in page
 
-    sensitivity = words(owner.get(f"{review(session)}/sensitivity"))
+    sensitivity = words(owner.get(f"{session_page(session)}/sensitivity"))
     assert re.search(
         r"Answers that move the portfolio .* Step [1-4]: the (gamble|sure)", sensitivity
     )
@@ -66,17 +66,17 @@ def test_replay_shows_what_the_investor_saw(owner):
         session = answer(owner, session)
         values.append(session["result"]["value"])
     for step, value in enumerate(values, start=1):
-        page = owner.get(review(session), params={"step": step}).text
+        page = owner.get(session_page(session), params={"step": step}).text
         assert f"Step {step} of 3" in page
         assert f"{value:.6f}" in page
         assert page.count("ψ = ") == 3
-    assert owner.get(review(session), params={"step": 4}).status_code == 404
+    assert owner.get(session_page(session), params={"step": 4}).status_code == 404
 
 
 @on_sqlite
 def test_the_sensitivity_names_binding_answers_and_only_bounds_that_say_something(owner):
     session = answer_several(owner, start(owner, scheme="guided"), 3)
-    page = words(owner.get(f"{review(session)}/sensitivity"))
+    page = words(owner.get(f"{session_page(session)}/sensitivity"))
     assert re.search(r"Step [123]: the (gamble|sure amount)", page)
     assert "resampled histories" in page
 
@@ -90,7 +90,7 @@ def test_the_sensitivity_names_binding_answers_and_only_bounds_that_say_somethin
 
 def test_a_note_is_private_text(owner, nobody):
     session = start(owner)
-    notes = f"{review(session)}/notes"
+    notes = f"{session_page(session)}/notes"
     assert owner.post(notes, data={"step": 0, "text": " "}).status_code == 422
     assert "&lt;i&gt;Agreed" in owner.post(notes, data={"step": 0, "text": "<i>Agreed</i>"}).text
     assert "Agreed" not in nobody.get(f"{session['url']}/result").text

@@ -10,7 +10,7 @@ from tests.support.advising import BILLS, STOCKS, client_page, hold, sign_off
 from tests.support.firms import completed, path_of
 from tests.support.forms import shown, submit
 from tests.support.races import race
-from tests.support.sessions import API, answer, fetch, link, ok, review, start
+from tests.support.sessions import API, answer, fetch, link, ok, session_page, start
 
 MARKET, FUNDS = f"{API}/datasets/{DEFAULT_MARKET}", f"/advisor/funds?dataset={DEFAULT_MARKET}"
 
@@ -110,13 +110,17 @@ def test_a_sessions_trading_cost_and_filing(owner):
     session = completed(owner, label="Client 17")
     hold(owner, session, weights={STOCKS: 1})
     first, second = {"trading_cost": "1"}, {"trading_cost": "2"}
-    in_two_tabs(owner, f"{review(session)}/portfolios", "#cost", first, second, "Trading cost: 1%.")
-    in_two_tabs(owner, review(session), "/label", {"label": "A"}, {"label": "B"}, "Filed under: A.")
+    in_two_tabs(
+        owner, f"{session_page(session)}/portfolios", "#cost", first, second, "Trading cost: 1%."
+    )
+    in_two_tabs(
+        owner, session_page(session), "/label", {"label": "A"}, {"label": "B"}, "Filed under: A."
+    )
 
 
 def test_a_new_link_does_not_replace_one_that_was_made_meanwhile(owner):
     session = start(owner)
-    page = submit(owner, owner.get(review(session)), {}, "/link")
+    page = submit(owner, owner.get(session_page(session)), {}, "/link")
     submit(owner, page, {}, "/link")
     made = link(fetch(owner, session))
     assert "A new one has been made" in refusal(submit(owner, page, {}, "/link"))
@@ -124,13 +128,13 @@ def test_a_new_link_does_not_replace_one_that_was_made_meanwhile(owner):
 
 
 def test_the_change_form_removes_no_limit_in_silence(owner):
-    path, limit = f"{review(start(owner))}/amend", {f"max:{STOCKS}": "40"}
+    path, limit = f"{session_page(start(owner))}/amend", {f"max:{STOCKS}": "40"}
     in_two_tabs(owner, path, "/amend", limit, {"years": "7"}, f"Limits: {STOCKS} at most 40%.")
 
 
 def test_the_change_form_is_not_made_stale_by_what_it_leaves_alone(owner):
     session = start(owner)
-    page = owner.get(f"{review(session)}/amend")
+    page = owner.get(f"{session_page(session)}/amend")
     ok(owner.post(f"{path_of(answer(owner, session))}/capacity", json={"loss": 0.3}))
     assert submit(owner, page, {f"max:{STOCKS}": "40"}, "/amend").status_code == 200
     assert fetch(owner, session)["settings"]["capacity_for_loss"] == 0.3
@@ -138,7 +142,7 @@ def test_the_change_form_is_not_made_stale_by_what_it_leaves_alone(owner):
 
 def test_a_limit_set_while_the_change_form_is_being_solved_stays(app, owner):
     session, limits = start(owner), {"assets": {STOCKS: {"max": 0.4}}}
-    page = owner.get(f"{review(session)}/amend")
+    page = owner.get(f"{session_page(session)}/amend")
     refused, _ = race(
         app,
         lambda: submit(owner, page, {"years": "7"}, "/amend"),
@@ -173,7 +177,7 @@ def signed(client, session):
 
 def test_a_model_is_signed_only_as_it_was_seen(owner):
     session, model = completed(owner), save_model(owner, 0.2)
-    page, typed = owner.get(review(session)), AGREED | {"portfolio": model["id"]}
+    page, typed = owner.get(session_page(session)), AGREED | {"portfolio": model["id"]}
     save_model(owner, 0.9)
     refused = submit(owner, page, typed, SIGNING)
     assert f"“Steady”: 90% {STOCKS}" in refusal(refused)
@@ -213,7 +217,7 @@ def test_nothing_else_in_the_report_changes_unseen_over_rest(owner):
 
 def test_a_model_saved_while_the_report_is_being_written_stops_the_sign_off(app, owner):
     session, model = completed(owner), save_model(owner, 0.2)
-    page, typed = owner.get(review(session)), AGREED | {"portfolio": model["id"]}
+    page, typed = owner.get(session_page(session)), AGREED | {"portfolio": model["id"]}
     refused, _ = race(
         app, lambda: submit(owner, page, typed, SIGNING), lambda: save_model(owner, 0.9)
     )

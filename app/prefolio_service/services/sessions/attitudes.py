@@ -12,7 +12,7 @@ from prefolio_service.services.sessions.state import State
 
 
 @dataclass(frozen=True)
-class Reading:
+class Attitude:
     """What one round of questions found. `at` is the time of its last answer."""
 
     session_id: str
@@ -22,8 +22,8 @@ class Reading:
 
 @dataclass(frozen=True)
 class Change:
-    before: Reading
-    after: Reading
+    before: Attitude
+    after: Attitude
 
     @property
     def direction(self) -> Literal["more cautious", "bolder"]:
@@ -44,7 +44,7 @@ class Change:
         return "some" if high.aversion - low.aversion > doubt else "none"
 
 
-def attitudes_of(states: Sequence[State]) -> list[Reading]:
+def attitudes_of(states: Sequence[State]) -> list[Attitude]:
     """From sessions that are newest first, in the same order.
 
     Provisional ones give none. A re-solve shares its original's start, and the two count once.
@@ -54,7 +54,7 @@ def attitudes_of(states: Sequence[State]) -> list[Reading]:
     for state in states:
         if not state.provisional:
             rounds.setdefault(state.log[0].at, state)
-    readings = []
+    attitudes = []
     for _, state in sorted(rounds.items(), reverse=True):
         given = [each for each in state.answers if each.choice != "skip"]
         with solve_lock():
@@ -62,10 +62,10 @@ def attitudes_of(states: Sequence[State]) -> list[Reading]:
             estimate = risk_estimate(fallible, given, state.unlimited_risk_level)
         if estimate is not None:
             at = state.log[max(each.step for each in given)].at
-            readings.append(Reading(state.record.id, at, estimate))
-    return readings
+            attitudes.append(Attitude(state.record.id, at, estimate))
+    return attitudes
 
 
-def attitude_change(readings: Sequence[Reading]) -> Change | None:
+def attitude_change(attitudes: Sequence[Attitude]) -> Change | None:
     """Between the latest two."""
-    return Change(readings[1], readings[0]) if len(readings) > 1 else None
+    return Change(attitudes[1], attitudes[0]) if len(attitudes) > 1 else None

@@ -23,7 +23,7 @@ class Cause:
 
 
 @dataclass(frozen=True)
-class Stage:
+class Snapshot:
     """The portfolio after so many `answers`."""
 
     answers: int
@@ -41,7 +41,7 @@ def cause_of(db: Db, state: State) -> Cause:
     return Cause(state.events[step], None if stored is None else Result.model_validate(stored))
 
 
-def stages_of(db: Db, state: State) -> list[Stage]:
+def snapshots_of(db: Db, state: State) -> list[Snapshot]:
     """At the start, and after each standing answer as it was given. The last is the state's own."""
     steps = [0, *sorted(each.step for each in state.answers if each.choice != "skip")]
     steps[-1] = state.step
@@ -50,7 +50,7 @@ def stages_of(db: Db, state: State) -> list[Stage]:
         .where(Step.session_id == state.record.id, Step.step.in_(steps))
         .order_by(Step.step)
     )
-    return [Stage(steps.index(step), weights, value) for step, weights, value in rows if weights]
+    return [Snapshot(steps.index(step), weights, value) for step, weights, value in rows if weights]
 
 
 def step_versions(db: Db, record: StoredSession) -> dict[int, str]:

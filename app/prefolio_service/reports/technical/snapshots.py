@@ -8,7 +8,7 @@ import numpy as np
 from prefolio_service.reports.common.allocation import COLOURS
 from prefolio_service.reports.common.charts import Axis, Chart, Layer
 from prefolio_service.reports.common.formats import count, percent
-from prefolio_service.services.sessions.replay import Stage
+from prefolio_service.services.sessions.replay import Snapshot
 
 # Judged: an asset that never has this share would not show in the chart.
 _VISIBLE = 0.005
@@ -16,10 +16,10 @@ _VISIBLE = 0.005
 _MIN_SPAN = 0.02
 
 
-def weights_chart(stages: Sequence[Stage]) -> Chart:
-    """A stacked column for each stage. Where colours run out, the least held assets share one."""
-    assets = list(stages[-1].weights)
-    shares = np.array([[each.weights.get(asset, 0.0) for each in stages] for asset in assets])
+def weights_chart(snapshots: Sequence[Snapshot]) -> Chart:
+    """A stacked column for each. Where colours run out, the least held assets share one."""
+    assets = list(snapshots[-1].weights)
+    shares = np.array([[each.weights.get(asset, 0.0) for each in snapshots] for asset in assets])
     held = np.flatnonzero(shares.max(axis=1) >= _VISIBLE).tolist()
     bands = [(index, assets[index], shares[index]) for index in held]
     if len(assets) > COLOURS:
@@ -27,31 +27,33 @@ def weights_chart(stages: Sequence[Stage]) -> Chart:
         named, rest = bands[: COLOURS - 1], [row for *_, row in bands[COLOURS - 1 :]]
         bands = [(colour, name, row) for colour, (_, name, row) in enumerate(named)]
         bands += [(COLOURS - 1, "Others", np.sum(rest, axis=0))] if rest else []
-    x = [each.answers + side for each in stages for side in (-0.45, -0.45, 0.45, 0.45)]
+    x = [each.answers + side for each in snapshots for side in (-0.45, -0.45, 0.45, 0.45)]
     layers, floor = [], np.zeros(len(x))
     for colour, name, row in bands:
         top = floor + np.outer(row, (0, 1, 1, 0)).ravel()
         layers.append(Layer.between(f"series-{colour}", name, x, floor.tolist(), top.tolist()))
         floor = top
     return Chart(
-        f"Each asset’s weight, over {count(stages[-1].answers, 'answer')}.",
-        _answers_axis(stages),
+        f"Each asset’s weight, over {count(snapshots[-1].answers, 'answer')}.",
+        _answers_axis(snapshots),
         Axis.over("Weight", 0, 1, percent),
         layers,
     )
 
 
-def value_chart(stages: Sequence[Stage]) -> Chart:
-    values = [each.value for each in stages]
+def value_chart(snapshots: Sequence[Snapshot]) -> Chart:
+    values = [each.value for each in snapshots]
     margin = max(np.ptp(values), _MIN_SPAN) / 10 + max(_MIN_SPAN - np.ptp(values), 0) / 2
     return Chart(
         f"The optimal value goes from {values[0]:.4f} to {values[-1]:.4f}.",
-        _answers_axis(stages),
+        _answers_axis(snapshots),
         Axis.over("Optimal value", min(values) - margin, max(values) + margin, "{:.3g}".format),
-        [Layer("line", "worst", "", [each.answers for each in stages], values)],
+        [Layer("line", "worst", "", [each.answers for each in snapshots], values)],
     )
 
 
-def _answers_axis(stages: Sequence[Stage]) -> Axis:
-    axis = Axis.over("Answers", stages[0].answers - 0.5, stages[-1].answers + 0.5, "{:g}".format)
+def _answers_axis(snapshots: Sequence[Snapshot]) -> Axis:
+    axis = Axis.over(
+        "Answers", snapshots[0].answers - 0.5, snapshots[-1].answers + 0.5, "{:g}".format
+    )
     return replace(axis, ticks=[tick for tick in axis.ticks if tick[1].isdigit()])
