@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from datetime import date, timedelta
 from os import PathLike
 from pathlib import Path
-from typing import Any, Protocol
+from typing import Any
 
 from prefolio.errors import InvalidInput
 from prefolio.importing import histories, holdings
@@ -15,21 +15,12 @@ from prefolio.importing.holdings import Holdings
 from prefolio.importing.options import HoldingsOptions, Options
 from prefolio.markets import scenarios
 from prefolio.markets.assumptions import OutlookLike
+from prefolio.markets.bundled import bundled_market
 from prefolio.markets.history import Frequency, History
 from prefolio.markets.scenarios import Scenarios
 from prefolio.problems.base import checked
-from prefolio.problems.keywords import naming_unknown
+from prefolio.problems.keywords import Frame, naming_unknown
 
-
-class _Pandas(Protocol):
-    def to_csv(self) -> Any: ...
-
-
-class _Polars(Protocol):
-    def write_csv(self) -> Any: ...
-
-
-Frame = _Pandas | _Polars
 Source = str | PathLike[str] | Frame
 
 
@@ -140,15 +131,15 @@ def read_holdings(
 
 
 def build_scenarios(
-    history: History | Frame, horizon_months: int = 12, outlook: OutlookLike = None
+    history: str | History | Frame, horizon_months: int = 12, outlook: OutlookLike = None
 ) -> Scenarios:
     """Each asset's return over the horizon, so a portfolio is bought and held.
 
     Parameters
     ----------
     history
-        A History, or a dated frame of prices or returns, which is read as by `read_history`. The
-        rows of a History without dates are taken to be returns over the horizon already.
+        A bundled market's id, a History, or a dated frame of prices or returns, which is read as by
+        `read_history`. The rows of a History without dates are returns over the horizon already.
     horizon_months
         How long the money is invested. The Scenarios remember it.
     outlook
@@ -157,11 +148,12 @@ def build_scenarios(
 
     Examples
     --------
-    >>> history = prefolio.bundled_market("us-stocks-treasuries")
-    >>> prefolio.build_scenarios(history, 36, outlook=True).horizon_months
+    >>> prefolio.build_scenarios("us-stocks-treasuries", 36, outlook=True).horizon_months
     36
     """
-    if not isinstance(history, History):
+    if isinstance(history, str):
+        history = bundled_market(history)
+    elif not isinstance(history, History):
         history = read_history(history)
         # Scenarios have no notes, and an asset must not go missing in silence.
         for note in (note for note in history.notes if "left out" in note):

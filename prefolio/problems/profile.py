@@ -4,6 +4,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import ConfigDict, Field, model_validator
 
+from prefolio.errors import InvalidInput
 from prefolio.preferences.shapes import Shape
 from prefolio.problems.band import Band
 from prefolio.problems.base import Document, Input
@@ -76,9 +77,12 @@ class Choices(Input):
         if is_frame(frame := fields.get("choices")):
             # Read by column, so that each keeps its own type.
             table: Any = frame
-            rows = zip(*(table[name].to_list() for name in table.columns), strict=True)
+            names = [name for name in table.columns if name in StatedChoice.model_fields]
+            if len(set(names)) < len(names):
+                raise InvalidInput(f"choices: a column comes twice among {', '.join(names)}.")
+            columns = {name: table[name].to_list() for name in names}
             fields["choices"] = [
-                dict(zip(map(str, table.columns), row, strict=True)) for row in rows
+                {name: cells[row] for name, cells in columns.items()} for row in range(len(table))
             ]
         return fields
 

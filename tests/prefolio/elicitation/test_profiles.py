@@ -200,3 +200,11 @@ def test_what_a_profile_implies_leaves_with_it():
         prefolio.solve(**market, profile=other),
     )
     assert replaced.band == direct.band
+
+
+def test_a_joined_frame_may_repeat_only_columns_that_are_not_read():
+    toss = {"low": -0.2, "sure": 0, "high": 0.2, "probability": 0.6, "choice": "sure"}
+    frame = pd.DataFrame([toss | {"person": 1}])
+    assert prefolio.fit(frame[[*frame, "person"]]) == prefolio.fit([toss])
+    with pytest.raises(prefolio.InvalidInput, match="comes twice"):
+        prefolio.fit(frame[[*frame, "low"]])

@@ -3,6 +3,7 @@
 from fastapi import APIRouter, Response
 
 from prefolio_service.http.dependencies import Database
+from prefolio_service.reports.common.hedging import named
 from prefolio_service.reports.common.terms import terms_in_words
 from prefolio_service.reports.comparison.weights import side_by_side
 from prefolio_service.services.clients.listing import mixes_of
@@ -49,7 +50,7 @@ def filing_view(db: Db, advisor: Advisor, state: State) -> dict[str, object]:
         "client": client,
         "session_count": sessions,
         "compared": compared,
-        "compared_weights": [shown_weights(each) for each in compared],
+        "compared_weights": [named(shown_weights(each), each.terms) for each in compared],
         "compared_mixes": mixes_of(db, [each.record for each in compared]) if compared else {},
         "side_by_side": side_by_side,
         "terms_in_words": terms_in_words(state.terms),
