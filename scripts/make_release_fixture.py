@@ -76,7 +76,7 @@ def add_holdings(client, home):
 def add_reviewed_session(client):
     """Guided, with a wrong answer to a check question, and everything that an advisor adds."""
     session = rest.start(client, scheme="guided", label="Client 17", currency="EUR", amount=50_000)
-    link, review = rest.link(session), rest.review(session)
+    link, review = rest.link(session), rest.session_page(session)
     session = rest.answer_several(client, session, 8)
     rest.answer(client, session, rest.OTHER[rest.truthful(session["question"])])
     post(client, f"{link}/proceed")
@@ -103,8 +103,8 @@ def add_corrected_session(client, dataset, newer):
     post(client, f"{link}/withdraw", question=1)
     post(client, f"{link}/more")
     post(client, f"{link}/s-shaped")
-    post(client, f"{rest.review(session)}/resolve", dataset=newer)
-    post(client, f"{rest.review(session)}/link", active="")
+    post(client, f"{rest.session_page(session)}/resolve", dataset=newer)
+    post(client, f"{rest.session_page(session)}/link", active="")
 
 
 def add_practice(client):

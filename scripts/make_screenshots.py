@@ -98,7 +98,7 @@ def main() -> None:
         page.wait_for_url("**/result")
         shoot(page, f"{session['url']}/result", "result", ".decision")
         shoot(page, "/advisor/invite?label=Client+18", "invite", "main form")
-        shoot(page, sessions.review(session), "review", "main > .columns")
+        shoot(page, sessions.session_page(session), "review", "main > .columns")
 
 
 if __name__ == "__main__":
