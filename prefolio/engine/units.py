@@ -18,7 +18,7 @@ _MAX_RUINS = 0.05
 def unit_note(assets: Sequence[str], returns: Floats, *, domain_given: bool) -> str | None:
     """A stated domain shows that large returns are expected, as they are over many years."""
     least, most = float(returns.min()), float(returns.max())
-    if least >= -1 and most <= 0.5:
+    if least >= -1 and most <= (_SURELY_A_PRICE if domain_given else 0.5):
         return None
     lowest = returns.min(axis=0)
     above = f"{np.floor(100 * least):+,.0f}%"

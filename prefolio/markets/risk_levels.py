@@ -4,6 +4,7 @@ level = 100 x sd(log growth of the mix over cash) / sd(log growth of the stock m
 """
 
 from bisect import bisect_right
+from functools import lru_cache
 from typing import Literal, get_args
 
 import numpy as np
@@ -28,21 +29,29 @@ _LEAST_GROWTH = 0.01
 
 def risk_levels(scenarios: Scenarios, outcomes: Floats, horizon_months: int) -> Floats:
     """For mixes whose `outcomes` have shape (mixes, scenarios). A level may be over 100."""
-    returns, chances = scenarios.returns, scenarios.probabilities
-    usual = _STOCK_VOLATILITY * (horizon_months / 12) ** 0.5
+    cash, yardstick = _ends_of_scale(scenarios, horizon_months)
+    return 100 * _spread(scenarios, outcomes, cash) / yardstick
 
-    def spread(rows: Floats, cash: Floats | float) -> Floats:
-        logs = np.log(np.maximum((1 + rows) / (1 + cash), _LEAST_GROWTH))
-        return np.asarray(np.sqrt((logs - (logs @ chances)[..., None]) ** 2 @ chances))
 
-    spreads = spread(returns.T, 0.0)
+@lru_cache(maxsize=4)
+def _ends_of_scale(scenarios: Scenarios, horizon_months: int) -> tuple[Floats | float, float]:
+    """The outcomes of cash, and the stock market's spread over them."""
+    returns, usual = scenarios.returns, _STOCK_VOLATILITY * (horizon_months / 12) ** 0.5
+    spreads = _spread(scenarios, returns.T, 0.0)
     steadiest = returns[:, spreads.argmin()]
     safe = spreads.min() < _CASH_SHARE * usual and steadiest.min() > -_CASH_LOSS
     kinds = _kinds(scenarios)
     cash = steadiest if safe or kinds[spreads.argmin()] == "cash" else 0.0
     stocks = _stock_market(scenarios, kinds)
-    yardstick = usual if stocks is None else float(spread(stocks, cash)) or usual
-    return 100 * spread(outcomes, cash) / yardstick
+    return cash, usual if stocks is None else float(_spread(scenarios, stocks, cash)) or usual
+
+
+def _spread(scenarios: Scenarios, rows: Floats, cash: Floats | float) -> Floats:
+    logs, chances = (
+        np.log(np.maximum((1 + rows) / (1 + cash), _LEAST_GROWTH)),
+        scenarios.probabilities,
+    )
+    return np.asarray(np.sqrt((logs - (logs @ chances)[..., None]) ** 2 @ chances))
 
 
 def risk_label(level: float) -> RiskLabel:

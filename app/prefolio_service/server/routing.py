@@ -18,7 +18,7 @@ from prefolio_service.server.telemetry import health, metrics
 from prefolio_service.settings import Settings
 from prefolio_service.store.database import connect
 from prefolio_service.store.revision import keep_to_own_revision
-from prefolio_service.web.routes import pages
+from prefolio_service.web.routes import interview, pages
 
 _UNDOCUMENTED = (pages, health.router, metrics.router)
 
@@ -54,6 +54,7 @@ def routed_app(settings: Settings, lifespan: Lifespan[FastAPI] | None = None) ->
     app.state.settings = settings
     app.state.engine = connect(settings.database_url)
     keep_to_own_revision(app.state.engine)
+    app.include_router(interview, include_in_schema=False)
     app.include_router(api)
     for router in _UNDOCUMENTED:
         app.include_router(router, include_in_schema=False)
@@ -75,7 +76,7 @@ def routes_at(path: str) -> dict[str, str]:
 def route_table() -> list[tuple[str, str, re.Pattern[str]]]:
     routes = [("GET", "/openapi.json"), ("GET", "/static/{file:path}")] + [
         (method, str(route.path))
-        for router in (api, *_UNDOCUMENTED)
+        for router in (interview, api, *_UNDOCUMENTED)
         for route in iter_route_contexts(router.routes)
         for method in route.methods or ()
     ]

@@ -38,9 +38,14 @@ for module in (clients, invite, session_page, amend, filing, sensitivity):
 for module in (account, dataset_uploads, datasets, firm_figures, funds, team):
     private.include_router(module.router)
 
+# Most requests are for these, so they are tried before all other routes.
+interview = APIRouter(dependencies=[Depends(firm.load_firm)])
+for module in (questions, capacity, result):
+    interview.include_router(module.router)
+
 pages = APIRouter(dependencies=[Depends(firm.load_firm)])
 pages.include_router(firm.router)
-for module in (start, questions, capacity, plan, result, signed, technical, about, sign_in):
+for module in (start, plan, signed, technical, about, sign_in):
     pages.include_router(module.router)
 for module in (downloads, comparing, holdings):
     private.include_router(module.router, prefix=owned.PREFIX)

@@ -104,7 +104,7 @@ class People:
         choices = np.array([[each.choice] for each in answers])
         if (same := choices == "indifferent").any():
             meant = np.where(same, 3 * meant * (1 - meant), meant)
-        meant = np.abs((choices == "gamble") - meant)
+        meant = np.abs((choices == "gamble").astype(np.float32) - meant)
         return self.choice_model.with_slips(meant)
 
     def _inclination(self, questions: Sequence[Question]) -> Singles:
@@ -142,4 +142,7 @@ def sure_place(
 
 
 def _logistic(x: NDArray[Any]) -> Singles:
-    return np.asarray(0.5 + 0.5 * np.tanh(0.5 * x))
+    chance = np.tanh(0.5 * x)
+    chance *= 0.5
+    chance += 0.5
+    return np.asarray(chance)

@@ -11,6 +11,8 @@ the utilities' smoothed curvature. Many scenarios make the score nearly smooth, 
 Newton's; with few, the planes find the corners.
 
 For concave utilities the planes lie above the score, so a step's multipliers prove a ceiling.
+
+On arrays this small, `dot` and a list's `min` take half the time of `@` and an array's.
 """
 
 from dataclasses import dataclass
@@ -136,14 +138,14 @@ class Bundle:
                 scales = slopes * unit
             if np.abs(x - measured).sum() > _STALE or free.size < x.size:
                 measured, free = x, self._free(x, gradient)
-                basis = self._basis((shares / slopes) @ curvatures, centre.cells, free)
+                basis = self._basis((shares / slopes).dot(curvatures), centre.cells, free)
             cuts = (planes - levels[owners, None]) / scales[owners, None]
             if not self.concave:
                 cuts = _lifted(cuts, ((centre.planes @ x - levels) / scales)[owners], origins, x)
             rows = np.concatenate([cuts, faces])
             step, prices = _step(rows, len(cuts), x, basis / np.sqrt(damping))
-            gradient = prices @ rows
-            predicted = max(float((cuts @ (x + step)).min()), 0.0) * unit
+            gradient = prices.dot(rows)
+            predicted = max(min(cuts.dot(x + step).tolist()), 0.0) * unit
             shares = np.asarray(np.bincount(owners, prices[: len(cuts)], count), np.float64)
             if prove:
                 reach = table.equivalents(levels + scales * gradient.max())
@@ -177,9 +179,9 @@ class Bundle:
         market = self.market
         _, cells = self.placing(table.grid).placed(weights)
         masses = np.bincount(cells, market.probabilities, table.grid.size - 1)
-        planes = (table.slopes.take(cells, axis=1) * market.probabilities) @ market.returns
-        planes += (table.intercepts @ masses)[:, None]
-        score = float((table.equivalents(planes @ weights) - targets).min())
+        planes = (table.slopes.take(cells, axis=1) * market.probabilities).dot(market.returns)
+        planes += table.intercepts.dot(masses)[:, None]
+        score = min((table.equivalents(planes.dot(weights)) - targets).tolist())
         return _Trial(weights, cells, planes, score)
 
     def _curvatures(self, table: UtilityTable) -> Floats:
@@ -236,9 +238,9 @@ def _step(rows: Floats, cuts: int, centre: Floats, basis: Floats) -> tuple[Float
     Minimising (1 - theta)^2 + d'Hd, which for a small theta is the same thing, makes this a search
     for the shortest vector in a polyhedron.
     """
-    system, floors = np.zeros((len(rows), basis.shape[1] + 1)), -(rows @ centre)
-    system[:, :-1], system[:cuts, -1] = rows @ basis, 1
+    system, floors = np.zeros((len(rows), basis.shape[1] + 1)), -rows.dot(centre)
+    system[:, :-1], system[:cuts, -1] = rows.dot(basis), 1
     floors[:cuts] += 1
     np.minimum(floors[cuts:], 0, out=floors[cuts:])
     shortest, prices = least_distance(system, floors)
-    return basis @ shortest[:-1], prices / prices[:cuts].sum()
+    return basis.dot(shortest[:-1]), prices / sum(prices[:cuts].tolist())

@@ -13,7 +13,7 @@ from prefolio_service.api.routes import api
 from prefolio_service.server.middleware import admission
 from prefolio_service.server.route_limits import ROUTE_LIMITS, SMALL_BODY
 from prefolio_service.server.routing import route_table
-from prefolio_service.web.routes import pages
+from prefolio_service.web.routes import interview, pages
 from tests.support.sessions import API, ok, start
 
 JSON = {"Content-Type": "application/json"}
@@ -56,7 +56,7 @@ def path_of(route, session):
 
 def test_the_limits_and_the_routes_agree():
     assert ROUTE_LIMITS.keys() <= {f"{method} {template}" for method, template, _ in route_table()}
-    for route in iter_route_contexts([*api.routes, *pages.routes]):
+    for route in iter_route_contexts([*api.routes, *interview.routes, *pages.routes]):
         body = route.body_field and route.body_field.field_info
         if body and body.media_type == "multipart/form-data":
             assert f"POST {route.path}" in LARGE
