@@ -5,7 +5,7 @@ import re
 import pytest
 
 from tests.support.engine import ROOT
-from tests.support.manual import BLOCK, PAGES
+from tests.support.manual import BLOCK, PAGES, PATHS
 
 NUMBER = re.compile(r"\d+(?:\.\d+)?")
 
@@ -36,8 +36,7 @@ def anchors(text):
 
 @pytest.mark.parametrize("page", sorted(PAGES))
 def test_every_link_leads_somewhere(page):
-    folder = ROOT if page == "README.md" else ROOT / "docs"
     for path, anchor in re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", PAGES[page]):
-        target = folder / (path or page)
+        target = PATHS[page].parent / (path or page)
         assert target.exists(), path
         assert not anchor or anchor in anchors(target.read_text(encoding="utf-8")), (path, anchor)
