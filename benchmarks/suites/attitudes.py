@@ -13,7 +13,7 @@ from prefolio.experiments.investors import Investor, power
 from prefolio.experiments.respondents import fallible
 from prefolio.markets.bundled import BROWSER_MARKET, bundled_market
 from prefolio.markets.scenarios import Scenarios, build_scenarios
-from prefolio_service.services.sessions.attitudes import Change, Reading
+from prefolio_service.services.sessions.attitudes import Attitude, Change
 from prefolio_service.store.base import now
 
 INVESTORS, SECONDS = 60, 30
@@ -25,10 +25,10 @@ def run() -> Iterator[Figure]:
     scenarios = build_scenarios(bundled_market(BROWSER_MARKET), outlook={})
     found: dict[str, list[str]] = {name: [] for name in FACTORS}
     for number, aversion in enumerate(np.geomspace(1.5, 5, INVESTORS)):
-        if (before := _reading(scenarios, aversion, 10 * number)) is None:
+        if (before := _attitude(scenarios, aversion, 10 * number)) is None:
             continue
         for name, factor in FACTORS.items():
-            if after := _reading(scenarios, factor * aversion, 10 * number + factor):
+            if after := _attitude(scenarios, factor * aversion, 10 * number + factor):
                 found[name].append(Change(before, after).evidence)
     for name, evidence in found.items():
         called = np.array(evidence)
@@ -37,7 +37,7 @@ def run() -> Iterator[Figure]:
         yield Figure(f"{name}: called clear or possible", 100 * np.mean(called != "none"), "%")
 
 
-def _reading(scenarios: Scenarios, aversion: float, seed: int) -> Reading | None:
+def _attitude(scenarios: Scenarios, aversion: float, seed: int) -> Attitude | None:
     respond = fallible(Investor("power", power(aversion)), np.random.default_rng(seed))
     terms = terms_for(RequestedTerms(error_model="human", outlook={}, seed=seed), scenarios)
     state = InterviewState(scenarios=scenarios, terms=terms, include=())
@@ -45,4 +45,4 @@ def _reading(scenarios: Scenarios, aversion: float, seed: int) -> Reading | None
     while asked := state.progress.pending:
         state = advance(state, Event(Kind.ANSWER, asked, respond(asked.split)), SECONDS)
     estimate = risk_estimate(state.questionnaire, state.answers_in_force)
-    return Reading("", now(), estimate) if estimate and not state.provisional else None
+    return Attitude("", now(), estimate) if estimate and not state.provisional else None

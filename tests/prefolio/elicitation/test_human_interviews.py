@@ -67,6 +67,28 @@ def test_the_problem_reproduces_the_result(terms):
     assert_reproduced(state)
 
 
+def test_what_other_interviews_on_the_market_found_changes_no_result():
+    boldest = max(weights := crra(2).solved().weights, key=weights.get)
+    found = []
+    for limits in (None, {"assets": {boldest: {"max": 0.1}}}, {"capacity_for_loss": 0.05}, None):
+        state = played(truthfully(2), limits=limits)
+        alone = replace(state, scenarios=replace(SMALL))
+        assert state.solved() == alone.solve(30)
+        found.append(state.solved().weights[boldest])
+    assert found[0] == found[3] > 0.1 + 1e-9 > found[1]
+
+
+def test_the_posteriors_quantiles_are_numpys():
+    state = crra(2)
+    beliefs = state.reading.beliefs(state.questionnaire, state.answers)
+    for figures in (beliefs.regrets.T, beliefs.regrets[:, 0]):
+        for levels in (0.5, [0.06, 0.94, 1.0]):
+            expected = np.quantile(
+                figures, levels, -1, weights=beliefs.shares, method="inverted_cdf"
+            )
+            assert np.array_equal(beliefs.quantile(figures, levels), expected)
+
+
 def test_the_band_is_the_envelope_of_the_problems_utilities():
     band, (mixture,) = crra(4).result.band, crra(4).problem().preferences
     levels = np.array([np.interp(band.t, each.t, each.u) for each in mixture.candidates]).T
