@@ -1,7 +1,7 @@
 """The concave solver against the paper's two methods, and at scale, with and without limits.
 
 A time is that of a whole HTTP call to a server process, from an encoded body to the parsed Result.
-`prefolio.solve` is timed from the same document as a dict.
+`prefolio.solve` is timed with the same fields as keywords.
 The paper's methods are timed alone, in this process, with their problem already formulated.
 """
 
@@ -120,7 +120,7 @@ def _against_single_lp(service: Service, limited: bool) -> Iterator[Figure]:
         solution = single_lp.maximin(formulation.ambiguity_set, formulation.feasible, NEVER)
         theirs.append(time.perf_counter() - started)
         ours.append(seconds)
-        direct.append(median(repeat(partial(prefolio.solve, problem), number=1, repeat=9)))
+        direct.append(median(repeat(partial(prefolio.solve, **problem), number=1, repeat=9)))
         differences.append(abs(solution.ceiling - result["value"]))
     label = _label("1,000 x 20, 20 answers", limited)
     yield Figure(f"{label}: /solve", 1000 * median(ours), "ms")

@@ -8,6 +8,7 @@ The random numbers are the same for every mix, so a difference between two mixes
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 from scipy.special import logsumexp, ndtri
@@ -87,14 +88,11 @@ def simulate_paths(
         parts = bounded_growth(logs) * shares[held]
         levels[:, step + 1] = np.log(parts.sum(axis=1))
 
-    random = np.random.default_rng(_SEED)
+    noise, errors, picks = _random_numbers(steps, years)
     # It leaves out the means, so that a change in one of them moves every path the same way.
     spread = float(np.log(bounded_growth(sums) @ shares[held]).std())
-    pool = _monthly(levels, spread, random)
-    errors = ndtri(random.permutation(np.arange(PATHS) + 0.5) / PATHS)
-    # In each year, every one of the pool's years is used equally often.
-    picks = np.array([random.permutation(PATHS) % DRAWS for _ in range(years)])
-    errors *= spread * math.sqrt(variance_of_mean(residuals))
+    pool = _monthly(levels, noise * spread / math.sqrt(12))
+    errors = errors * (spread * math.sqrt(variance_of_mean(residuals)))
     return Paths(pool, picks, errors, parts / parts.sum(axis=1, keepdims=True))
 
 
@@ -102,10 +100,18 @@ def bounded_growth(logs: Floats) -> Floats:
     return np.asarray(np.exp(logs.clip(-_MAX_LOG_GROWTH, _MAX_LOG_GROWTH)))
 
 
-def _monthly(levels: Floats, spread: float, random: np.random.Generator) -> Floats:
+@lru_cache(maxsize=2)
+def _random_numbers(steps: int, years: int) -> tuple[Floats, Floats, Rows]:
+    """Standard normals for each step's months and for the paths' `errors`, and the `picks`."""
+    random = np.random.default_rng(_SEED)
+    noise = random.normal(size=(DRAWS, steps, 12 // steps))
+    errors = ndtri(random.permutation(np.arange(PATHS) + 0.5) / PATHS)
+    # In each year, every one of the pool's years is used equally often.
+    return noise, errors, np.array([random.permutation(PATHS) % DRAWS for _ in range(years)])
+
+
+def _monthly(levels: Floats, noise: Floats) -> Floats:
     """Log levels at 12 months' ends. Brownian bridges join steps that are longer than a month."""
     changes = np.diff(levels, axis=1)[:, :, None]
-    months = 12 // changes.shape[1]
-    noise = random.normal(size=(*changes.shape[:2], months)) * spread / math.sqrt(12)
-    bridged = changes / months + noise - noise.mean(axis=2, keepdims=True)
+    bridged = changes / noise.shape[2] + noise - noise.mean(axis=2, keepdims=True)
     return np.asarray(bridged.reshape(DRAWS, 12).cumsum(axis=1))

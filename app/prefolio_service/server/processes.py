@@ -15,6 +15,7 @@ from prefolio_service.settings import Settings
 
 _THREAD_COUNTS = ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
 _M_ARENA_MAX = -8
+_SPARE_BYTES = 16 * 2**20
 _GLIBC = ctypes.CDLL(None) if platform.libc_ver()[0] == "glibc" else None
 
 
@@ -22,6 +23,7 @@ def set_up_process(settings: Settings, when_orphaned: Callable[[], object]) -> N
     configure_logging(settings)
     _pin_blas()
     _share_one_heap()
+    _keep_spare_heap()
     if parent := multiprocessing.parent_process():
 
         def watch_parent() -> None:
@@ -51,3 +53,10 @@ def _share_one_heap() -> None:
     """With glibc's heap for each thread, freed memory is stranded and the process keeps growing."""
     if _GLIBC:
         _GLIBC.mallopt(_M_ARENA_MAX, 1)
+
+
+def _keep_spare_heap() -> None:
+    """glibc keeps spare up to twice the largest block yet freed. With less, each result page would
+    fetch its few megabytes from the system again, a page of memory at a time.
+    """
+    bytes(_SPARE_BYTES // 2)
