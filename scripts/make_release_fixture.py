@@ -133,6 +133,22 @@ def add_practice(client):
     rest.answer(client, rest.ok(later))
 
 
+def add_saver(client):
+    """In euros, from nothing, saving and then spending. The advisor has a name and a fee."""
+    rest.ok(client.put(f"{rest.API}/account", json={"name": "Advisor 1", "fee": 0.005}))
+    terms = {
+        "preset": "recommended",
+        "questions": 6,
+        "amount": 0,
+        "currency": "EUR",
+        "outlook": {"hedged": True, "cash_rate": 0.02},
+        "plan": {"years": 30, "monthly": 600, "then": {"years": 20, "monthly": -1200}},
+        "needed_on_the_day": False,
+    }
+    session = rest.answer_several(client, rest.ok(client.post(f"{rest.API}/sessions", json=terms)))
+    rest.ok(client.post(f"{rest.API}/sessions/{session['id']}/capacity", json={"loss": 0.3}))
+
+
 def add_failed_session(server, client, key, dataset):
     session = rest.start(client, dataset=dataset, tolerance=0.001)
     with Server(server.database_url, solve_seconds=1e-9) as hurried, hurried.client(key) as other:
@@ -169,6 +185,7 @@ def main():
         add_reviewed_session(client)
         add_corrected_session(client, history, newer)
         add_practice(client)
+        add_saver(client)
         add_failed_session(server, client, key, plain)
         add_anonymous_session(server)
         said = {"account": ACCOUNT, "key": key, "documents": stored_documents(client)}
