@@ -12,8 +12,9 @@ from prefolio.elicitation.questionnaire import Questionnaire
 from prefolio.elicitation.questions import Question
 from prefolio.numerics.arrays import Floats
 
-# Tuned, by the `questions` benchmark: the second term's weight.
-_BAND_WEIGHT = 1.0
+# Tuned, on fallible investors of the usual families, with other seeds than the `questions`
+# benchmark's: the second term's weight. From 4 to 30 the band narrows alike, at no cost in loss.
+_BAND_WEIGHT = 10.0
 # Numerical: the shares of the question range at which the spread is taken.
 _BAND_POINTS = np.array([0.1, 0.3, 0.5, 0.75])
 
