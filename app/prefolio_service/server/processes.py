@@ -15,7 +15,7 @@ from prefolio_service.settings import Settings
 
 _THREAD_COUNTS = ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
 _M_ARENA_MAX = -8
-_SPARE_BYTES = 16 * 2**20
+_SPARE_BYTES = 8 * 2**20
 _GLIBC = ctypes.CDLL(None) if platform.libc_ver()[0] == "glibc" else None
 
 

@@ -38,7 +38,7 @@ _MOVED = 300
 _MODEL_ERROR = 0.02
 # Judged, to hold the `load` benchmark's 120 investors: for how many interviews the likelihood is
 # remembered, at 0.2 MB each.
-_REMEMBERED = 160
+_REMEMBERED = 128
 
 
 @dataclass(frozen=True, eq=False)
