@@ -17,9 +17,6 @@ from prefolio_service.settings import Settings
 if TYPE_CHECKING:
     from fastapi import FastAPI
 
-# Judged, for speed: at Python's 700, each answer sets off several collections that find little.
-_OBJECTS_BETWEEN_COLLECTIONS = 10_000
-
 
 def served_app(settings: Settings, pool: Pool | None) -> "FastAPI":
     set_up_process(settings, when_orphaned=lambda: signal.raise_signal(signal.SIGTERM))
@@ -28,7 +25,6 @@ def served_app(settings: Settings, pool: Pool | None) -> "FastAPI":
     app = create_app(settings, pool)
     # Otherwise each full collection walks all that was imported, and holds up every request.
     gc.freeze()
-    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
     return app
 
 
