@@ -4,15 +4,19 @@ UV ?= $(or $(shell command -v uv 2>/dev/null),.tools/bin/uv)
 TOOLS := $(filter .tools/bin/uv,$(UV))
 RUN := $(UV) run --locked
 
-.PHONY: run test test-quick lint bench check-wheel
+.PHONY: run compiled test test-quick lint bench check-wheel
 
 run: $(TOOLS)
 	$(RUN) --no-dev prefolio serve
 
-test: $(TOOLS)
-	$(RUN) pytest -n auto --maxprocesses 4
+# The tests start hundreds of processes. Where Python may not write bytecode, each would compile it.
+compiled: $(TOOLS)
+	$(RUN) python -m compileall -q prefolio app migrations tests/support
 
-test-quick: $(TOOLS)
+test: compiled
+	$(RUN) pytest -n auto --maxprocesses 4 --dist worksteal
+
+test-quick: compiled
 	$(RUN) pytest -n auto --maxprocesses 4 -m quick
 
 lint: $(TOOLS)

@@ -23,7 +23,7 @@ from prefolio_service.store.schema import metadata
 from prefolio_service.store.sessions import StoredSession
 from prefolio_service.web.auth import LOGIN_COOKIE, STARTED_COOKIE
 from tests.support.clients import advisor_client
-from tests.support.sessions import API, answer, link, ok, review, start
+from tests.support.sessions import API, answer, link, ok, session_page, start
 from tests.support.sources import stand_in
 
 # Who gets in: anyone alike; any advisor; the administrator; the advisor who owns the object;
@@ -210,7 +210,7 @@ class Objects(dict):
         return 1
 
     def pages(self):
-        return (link if LINK in self.route else review)(self["session"])
+        return (link if LINK in self.route else session_page)(self["session"])
 
     def dataset_id(self):
         return ok(self.owner.post(f"{API}/datasets", json=SCENARIOS))["id"]

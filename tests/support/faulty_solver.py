@@ -10,11 +10,12 @@ from prefolio_service.cli.main import main
 _best_portfolio = solving.best_portfolio
 
 
-def best_portfolio(formulation, deadline):
+def best_portfolio(formulation, deadline, **options):
     fault = Path(os.environ["FAULT_FILE"]).read_text()
     if fault == "failure":
         raise FloatingPointError
-    return _best_portfolio(formulation, Deadline(0) if fault == "time limit" else deadline)
+    deadline = Deadline(0) if fault == "time limit" else deadline
+    return _best_portfolio(formulation, deadline, **options)
 
 
 if __name__ == "__main__":

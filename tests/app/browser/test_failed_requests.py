@@ -117,6 +117,7 @@ def test_a_chosen_file_and_other_forms_outlast_failures_and_refusals(page, serve
 def test_text_that_is_too_long_stays_whole(page, server, client):
     session = answer(client, start(client))
     page.goto(session_page(session))
+    page.locator("summary", has_text="Private notes").click()
     note = page.locator("textarea[name=text]")
     for length, words in ((10_001, "10,000"), (1_100_000, "at most 1 MB")):
         note.evaluate("(field, length) => (field.value = 'x'.repeat(length))", length)

@@ -118,4 +118,6 @@ def test_openapi_gives_the_types_that_are_sent(owner):
     for name in ("report.pdf", "answers.csv"):
         sent = owner.get(f"{API}/sessions/{session['id']}/{name}").headers["content-type"]
         described = paths[f"{API}/sessions/{{session_id}}/{name}"]["get"]["responses"]["200"]
-        assert list(described["content"]) == [sent.partition(";")[0]]
+        # Generated clients take a PDF for a file only under the general type as well.
+        general = ["application/octet-stream"] * name.endswith(".pdf")
+        assert list(described["content"]) == [sent.partition(";")[0], *general]

@@ -26,6 +26,7 @@ CONFIGURATION = """
 sessions.values = ["{session}"]
 spare_sessions.values = ["{spare}"]
 ending_sessions.values = ["{ending}"]
+answered_sessions.values = ["{answered}"]
 clients.values = ["{client}"]
 spare_clients.values = ["{spare_client}"]
 portfolios.values = ["{portfolio}"]
@@ -56,8 +57,13 @@ parameters = {{ "path.client_id" = {{ dictionary = "spare_clients", probability 
 
 # These would close the questions that the other routes answer, or make every later solve slow.
 [[operations]]
-include-path-regex = "/(back|finish|shape|capacity|profile)$"
+include-path-regex = "/(back|finish|shape|capacity)$"
 parameters = {{ "path.session_id" = {{ dictionary = "ending_sessions", probability = 0.9 }} }}
+
+# A profile needs an answer that no other route takes back.
+[[operations]]
+include-path-regex = "/profile$"
+parameters = {{ "path.session_id" = {{ dictionary = "answered_sessions", probability = 0.9 }} }}
 
 [[operations]]
 include-path-regex = "/(funds|models)"
@@ -76,6 +82,7 @@ def seed_objects(client):
         "session": session["id"],
         "spare": start(client)["id"],
         "ending": answer_several(client, start(client), 6)["id"],
+        "answered": answer_several(client, start(client), 1)["id"],
         "client": session["client"],
         "spare_client": start(client)["client"],
         "portfolio": portfolio["id"],

@@ -117,12 +117,15 @@ def test_one_slip_is_checked_again_and_forgiven_but_the_literal_reading_sets_it_
     def rule(question):
         return (slips.pop() if slips and question.expected == "sure" else truthfully(4))(question)
 
-    state = played(rule, seed=2)
+    # The first interview with a check whose right answer is the sure amount.
+    seed, state = next(
+        (seed, s) for seed in range(1, 9) if (s := played(rule, seed=seed)) and not slips
+    )
     (slip,) = [each for each in state.answers if each.failed_check]
     assert state.answers[slip.step].question.is_check
     assert (state.provisional, state.inconsistent, state.progress.set_aside) == (False, False, [])
     assert state.result.weights == pytest.approx(
-        played(truthfully(4), seed=2).result.weights, abs=0.15
+        played(truthfully(4), seed=seed).result.weights, abs=0.15
     )
     literal = literal_reading(state, 30)
     assert literal.progress.set_aside == [slip.id]
@@ -214,7 +217,7 @@ def test_any_term_but_those_known_to_have_no_bearing_solves_again():
         event = Event(Kind.AMEND, terms=state.terms.model_copy(update=changes))
         return advance(state, event, 30).result
 
-    assert result_after(seed=2) is state.result
+    assert result_after(seed=2).weights is state.result.weights
     assert result_after(tolerance=0.2).weights != state.result.weights
 
 

@@ -15,7 +15,7 @@ def reproduce(*arguments):
 
 
 def market_file(folder, last="0.02"):
-    rows = [f"2020-{month:02}-28,{0.03 * (-1) ** month + 0.01},0.002" for month in range(1, 12)]
+    rows = [f"2020-{n:02}-28,{0.03 * (-1) ** n + 0.01},{0.002 + n % 3 / 1e4}" for n in range(1, 12)]
     path = folder / "$a$ returns.csv"
     path.write_text("\n".join(["date,stocks,bills", *rows, f"2020-12-28,{last},0.002"]))
     return path
