@@ -108,6 +108,8 @@ class Back(Document):
 
 
 class NewShape(Document):
+    model_config = ConfigDict(json_schema_extra={"examples": [{"shape": "s_shaped"}]})
+
     shape: Shape
 
 

@@ -58,7 +58,7 @@ parameters = {{ "path.client_id" = {{ dictionary = "spare_clients", probability 
 # These would close the questions that the other routes answer, or make every later solve slow.
 [[operations]]
 include-path-regex = "/(back|finish|shape|capacity)$"
-parameters = {{ "path.session_id" = {{ dictionary = "ending_sessions", probability = 0.9 }} }}
+parameters = {{ "path.session_id" = {{ dictionary = "ending_sessions", probability = 1.0 }} }}
 
 # A profile needs an answer that no other route takes back.
 [[operations]]
