@@ -1,13 +1,16 @@
 """Whether an asset is stocks, bonds, cash or something else. Nothing else decides that."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
-from prefolio.markets.assets import AssetKind
+from prefolio.markets.assets import KNOWN_ASSETS, AssetKind
 from prefolio.markets.history import History
 from prefolio.markets.residuals import residuals_of
+from prefolio.numerics.arrays import Floats
 
 _NAMED_AS_CASH = re.compile(r"\b(cash|bills?|money market)\b", re.IGNORECASE)
+# Judged: in scenarios, cash never loses more than this, and varies by under this share of stocks.
+_CASH_LOSS, _CASH_SPREAD = 0.01, 1 / 3
 
 
 def kinds_of(
@@ -25,6 +28,17 @@ def kinds_of(
         return kinds | {name: "cash" for name in unknown if _NAMED_AS_CASH.search(name)}
     if unknown and (place := residuals_of(history).cash) is not None:
         kinds.setdefault(history.assets[place], "cash")
+    return kinds
+
+
+def kinds_in_scenarios(
+    assets: Sequence[str], returns: Floats, spreads: Floats, stated: Mapping[str, AssetKind]
+) -> list[AssetKind | None]:
+    """The same where no history is at hand. `spreads` are shares of a stock market's volatility."""
+    known = {name: asset.kind for name, asset in KNOWN_ASSETS.items()} | dict(stated)
+    kinds, steadiest = [known.get(name) for name in assets], int(spreads.argmin())
+    if spreads[steadiest] < _CASH_SPREAD and returns[:, steadiest].min() > -_CASH_LOSS:
+        kinds[steadiest] = kinds[steadiest] or "cash"
     return kinds
 
 

@@ -9,7 +9,8 @@ from typing import Literal, get_args
 
 import numpy as np
 
-from prefolio.markets.assets import DEVELOPED_STOCKS, KNOWN_ASSETS, US_STOCKS
+from prefolio.markets.assets import DEVELOPED_STOCKS, US_STOCKS, AssetKind
+from prefolio.markets.kinds import kinds_in_scenarios
 from prefolio.markets.scenarios import Scenarios
 from prefolio.numerics.arrays import Floats
 
@@ -21,8 +22,6 @@ _LABEL_EDGES = (15, 35, 60, 85)
 # Judged, as about that of rich countries' stocks: the yearly volatility that stands for a broad
 # stock market in a market without one. So many funds of stocks together make one.
 _STOCK_VOLATILITY, _BROAD = 0.17, 8
-# Judged: an asset counts as cash if it never loses more than this, and is this much steadier.
-_CASH_LOSS, _CASH_SHARE = 0.01, 1 / 3
 # Numerical: ruin counts as this much left.
 _LEAST_GROWTH = 0.01
 
@@ -37,11 +36,10 @@ def risk_levels(scenarios: Scenarios, outcomes: Floats, horizon_months: int) -> 
 def _ends_of_scale(scenarios: Scenarios, horizon_months: int) -> tuple[Floats | float, float]:
     """The outcomes of cash, and the stock market's spread over them."""
     returns, usual = scenarios.returns, _STOCK_VOLATILITY * (horizon_months / 12) ** 0.5
-    spreads = _spread(scenarios, returns.T, 0.0)
-    steadiest = returns[:, spreads.argmin()]
-    safe = spreads.min() < _CASH_SHARE * usual and steadiest.min() > -_CASH_LOSS
-    kinds = _kinds(scenarios)
-    cash = steadiest if safe or kinds[spreads.argmin()] == "cash" else 0.0
+    spreads = _spread(scenarios, returns.T, 0.0) / usual
+    stated = scenarios.assumptions.kinds if scenarios.assumptions else {}
+    kinds = kinds_in_scenarios(scenarios.assets, returns, spreads, stated)
+    cash = returns[:, spreads.argmin()] if kinds[spreads.argmin()] == "cash" else 0.0
     stocks = _stock_market(scenarios, kinds)
     return cash, usual if stocks is None else float(_spread(scenarios, stocks, cash)) or usual
 
@@ -59,13 +57,7 @@ def risk_label(level: float) -> RiskLabel:
     return labels[bisect_right(_LABEL_EDGES, round(level))]
 
 
-def _kinds(scenarios: Scenarios) -> list[str | None]:
-    stated = scenarios.assumptions.kinds if scenarios.assumptions else {}
-    known = {name: asset.kind for name, asset in KNOWN_ASSETS.items()} | stated
-    return [known.get(name) for name in scenarios.assets]
-
-
-def _stock_market(scenarios: Scenarios, kinds: list[str | None]) -> Floats | None:
+def _stock_market(scenarios: Scenarios, kinds: list[AssetKind | None]) -> Floats | None:
     for name in (US_STOCKS, DEVELOPED_STOCKS):
         if name in scenarios.assets:
             return scenarios.returns[:, scenarios.assets.index(name)]
