@@ -56,8 +56,9 @@ def evaluate(problem: Problem, weights: Mapping[str, float], *, time_limit: floa
 
 
 def analyse(request: SensitivityRequest, *, time_limit: float = 30.0) -> Sensitivity:
+    stated = request.profile is None
     request, drawing = _with_set_drawn(request)
-    report = sensitivity.analyse(request, time_limit=time_limit)
+    report = sensitivity.analyse(request, time_limit=time_limit, with_binding=stated)
     report.notes[:0] = drawing.notes
     return report
 

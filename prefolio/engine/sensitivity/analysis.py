@@ -34,8 +34,14 @@ _SEARCH_SHARE = 0.75
 _ACCURACY = 1e-8
 
 
-def analyse(request: SensitivityRequest, *, time_limit: float = 30.0) -> Sensitivity:
-    """At the time limit, the answer holds the parts that were finished."""
+def analyse(
+    request: SensitivityRequest, *, time_limit: float = 30.0, with_binding: bool = True
+) -> Sensitivity:
+    """At the time limit, the answer holds the parts that were finished.
+
+    Where one mixture stands for the whole person, leaving it out says nothing and is slow to
+    solve, so such callers go without `binding`.
+    """
     deadline = Deadline(time_limit)
     formulation = formulate(request.model_copy(update={"include": []}), deadline)
     _check_blocks(request, formulation.market)
@@ -52,17 +58,20 @@ def analyse(request: SensitivityRequest, *, time_limit: float = 30.0) -> Sensiti
     try:
         if solution.status != "time_limit":
             proven = solution.status == "optimal"
-            _fill(report, request, Baseline(formulation, solution.weights, value, proven, deadline))
+            baseline = Baseline(formulation, solution.weights, value, proven, deadline)
+            _fill(report, request, baseline, with_binding)
     except OutOfTime:
         report.status = "time_limit"
     report.notes.extend(_notes(report))
     return report
 
 
-def _fill(report: Sensitivity, request: SensitivityRequest, baseline: Baseline) -> None:
+def _fill(
+    report: Sensitivity, request: SensitivityRequest, baseline: Baseline, with_binding: bool
+) -> None:
     """Entry by entry, so that running out of time loses only the one in hand."""
     with _part("binding", report):
-        for entry in binding(baseline):
+        for entry in binding(baseline) if with_binding else ():
             report.binding.append(entry)
     with _part("preference_shifts", report):
         for shift in request.preference_shifts:

@@ -169,9 +169,8 @@ def test_a_rest_client_fits_a_sessions_answers_and_solves_other_data(owner):
     best = ok(owner.post(f"{API}/solve", json=problem))
     judged = ok(owner.post(f"{API}/evaluate", json=problem | {"weights": {"asset 3": 1}}))
     assert judged["regret"] > best["regret"]
-    assert ok(
-        owner.post(f"{API}/sensitivity", json=problem | {"resamples": 0, "return_shifts": []})
-    )
+    moved = ok(owner.post(f"{API}/sensitivity", json=problem | {"resamples": 2}))
+    assert (moved["binding"], len(moved["return_shifts"])) == ([], 3)
     assert owner.post(f"{API}/fit", json={"choices": []}).status_code == 422
 
 

@@ -47,7 +47,7 @@ def sensitivity(
     if not state.reading.as_given:
         # One set of utilities stands for all the answers, and has no bounds to shift.
         asked.preference_shifts = []
-        found = analyse(asked, time_limit=deadline.remaining / 2)
+        found = analyse(asked, time_limit=deadline.remaining / 2, with_binding=False)
         influences = _leave_one_out(state, found, deadline)
     else:
         if state.terms.utility_class.concave and len(state.scenarios.assets) <= _MAX_RANGED_ASSETS:
