@@ -8,21 +8,15 @@ autoregressive about a normal distribution fitted to the sample.
 from collections.abc import Callable
 
 import numpy as np
-from numpy.typing import NDArray
 
 from prefolio.numerics.arrays import Floats
+from prefolio.numerics.sampling import effective_size, systematic
 
 # Numerical: the share of the sample that each stage keeps in effect, the steps at each stage, the
 # share of steps that should be accepted, and how far the fitted normal leans towards the prior.
 _KEPT, _STEPS, _ACCEPTED, _SHRINKAGE = 0.4, 4, 0.3, 0.02
 # Numerical: the first step's size, and the factor by which a power is cut until enough is kept.
 _FIRST_STEP, TEMPERING = 0.5, 0.8
-
-
-def systematic(weights: Floats, count: int) -> NDArray[np.intp]:
-    """Systematic resampling: `count` indices, each about as often as its weight says."""
-    cumulative = weights.cumsum()
-    return np.asarray(cumulative.searchsorted((np.arange(count) + 0.5) / count * cumulative[-1]))
 
 
 def moved(latent: Floats, power: float, log_likelihood: Callable[[Floats], Floats]) -> Floats:
@@ -48,11 +42,7 @@ def moved(latent: Floats, power: float, log_likelihood: Callable[[Floats], Float
         if power >= 1:
             return latent
         rise = 1 - power
-        while _effective(weights := np.exp(rise * (fits - fits.max()))) < _KEPT * len(fits):
+        while effective_size(weights := np.exp(rise * (fits - fits.max()))) < _KEPT * len(fits):
             rise *= TEMPERING
         kept = systematic(weights, len(fits))
         latent, fits, power = latent[kept], fits[kept], 1.0 if rise == 1 - power else power + rise
-
-
-def _effective(weights: Floats) -> float:
-    return float(weights.sum() ** 2 / (weights @ weights))

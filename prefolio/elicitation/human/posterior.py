@@ -17,12 +17,13 @@ from scipy.special import ndtri
 
 from prefolio.elicitation.beliefs import Beliefs, MenuValues
 from prefolio.elicitation.human.choice_model import ChoiceModel, People, Singles
-from prefolio.elicitation.human.moves import TEMPERING, moved, systematic
+from prefolio.elicitation.human.moves import TEMPERING, moved
 from prefolio.elicitation.human.prior import HumanPrior, human_prior
 from prefolio.elicitation.questionnaire import Questionnaire
 from prefolio.elicitation.questions import MIN_ANSWERS, Answer
 from prefolio.elicitation.utilities import Utilities
 from prefolio.numerics.arrays import Floats
+from prefolio.numerics.sampling import systematic
 
 # Judged: the chances of clicking at random from the start, and of taking care after a fresh start.
 _CARELESS, _REFORM = 0.1, 0.5

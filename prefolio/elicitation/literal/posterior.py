@@ -12,6 +12,7 @@ from prefolio.elicitation.questionnaire import Questionnaire
 from prefolio.elicitation.questions import Answer
 from prefolio.elicitation.utilities import Utilities
 from prefolio.numerics.arrays import Floats
+from prefolio.numerics.sampling import effective_size, systematic
 
 # Numerical: the sample's size, the least effective size of the weights, and the power that
 # flattens them until they have it.
@@ -27,8 +28,7 @@ def literal_beliefs(questionnaire: Questionnaire, answers: Sequence[Answer]) -> 
 # One step asks twice: how settled the portfolio is, and what to ask next.
 @lru_cache(maxsize=8)
 def _beliefs(menu: MenuValues, answers: tuple[Answer, ...]) -> Beliefs:
-    cumulative = _weights(menu.utilities, answers).cumsum()
-    return Beliefs.sampled(menu, cumulative.searchsorted((np.arange(_SAMPLE) + 0.5) / _SAMPLE))
+    return Beliefs.sampled(menu, systematic(_weights(menu.utilities, answers), _SAMPLE))
 
 
 def _weights(utilities: Utilities, answers: Sequence[Answer]) -> Floats:
@@ -39,7 +39,7 @@ def _weights(utilities: Utilities, answers: Sequence[Answer]) -> Floats:
     for index, answer in enumerate(answers):
         fit += np.log(likelihoods[answer.choice][index])
     weights = np.exp(fit - fit.max())
-    while weights.sum() ** 2 < _MIN_EFFECTIVE * (weights @ weights):
+    while effective_size(weights) < _MIN_EFFECTIVE:
         fit *= _TEMPERING
         weights = np.exp(fit - fit.max())
     return np.asarray(weights / weights.sum())
