@@ -15,8 +15,7 @@ from prefolio.errors import InvalidInput
 from prefolio.markets.scenarios import Scenarios
 from prefolio.preferences.grids import fitted_domain
 from prefolio.preferences.shapes import UtilityClass
-from prefolio.problems.nominal import Mixture
-from prefolio.problems.problem import Problem
+from prefolio.problems.problem import Problem, drawn_mixtures
 from prefolio.problems.profile import Choices, StatedChoice
 from prefolio.problems.result import Result
 from prefolio.problems.sensitivity import Sensitivity, SensitivityRequest
@@ -42,7 +41,7 @@ class _Drawing(NamedTuple):
 def solve(problem: Problem, *, time_limit: float = 30.0) -> Result:
     """An interview's own Problem has its regret proven, as the interview's last step does."""
     problem, drawing = _with_set_drawn(problem)
-    prove = bool(_drawn_mixtures(problem)) and len(problem.assets) <= MAX_PROVEN_ASSETS
+    prove = bool(drawn_mixtures(problem)) and len(problem.assets) <= MAX_PROVEN_ASSETS
     result = solving.solve(
         problem, anchors=drawing.anchors, time_limit=time_limit, prove_regret=prove
     )
@@ -63,13 +62,9 @@ def analyse(request: SensitivityRequest, *, time_limit: float = 30.0) -> Sensiti
     return report
 
 
-def _drawn_mixtures(problem: Problem) -> list[Mixture]:
-    return [each for each in problem.preferences if isinstance(each, Mixture) and each.choices]
-
-
 def _with_set_drawn(problem: Request) -> tuple[Request, _Drawing]:
     """With a mixture for the `profile`, or for a mixture of choices that the market outgrew."""
-    mixtures = _drawn_mixtures(problem)
+    mixtures = drawn_mixtures(problem)
     if problem.profile is None and not mixtures:
         return problem, _Drawing(None, [])
     utility, returns = problem.utility, np.array(problem.returns)

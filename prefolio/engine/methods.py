@@ -12,6 +12,7 @@ from prefolio.numerics.lp import Infeasible
 from prefolio.preferences.off_grid import expected_utility_bound
 from prefolio.preferences.ranking import verdict
 from prefolio.problems import sizes
+from prefolio.problems.problem import drawn_mixtures
 from prefolio.solvers import cobyla, single_lp
 from prefolio.solvers.criteria import Optimiser, SecondPayoff
 from prefolio.solvers.cutting_planes.master import feasible_start
@@ -83,7 +84,7 @@ def _by_criterion(formulation: Formulation, deadline: Deadline, prove_regret: bo
     if problem.criterion == "certainty_equivalent":
         return optimiser.certainty_equivalent()
     if problem.criterion == "regret":
-        search = optimiser.regret(problem.certify)
+        search = optimiser.regret(problem.certify, recurring=bool(drawn_mixtures(problem)))
         return search.proven(search.solve()) if prove_regret else search.solve()
     return optimiser.maximin(problem.certify)
 

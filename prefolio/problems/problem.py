@@ -361,6 +361,11 @@ class Evaluation(Problem):
         return self
 
 
+def drawn_mixtures(problem: Problem) -> list[Mixture]:
+    """Those that an interview drew for its choices."""
+    return [each for each in problem.preferences if isinstance(each, Mixture) and each.choices]
+
+
 def check_table(assets: Sequence[str], returns: Sequence[Sequence[float]]) -> None:
     """Distinct names and a full table of allowed size. For use in a model's validator."""
     first: dict[str, int] = {}

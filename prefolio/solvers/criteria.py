@@ -74,7 +74,7 @@ class Optimiser:
         mean = LeastOf(market.means[None] / market.largest)
         return self._search(mean, dominates, start=benchmark)
 
-    def regret(self, certify: bool = False) -> MinimaxRegret:
+    def regret(self, certify: bool = False, recurring: bool = False) -> MinimaxRegret:
         """Each utility's own best portfolio must keep the limits and the second payoff too."""
         floor = None
         if self.assured is not None:
@@ -83,7 +83,8 @@ class Optimiser:
             if floor.function.value(inside) < MET:
                 raise Infeasible
         region = Region(self.feasible, self.deadline, floor)
-        return MinimaxRegret(self.ambiguity_set, region, self.deadline, certify)
+        recurring = recurring and floor is None
+        return MinimaxRegret(self.ambiguity_set, region, self.deadline, certify, recurring)
 
     def maximin_reaching(self, payoff: SecondPayoff) -> Solution:
         """Only the utilities that find the payoff enough count, and there must be one (6.3)."""

@@ -21,6 +21,7 @@ from prefolio.preferences.ambiguity import AmbiguitySet
 from prefolio.solvers.local_search.region import Region
 from prefolio.solvers.regret.adversary import SetAdversary
 from prefolio.solvers.regret.bundle import Bundle
+from prefolio.solvers.regret.frontier import FrontierAdversary
 from prefolio.solvers.regret.mixtures import MixtureAdversary
 from prefolio.solvers.regret.rivals import Rivals, Witness
 from prefolio.solvers.regret.table import UtilityTable
@@ -47,10 +48,18 @@ _STEEP, _FAINTEST = 1e-3, 1e-280
 
 
 class MinimaxRegret:
-    """The same problem always gives the same answer, unless the deadline cuts it short."""
+    """The same problem always gives the same answer, unless the deadline cuts it short.
+
+    A `recurring` market is solved again and again, with mixtures of much the same candidates.
+    """
 
     def __init__(
-        self, ambiguity_set: AmbiguitySet, region: Region, deadline: Deadline, certify: bool = False
+        self,
+        ambiguity_set: AmbiguitySet,
+        region: Region,
+        deadline: Deadline,
+        certify: bool = False,
+        recurring: bool = False,
     ) -> None:
         self._market, concave = region.feasible.market, ambiguity_set.concave
         candidates = _candidates(ambiguity_set, self._market)
@@ -69,6 +78,8 @@ class MinimaxRegret:
         self._adversary: MixtureAdversary | SetAdversary
         if candidates is None:
             self._adversary = SetAdversary(ambiguity_set, rivals)
+        elif recurring and concave and not few:
+            self._adversary = FrontierAdversary(candidates, rivals)
         else:
             self._adversary = MixtureAdversary(candidates, rivals)
         self._witnesses: list[Witness] = []
@@ -166,9 +177,8 @@ class MinimaxRegret:
         exact, targets = self._table()
         if (table := exact.thinned()) is not exact:
             targets = table.equivalents(self._rivals.expected(table).max(axis=1))
-        rows = zip(self._rivals.expected(table), table.levels, strict=True)
-        worth = np.array([np.interp(expected, levels, table.grid) for expected, levels in rows])
-        order = np.argsort((targets[:, None] - worth).max(axis=0), kind="stable").tolist()
+        regrets = (targets[:, None] - self._rivals.worth(table)).max(axis=0)
+        order = np.argsort(regrets, kind="stable").tolist()
         peak = self._rivals.best_among(table, targets, order, prove=self._provable)
         return peak.weights, peak.ceiling
 

@@ -44,6 +44,8 @@ _Pair = tuple[_End, _End]
 class MixtureAdversary:
     """Finds the mixtures of the `candidates` that most regret a portfolio."""
 
+    _zooms = _ZOOMS
+
     def __init__(self, candidates: UtilityTable, rivals: Rivals) -> None:
         self._table, self._rivals, self._market = candidates, rivals, rivals.market
         self._known: dict[int, Witness] = {}
@@ -57,9 +59,13 @@ class MixtureAdversary:
 
     def worst(self, weights: Floats, known: float) -> list[Witness]:
         """Utilities whose regret is above `known`; none if none is found."""
+        found, known = self._among_candidates(weights, known)
+        return found + self._among_mixtures(weights, known)
+
+    def _among_candidates(self, weights: Floats, known: float) -> tuple[list[Witness], float]:
+        """With the greatest regret that is then known."""
         table, accuracy = self._table, self._rivals.accuracy
-        expected = table.levels @ self._masses(weights)
-        worth, found = table.equivalents(expected), []
+        worth, found = table.equivalents(table.levels @ self._masses(weights)), []
         for index in self._suspects(weights, worth, known):
             needed = worth[index] + known + accuracy
             if self._upper_estimates[index] > needed:
@@ -67,6 +73,11 @@ class MixtureAdversary:
                 if witness.peak.score > needed:
                     found.append(witness)
                     known = witness.peak.score - worth[index]
+        return found, known
+
+    def _among_mixtures(self, weights: Floats, known: float) -> list[Witness]:
+        expected, accuracy = self._table.levels @ self._masses(weights), self._rivals.accuracy
+        worth, found = self._table.equivalents(expected), []
         for _ in range(_MAX_ALTERNATIONS if np.ptp(worth) > accuracy else 0):
             utility, equivalent = self._worst_pair(expected, worth, known)
             needed = equivalent + known + accuracy
@@ -118,15 +129,19 @@ class MixtureAdversary:
         With many scenarios, concave candidates' best portfolios lie near a curve from the boldest
         to the most cautious. Rivals along it then show most of each one's regret.
         """
-        table, rivals = self._table, self._rivals
+        rivals = self._rivals
         smooth = rivals.bundle.concave and len(self._market.returns) >= _SMOOTH_SCENARIOS
         if smooth and rivals.bundle.region.contains(weights):
             rivals.portfolios += [
                 (weights + each.peak.weights) / 2 for each in self._known.values()
             ]
-        regrets = table.equivalents(rivals.expected(table).max(axis=1)) - worth
+        return self._showing(worth, _SUSPECT * known if smooth else -np.inf)
+
+    def _showing(self, worth: Floats, least: float) -> list[int]:
+        """Those to whom the rivals met so far show at least this regret, most regretful first."""
+        regrets = self._table.equivalents(self._rivals.expected(self._table).max(axis=1)) - worth
         order = np.argsort(-regrets, kind="stable")
-        return list(order[regrets[order] >= (_SUSPECT * known if smooth else -np.inf)].tolist())
+        return list(order[regrets[order] >= least].tolist())
 
     def _best_for(self, index: int, needed: float = -np.inf) -> Witness:
         if index in self._known:
@@ -145,7 +160,7 @@ class MixtureAdversary:
         low, high = float(worth.min()), float(worth.max())
         rounding = ROUNDING * np.abs(expected) + 1e-200
         most, best = -np.inf, (table[0], float(worth[0]))
-        for _ in range(_ZOOMS):
+        for _ in range(self._zooms):
             spacing = (high - low) / _POINTS
             t = low + spacing * (np.arange(_POINTS) + 0.5)
             # Scaled by `sizes`, each candidate has E u(x) - u(t) = 1 or -1, so any two that

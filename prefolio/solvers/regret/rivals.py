@@ -41,6 +41,17 @@ class Rivals:
             self._masses = np.concatenate([self._masses, masses])
         return table.levels @ self._masses.T
 
+    def worth(self, table: UtilityTable) -> Floats:
+        """The same as certainty equivalents, closely enough to rank the portfolios."""
+        rows = zip(self.expected(table), table.levels, strict=True)
+        return np.array([np.interp(expected, levels, table.grid) for expected, levels in rows])
+
+    def add(self, table: UtilityTable, portfolios: Floats, masses: Floats) -> None:
+        """Feasible portfolios whose `masses` on the table's grid are known."""
+        self.expected(table)
+        self._masses = np.concatenate([self._masses, masses])
+        self.portfolios += list(portfolios)
+
     def masses(self, table: UtilityTable, weights: Floats) -> Floats:
         """Any portfolio's distribution on the table's grid."""
         return np.asarray(self.bundle.placing(table.grid).masses([weights])[0])
