@@ -101,13 +101,14 @@ class Interview(Displayed):
 
     def ask_more(self, questions: int = 8) -> None:
         """Add questions. Careful answers to six or more can clear `doubtful`."""
-        state = self._state
-        total = max(state.terms.questions, state.questions_used) + questions
-        if not (isinstance(questions, int) and questions >= 1 and total <= MAX_QUESTIONS):
+        state, questions = self._state, plain(questions)
+        so_far = max(state.terms.questions, state.questions_used)
+        if type(questions) is not int or not 1 <= questions <= MAX_QUESTIONS - so_far:
             raise InvalidInput(
                 f"questions: add a whole number, at least 1, for at most {MAX_QUESTIONS} in all."
             )
-        self._take(Event(Kind.MORE, terms=state.terms.model_copy(update={"questions": total})))
+        terms = state.terms.model_copy(update={"questions": so_far + questions})
+        self._take(Event(Kind.MORE, terms=terms))
 
     def change_plan(self, **changes: Unpack[PlanKeywords]) -> None:
         """Give a new `amount`, `plan` or `needed_on_the_day`. The answers stay."""

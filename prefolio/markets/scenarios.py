@@ -12,6 +12,7 @@ from prefolio.markets.history import History, returns_by_asset
 from prefolio.markets.outlook import assumptions_for, outlook_returns
 from prefolio.numerics.arrays import Floats
 from prefolio.problems.display import Display, Displayed, counted
+from prefolio.problems.python_values import plain
 
 # Numerical: more would slow every solve, and overlap almost wholly.
 MAX_WINDOWS = 3000
@@ -51,8 +52,8 @@ def build_scenarios(
     history: History, horizon_months: int = 12, outlook: OutlookLike = None
 ) -> Scenarios:
     """History's overlapping windows or, with an `outlook`, scenarios that look ahead."""
-    if not horizon_months >= 1:
-        raise InvalidInput("horizon_months: must be at least 1.")
+    if not isinstance(plain(horizon_months), int | float) or not 1 <= horizon_months < math.inf:
+        raise InvalidInput("horizon_months: must be at least 1, as a number of months.")
     if (asked := outlook_of(outlook)) is None:
         return replace(_windows(history, horizon_months), horizon_months=horizon_months)
     assumptions = assumptions_for(history, asked)

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from pydantic import BaseModel
 
 from prefolio.errors import InvalidInput
+from prefolio.problems.python_values import plain
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -42,7 +43,7 @@ Mix = Mapping[str, float] | Vector
 
 
 def checked_seconds(time_limit: float) -> float:
-    if not isinstance(time_limit, int | float) or not time_limit > 0:
+    if not isinstance(plain(time_limit), int | float) or not time_limit > 0:
         raise InvalidInput("time_limit: must be a number of seconds above 0.")
     return time_limit
 

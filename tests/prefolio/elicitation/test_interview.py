@@ -52,6 +52,20 @@ def test_terms_that_the_market_cannot_honour_are_refused(scenarios, terms, cause
         Interview(scenarios, **terms)
 
 
+@pytest.mark.parametrize("count", ["2", None, 0, np.inf])
+def test_a_count_that_is_none_is_named(text, count):
+    with pytest.raises(InvalidInput, match="questions: add a whole number"):
+        Interview.from_json(text).ask_more(count)
+    with pytest.raises(InvalidInput, match="horizon_months: must be"):
+        build_scenarios(HISTORY, count)
+
+
+def test_numpys_integers_are_numbers(text):
+    interview = Interview.from_json(text, time_limit=np.int64(30))
+    interview.ask_more(np.int64(2))
+    assert json.loads(interview.to_json())["terms"]["questions"] == 14
+
+
 def test_scenarios_made_by_hand_take_the_horizon_that_is_given():
     own = prefolio.Scenarios(WINDOWS.assets, WINDOWS.returns, WINDOWS.probabilities)
     assert Interview(own, horizon_months=36).scenarios.horizon_months == 36
