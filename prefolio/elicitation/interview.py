@@ -13,6 +13,7 @@ from prefolio.elicitation.state import Event, InterviewState, Kind
 from prefolio.elicitation.terms import MAX_QUESTIONS, PlanChange, RequestedTerms, Terms, terms_for
 from prefolio.errors import InvalidInput
 from prefolio.markets.bundled import as_history
+from prefolio.markets.currencies import refuse_idle_hedge
 from prefolio.markets.scenarios import Scenarios
 from prefolio.problems.base import checked
 from prefolio.problems.display import Display, Displayed, counted
@@ -73,6 +74,8 @@ class Interview(Displayed):
         self, market: Market, /, *, time_limit: float = 30.0, **terms: Unpack[TermsKeywords]
     ) -> None:
         scenarios, request = setting_of(market, terms)
+        if not isinstance(market, Scenarios):
+            refuse_idle_hedge(request.outlook, request.currency, as_history(market).currency)
         self._market, self._time_limit = _digest(market), checked_seconds(time_limit)
         self._state = InterviewState(scenarios=scenarios, terms=terms_for(request, scenarios))
         self._take(Event(Kind.START))

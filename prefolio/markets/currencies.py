@@ -1,6 +1,9 @@
-"""The warning for money that is kept in another currency than its market's."""
+"""Money that is kept in another currency than its market's: the warning, and the hedge."""
 
 from babel.numbers import get_currency_name
+
+from prefolio.errors import InvalidInput
+from prefolio.markets.assumptions import Outlook
 
 
 def currency_name(code: str) -> str:
@@ -18,3 +21,11 @@ def currency_warning(currency: str, market_currency: str | None) -> str | None:
         f"exchange rate are left out, and can be large: counted in {own}, even its cash and bonds "
         f"can lose money. A market in {own} would suit better."
     )
+
+
+def refuse_idle_hedge(outlook: Outlook | None, currency: str, market_currency: str | None) -> None:
+    if outlook and outlook.hedged and currency == market_currency:
+        raise InvalidInput(
+            f"outlook.hedged: the session and its market are both in {currency}, so there is "
+            "nothing to hedge. Start it with the saver's `currency`, or leave `hedged` out."
+        )

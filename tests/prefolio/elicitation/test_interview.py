@@ -12,6 +12,7 @@ from tests.support.sessions import truthful
 MARKET = "us-stocks-treasuries"
 HISTORY = prefolio.bundled_market(MARKET)
 WINDOWS, AHEAD = build_scenarios(HISTORY, 36), build_scenarios(HISTORY, 36, {"cash_rate": 0.04})
+HEDGED = {"hedged": True, "cash_rate": 0.02}
 
 
 def answered(interview, count):
@@ -43,6 +44,7 @@ def test_scenarios_bring_their_horizon_and_outlook(scenarios, outlook):
         (AHEAD, {"horizon_months": 12}, "built for 36 months, not 12"),
         (HISTORY, {"outlook": "yes"}, "outlook: must be True, False"),
         (HISTORY, {"outlook": {"cash_rte": 0}}, "outlook.cash_rte: is not a known"),
+        (MARKET, {"outlook": HEDGED}, "both in USD, so there is nothing to hedge"),
         (HISTORY, {"horizon": 12}, "horizon: is not a known"),
         (HISTORY.returns, {}, "read_history"),
     ],
@@ -64,6 +66,10 @@ def test_numpys_integers_are_numbers(text):
     interview = Interview.from_json(text, time_limit=np.int64(30))
     interview.ask_more(np.int64(2))
     assert json.loads(interview.to_json())["terms"]["questions"] == 14
+
+
+def test_a_saver_in_another_currency_may_hedge():
+    assert Interview(MARKET, outlook=HEDGED, currency="EUR").terms.assumptions.hedged_from
 
 
 def test_scenarios_made_by_hand_take_the_horizon_that_is_given():
