@@ -33,8 +33,11 @@ def with_scenarios_unpacked(fields: dict[str, Any]) -> dict[str, Any]:
     if not hasattr(given, "horizon_months") or is_frame(given):
         return fields
     named = {"assets": given.assets, "probabilities": given.probabilities}
-    stated = {name: fields[name] for name in named if fields.get(name) is not None}
-    return fields | named | stated | {"returns": given.returns}
+    named |= {name: fields[name] for name in named if fields.get(name) is not None}
+    returns = given.returns
+    if isinstance(assets := plain(named["assets"]), list) and assets != list(given.assets):
+        returns = returns[:, _places(assets, list(given.assets), "returns")]
+    return fields | named | {"returns": returns}
 
 
 def is_frame(value: object) -> bool:
@@ -56,12 +59,16 @@ def in_order_of(assets: list[str], table: Any, place: str) -> Any:
     """A frame's columns are matched to the assets by name, never by position."""
     if not is_frame(table) or (names := column_names(table)) == assets:
         return table
+    return _undated(table).to_numpy()[:, _places(assets, names, place)]
+
+
+def _places(assets: list[str], names: list[str], place: str) -> list[int]:
     if sorted(names) != sorted(map(str, assets)):
         raise InvalidInput(
             f"{place}: its columns are {', '.join(names)}, which are not the assets. Rename them, "
             "or leave `assets` out."
         )
-    return _undated(table).to_numpy()[:, [names.index(str(name)) for name in assets]]
+    return [names.index(str(name)) for name in assets]
 
 
 def by_asset(assets: list[str], shares: Any, place: str) -> Any:

@@ -84,6 +84,14 @@ def test_scenarios_from_a_frame(frame):
     np.testing.assert_allclose(scenarios.returns, PRICES[12:] / PRICES[:-12] - 1)
 
 
+def test_scenarios_are_matched_to_the_assets_by_name():
+    scenarios = prefolio.build_scenarios(PANDAS)
+    turned = prefolio.Problem(assets=["B", "A"], returns=scenarios)
+    assert turned.returns == scenarios.returns[:, ::-1].tolist()
+    with pytest.raises(prefolio.InvalidInput, match="its columns are A, B"):
+        prefolio.solve(assets=["A", "C"], returns=scenarios)
+
+
 def test_scenarios_lose_no_column_in_silence():
     with pytest.warns(UserWarning, match="“Flag” was left out"):
         assert prefolio.build_scenarios(PANDAS.assign(Flag=1)).assets == ("A", "B")
