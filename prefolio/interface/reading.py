@@ -192,8 +192,7 @@ def _pandas_text(name: str, frame: Any) -> str:
         frame = frame.to_frame(name if frame.name is None else frame.name)
     if frame.index.dtype.kind not in "Mi":
         frame = frame.rename(index=_as_day)
-    periods = [column for column, kind in frame.dtypes.items() if str(kind).startswith("period")]
-    frame = frame.assign(**{column: frame[column].map(_as_day) for column in periods})
+    frame = frame.apply(lambda each: each.map(_as_day) if "period" in str(each.dtype) else each)
     return str(frame.to_csv())
 
 

@@ -21,6 +21,7 @@ SOURCES = {
     "polars, long": [POLARS.unpivot(index="when")],
     "dates in a column": [PANDAS.reset_index()],
     "periods in a column": [PANDAS.to_period("M").reset_index()],
+    "periods under a number": [PANDAS.to_period("M").reset_index(names=[0])],
     "periods and assets in the index": [PANDAS.to_period("M").stack().rename("Close")],
     "two Series": [PANDAS["A"], PANDAS["B"]],
     "both kinds": [PANDAS[["A"]], POLARS.drop("A")],
