@@ -48,6 +48,10 @@ class Undecided(InvalidInput):
         remedy = f"Set {override} to {listed(choices, 'or').removesuffix('.')}."
         super().__init__(f"{cause} {remedy}", override=override, choices=self.choices)
 
+    def __reduce__(self) -> tuple[type["Undecided"], tuple[str, str, list[str]]]:
+        """A pool of processes sends errors back by pickle, and hangs on one that fails."""
+        return Undecided, (self.cause, self.override, self.choices)
+
 
 def quoted(text: str) -> str:
     text = tidy(text)

@@ -1,6 +1,7 @@
 """pandas and polars, wherever the library takes a table."""
 
 import inspect
+import pickle
 
 import numpy as np
 import pandas as pd
@@ -61,6 +62,13 @@ def test_weeks_line_up_with_the_days_in_them():
     daily = pd.Series(random_prices(100, 1)[:, 0], pd.bdate_range("2020-01-06", periods=100))
     history = prefolio.read_history(daily, daily.groupby(daily.index.to_period("W")).last())
     np.testing.assert_allclose(history.returns[:, 0], history.returns[:, 1])
+
+
+def test_a_question_from_the_reader_can_leave_a_worker_process():
+    with pytest.raises(prefolio.InvalidInput, match="Set duplicates") as raised:
+        prefolio.read_history(PANDAS["A"], PANDAS["B"].rename("A"))
+    sent = pickle.loads(pickle.dumps(raised.value))
+    assert (str(sent), sent.members) == (str(raised.value), raised.value.members)
 
 
 def test_the_keywords_are_the_readers_options():
