@@ -29,13 +29,17 @@ _NOT_CODE_PAGES = ("idna", "punycode", "unicode-escape", "raw-unicode-escape", "
 
 
 def decode(data: bytes, file: str, encoding: str | None, notes: Notes) -> str:
-    encoding = encoding or _marked(data)
     if encoding:
         text = _decoded_as(data, file, encoding)
     else:
+        marked = _marked(data)
         try:
-            text = data.decode()
+            text = data.decode(marked or "utf-8")
         except UnicodeDecodeError:
+            if marked:
+                # A code page would decode it too, and garble what it says.
+                cause = f"{file} is damaged, or is not in the encoding {quoted(marked)}."
+                raise InvalidInput(f"{cause} Download it again.") from None
             text = _guessed(data, file, notes)
     _refuse_binary(text, file)
     text = text.replace("\x00", "").replace("\x1a", "")

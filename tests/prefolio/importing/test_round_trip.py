@@ -131,3 +131,8 @@ def test_damage_gives_a_sound_result_or_a_clear_error(seed):
             assert all(name.strip() and name.isprintable() for name in history.assets)
         if holdings := outcome(read_holdings, damaged(POSITIONS, rng)):
             assert sum(position.share for position in holdings.positions) == pytest.approx(1)
+
+
+def test_no_code_page_is_offered_for_utf16_that_is_cut_short():
+    with pytest.raises(InvalidInput, match=r"“utf-16”\. Download it again\.$"):
+        read_holdings("Société 600 €\nGold 400 €\n".encode("utf-16")[:-1])
