@@ -44,6 +44,8 @@ def read_lines(table: PositionTable, options: HoldingsOptions, notes: Notes) -> 
         or shown_mark(number for numbers in parsed for number in numbers.values())
     )
     _check_dates(table, rows, bool(options.column), notes)
+    if role == "quantity" and not mark:
+        _note_thousands(table, rows, notes)
     products = [_product(table, cells, mark) for cells in rows.values()]
     lines: list[Line] = []
     for (row, cells), numbers, number, product in zip(
@@ -89,6 +91,18 @@ def _value(number: Number, mark: DecimalMark | None, small: bool = False) -> flo
 def _product(table: PositionTable, cells: list[str], mark: DecimalMark | None) -> float | None:
     quantity, price = (parse_number(table.cell(cells, role)) for role in ("quantity", "price"))
     return _value(quantity, mark) * _value(price, mark) if quantity and price else None
+
+
+def _note_thousands(table: PositionTable, rows: dict[int, list[str]], notes: Notes) -> None:
+    """Unlike money, a quantity or a price may well have three decimals."""
+    for row, role in ((row, role) for row in rows for role in ("quantity", "price")):
+        if (number := parse_number(text := table.cell(rows[row], role))) and number.is_ambiguous:
+            notes.warn(
+                f"{quoted(text)} in row {row + 1} was read as {_value(number, None):.0f}. If it "
+                "has decimals, set decimal_mark.",
+                table.sheet.source,
+            )
+            return
 
 
 def _cash_held(

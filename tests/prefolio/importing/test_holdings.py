@@ -162,6 +162,13 @@ def test_cash_without_a_price_is_worth_its_quantity():
     assert values(holdings) == {"A": 5000, "Cash (USD)": 4000}
 
 
+def test_a_quantity_that_may_have_three_decimals_is_pointed_out():
+    text = "Symbol,Quantity,Price\nVTI,10.125,200\nBND,20,70"
+    assert "“10.125” in row 2 was read as 10125." in notes_of(read_holdings(text))
+    told = read_holdings(text, options=HoldingsOptions(decimal_mark="point"))
+    assert (told.total, "was read as" in notes_of(told)) == (3425, False)
+
+
 def test_small_sums_under_an_unknown_heading_may_be_percentages():
     assert "If they are percentages" in read_holdings("Symbol,Name,Del\nA,a,40\nB,b,25").notes[0]
 
