@@ -6,8 +6,8 @@ import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, NullFormatter, StrMethodFormatter
 
-from prefolio.experiments.plotting import save, titled_figure
 from prefolio.experiments.walk_forward import EQUAL_WEIGHTS, HINDSIGHT, OUTLOOK, WINDOWS, Backtest
+from prefolio.problems.plotting import new_figure, save
 
 # Told apart by line and hatching as well as by colour.
 _STYLES = {
@@ -19,7 +19,7 @@ _STYLES = {
 
 
 def plot_backtest(title: str, result: Backtest, path: str | PathLike[str] | None) -> Figure:
-    figure = titled_figure(title, shown=path is None)
+    figure = new_figure(path, title)
     wealth, loss = figure.subplots(1, 2, width_ratios=(3, 2))
     aversions = result.risk_aversions
     middle, places = len(aversions) // 2, np.arange(len(aversions))

@@ -7,9 +7,9 @@ import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator, StrMethodFormatter, SymmetricalLogLocator
 
-from prefolio.experiments.plotting import save, titled_figure
 from prefolio.experiments.simulation import EQUAL_WEIGHTS, LITERAL, STAIRCASE
 from prefolio.experiments.simulation_summary import Summary
+from prefolio.problems.plotting import new_figure, save
 
 # Told apart by line as well as by colour.
 _STYLES = {
@@ -24,7 +24,7 @@ _STYLES = {
 def plot_summaries(
     title: str, summaries: Mapping[str, Summary], path: str | PathLike[str] | None
 ) -> Figure:
-    figure = titled_figure(title, shown=path is None)
+    figure = new_figure(path, title)
     loss, width = figure.subplots(1, 2, sharex=True)
     for method, summary in summaries.items():
         colour, line = _STYLES[method]

@@ -2,13 +2,12 @@
 
 from os import PathLike
 
-from matplotlib import pyplot
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import PercentFormatter
 
-from prefolio.errors import InvalidInput
 from prefolio.problems.band import Band
+from prefolio.problems.plotting import new_figure, save
 
 _COLOUR = "#1f6f6b"
 _MAX_BARS = 15
@@ -17,9 +16,7 @@ _MAX_BARS = 15
 def plot_result(
     held: dict[str, float], band: Band | None, path: str | PathLike[str] | None
 ) -> Figure:
-    """Without a `path` the figure is pyplot's, so that notebooks and `pyplot.show` display it."""
-    make = pyplot.figure if path is None else Figure
-    figure = make(figsize=(10 if band else 5, 4), layout="constrained")
+    figure = new_figure(path, width=10 if band else 5)
     panels = figure.subplots(1, 2 if band else 1, squeeze=False)[0]
     if band:
         _draw_band(panels[0], band)
@@ -27,12 +24,7 @@ def plot_result(
     for panel in panels:
         panel.spines[["top", "right"]].set_visible(False)
         panel.xaxis.set_major_formatter(PercentFormatter(1))
-    if path is not None:
-        try:
-            figure.savefig(path, dpi=120)
-        except (OSError, ValueError) as error:
-            raise InvalidInput(f"The plot cannot be saved as {path}: {error}") from None
-    return figure
+    return save(figure, path)
 
 
 def _draw_band(panel: Axes, band: Band) -> None:
