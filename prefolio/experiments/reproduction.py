@@ -12,7 +12,7 @@ from prefolio.elicitation.schemes import next_question
 from prefolio.engine.formulation import market_of
 from prefolio.errors import InvalidInput
 from prefolio.experiments.investors import FAMILIES, Investor
-from prefolio.markets.bundled import bundled_markets
+from prefolio.markets.bundled import bundled_market
 from prefolio.markets.history import History
 from prefolio.markets.scenarios import Scenarios, build_scenarios
 from prefolio.numerics.arrays import Floats
@@ -73,7 +73,7 @@ class Experiments:
 
 def default_history() -> History:
     """Bundled data of the paper's size and period: 37 months of 8 assets."""
-    history = bundled_markets()["us-industries"]
+    history = bundled_market("us-industries")
     rows = [i for i, day in enumerate(history.dates or ()) if _PERIOD[0] <= day <= _PERIOD[1]]
     return replace(
         history,

@@ -62,10 +62,8 @@ def read_holdings(
     """`data` is a file's bytes, or text that was pasted."""
     options, file = options or HoldingsOptions(), file_name(name)
     if isinstance(data, str):
-        data, options = (
-            data.encode(errors="replace"),
-            options.model_copy(update={"encoding": "utf-8"}),
-        )
+        data = data.encode(errors="replace")
+        options = options.model_copy(update={"encoding": "utf-8"})
     at_most_bytes(len(data), MAX_HOLDINGS_BYTES, file)
     return with_tried_offers(partial(_read, data, file), options)
 

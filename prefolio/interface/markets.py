@@ -2,10 +2,8 @@
 
 from collections.abc import Sequence
 
-from pydantic import Field
-
 from prefolio.elicitation.arguments import Market, setting_of
-from prefolio.elicitation.terms import MAX_AMOUNT
+from prefolio.elicitation.terms import Amount
 from prefolio.engine.formulation import shares_of
 from prefolio.errors import InvalidInput
 from prefolio.markets import projection
@@ -26,7 +24,7 @@ class _Holder(Input):
 
 
 class _Saver(Input):
-    amount: float = Field(ge=0, le=MAX_AMOUNT)
+    amount: Amount
     plan: Plan
 
 

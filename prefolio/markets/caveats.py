@@ -53,10 +53,9 @@ def _yield_notes(
         yield f"Bonds start from their yields of {min(days):%B %Y}."
     if days := [day for asset, day in recorded if asset.kind == "stocks"]:
         yield f"Stocks start partly from their dividend yield of {min(days):%B %Y}."
-    widened = zip(history.details, residuals.widening > _NOTABLE_WIDENING, strict=True)
-    for name in [a.name for a, wide in widened if wide and outlook.kinds.get(a.name) == "bonds"][
-        :1
-    ]:
+    widened = zip(history.assets, residuals.widening > _NOTABLE_WIDENING, strict=True)
+    calm = [name for name, wide in widened if wide and outlook.kinds.get(name) == "bonds"]
+    for name in calm[:1]:
         yield (
             f"“{name}” is taken to be as risky as long bonds, though its history is much calmer. "
             "For short bonds, give the kind “other” and an expected return."

@@ -144,11 +144,8 @@ def _with_uncertain_risk(draws: Draws, covariance: Floats, months: int) -> Draws
     # Kronecker sequences, in the order of the factor, give good and bad draws the same scores.
     ranks = factor[draws.rows].sum(axis=1).round(9).argsort(kind="stable").argsort()
     scores = ndtri((0.5 + np.outer(np.sqrt([2, 3]), ranks)) % 1).clip(-_MAX_SCORE, _MAX_SCORE)
-    v, c = (
-        scores
-        * [[_VOLATILITY_SPREAD], [_CORRELATION_SPREAD / 2]]
-        / math.sqrt(max(1.0, months / 12))
-    )
+    years = max(1.0, months / 12)
+    v, c = scores * [[_VOLATILITY_SPREAD], [_CORRELATION_SPREAD / 2]] / math.sqrt(years)
     scales = np.exp(v - c)
     return replace(
         draws, factor=factor, loadings=loadings, scales=scales, tilts=np.exp(v + c) - scales

@@ -45,10 +45,8 @@ def _ends_of_scale(scenarios: Scenarios, horizon_months: int) -> tuple[Floats | 
 
 
 def _spread(scenarios: Scenarios, rows: Floats, cash: Floats | float) -> Floats:
-    logs, chances = (
-        np.log(np.maximum((1 + rows) / (1 + cash), _LEAST_GROWTH)),
-        scenarios.probabilities,
-    )
+    logs = np.log(np.maximum((1 + rows) / (1 + cash), _LEAST_GROWTH))
+    chances = scenarios.probabilities
     return np.asarray(np.sqrt((logs - (logs @ chances)[..., None]) ** 2 @ chances))
 
 

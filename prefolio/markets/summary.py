@@ -103,9 +103,8 @@ def _level_dates(dates: tuple[date, ...], periods_a_year: float) -> tuple[date, 
     first, length = dates[0], timedelta(round(365.25 / periods_a_year))
     if periods_a_year <= 12 and first.day >= 26:
         # From one month's end to another, whatever the months' lengths.
-        return (first.replace(day=15) - length + timedelta(30)).replace(day=1) - timedelta(
-            1
-        ), *dates
+        began = (first.replace(day=15) - length + timedelta(30)).replace(day=1)
+        return began - timedelta(1), *dates
     return first - length, *dates
 
 

@@ -101,11 +101,8 @@ def psi_of(function: Callable[[float], Any], t: list[float]) -> dict[str, Any]:
         # A jump is put at the roundest number in the sliver that holds it.
         digits = -int(np.floor(np.log10(near * 10)))
         jumps = [round(b, digits) for (_, low), (b, high) in pairwise(steps) if low != high]
-        edges = [
-            t[0],
-            *sorted({x for x in jumps if t[0] + 10 * near < x < t[-1] - 10 * near}),
-            t[-1],
-        ]
+        inner = {x for x in jumps if t[0] + 10 * near < x < t[-1] - 10 * near}
+        edges = [t[0], *sorted(inner), t[-1]]
         levels = [at((a + b) / 2) for a, b in pairwise(edges)]
         return {"interpolation": "step", "t": edges, "psi": levels}
 

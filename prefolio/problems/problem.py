@@ -173,7 +173,14 @@ class ReturnsTable(Input):
 
     @model_validator(mode="after")
     def _check_scenarios(self) -> Self:
-        check_table(self.assets, self.returns)
+        first: dict[str, int] = {}
+        for index, name in enumerate(self.assets):
+            if first.setdefault(name, index) != index:
+                raise fault(f"assets[{index}]", f"{name!r} is a duplicate of assets[{first[name]}]")
+        _check_rows(self.returns, len(self.assets), "returns")
+        if len(self.returns) * len(self.assets) > sizes.MAX_CELLS:
+            message = f"has more than {sizes.MAX_CELLS:,} numbers. Use fewer scenarios"
+            raise fault("returns", message)
         check_probabilities(self.probabilities, len(self.returns), "scenarios")
         return self
 
@@ -364,17 +371,6 @@ class Evaluation(Problem):
 def drawn_mixtures(problem: Problem) -> list[Mixture]:
     """Those that an interview drew for its choices."""
     return [each for each in problem.preferences if isinstance(each, Mixture) and each.choices]
-
-
-def check_table(assets: Sequence[str], returns: Sequence[Sequence[float]]) -> None:
-    """Distinct names and a full table of allowed size. For use in a model's validator."""
-    first: dict[str, int] = {}
-    for index, name in enumerate(assets):
-        if first.setdefault(name, index) != index:
-            raise fault(f"assets[{index}]", f"{name!r} is a duplicate of assets[{first[name]}]")
-    _check_rows(returns, len(assets), "returns")
-    if len(returns) * len(assets) > sizes.MAX_CELLS:
-        raise fault("returns", f"has more than {sizes.MAX_CELLS:,} numbers. Use fewer scenarios")
 
 
 def _check_rows(rows: Sequence[Sequence[float]], assets: int, place: str) -> None:

@@ -87,9 +87,8 @@ def telling_answers(questionnaire: Questionnaire, answers: Sequence[Given]) -> l
     took_sure = np.array([each.choice == "sure" for each in choices])
     chances = np.where(took_sure[:, None], sure, 1 - sure)
     caution = utilities.caution(questionnaire.question_range)
-    influence = np.cov(caution, np.log(chances), aweights=shares)[0, 1:] * np.where(
-        took_sure, 1, -1
-    )
+    signs = np.where(took_sure, 1, -1)
+    influence = signs * np.cov(caution, np.log(chances), aweights=shares)[0, 1:]
     believed = np.average(chances, axis=1, weights=shares) > 0.5
     ranked = [index for index in np.argsort(-influence, kind="stable") if believed[index]]
     firsts = {bool(took_sure[index]): index for index in ranked[::-1]}.values()

@@ -52,12 +52,10 @@ class Extraction:
         if months and is_by_year(self.table):
             return [self._by_year(months)] if is_wanted(self.name) else []
         label = label_column(self.sheet, self.header, self.rows, self.days)
-        header = self.header
-        if label:
-            header = replace(header, texts=[each for each in header.texts if each != label])
-        recognised = (
-            header if label else recognise_columns(self.sheet, header, self.rows, self.days)
-        )
+        header = replace(self.header, texts=[each for each in self.header.texts if each != label])
+        recognised = header
+        if not label:
+            recognised = recognise_columns(self.sheet, header, self.rows, self.days)
         all_wanted = same_heading(self.options.column or "", ALL)
         overrulable = all_wanted or recognised != header
         header = header if all_wanted else recognised

@@ -58,11 +58,8 @@ def _applicable(table: list[Series], options: Options, several: bool, notes: Not
     of_returns = options.values in (None, "returns", "log_returns")
     if not (several and options.unit and of_returns) or _contradicts(table, "returns"):
         return options
-    return (
-        options
-        if plain_unit(table) in (None, options.unit)
-        else options.without("unit", source, notes)
-    )
+    fits = plain_unit(table) in (None, options.unit)
+    return options if fits else options.without("unit", source, notes)
 
 
 def _contradicts(table: list[Series], values: Values, plainly: bool = False) -> bool:

@@ -18,7 +18,7 @@ from prefolio.importing.returns.units import is_steady
 from prefolio.numerics.arrays import Floats
 from prefolio.problems.display import counted
 
-EXCESS = re.compile(r"-rf$|^(smb|hml|rmw|cma|umd|wml)$|(?<![a-z])excess|long.?short", re.I)
+_EXCESS = re.compile(r"-rf$|^(smb|hml|rmw|cma|umd|wml)$|(?<![a-z])excess|long.?short", re.I)
 _NO_INVESTMENT = re.compile(r"inflation\W*(rate)?\W*$|(^|[(:_-] ?)income.return", re.I)
 # Judged: fewer rows show no pattern, and more rows or columns only take time.
 _MIN_ROWS, _MAX_ROWS, _MAX_COLUMNS = 6, 250, 100
@@ -149,13 +149,9 @@ def _parts(table: list[Series]) -> _Reasons:
             pair, (a, b) = (names[one], names[other]), matrix[[one, other]]
             # The parts may also be compounded, as decimals or in percent.
             fits = (_is_about(rests[one] - a * b * unit, b) for unit in (0, 1, 0.01))
-            if (
-                one != other
-                and total not in pair
-                and np.abs(b).sum() <= np.abs(a).sum()
-                and any(fits)
-            ):
-                excess = [each for each in pair if EXCESS.search(each.name)]
+            distinct = one != other and total not in pair
+            if distinct and np.abs(b).sum() <= np.abs(a).sum() and any(fits):
+                excess = [each for each in pair if _EXCESS.search(each.name)]
                 yield from (
                     (each, f"it is a part of {quoted(total.name)}") for each in excess or pair
                 )
@@ -172,7 +168,7 @@ def note_oddities(assets: list[Series], returns: Floats, notes: Notes) -> None:
         notes.warn(f"Check for a split or a slip: {listed(jumps)}. Such moves were kept.")
     if flat := list(filter(None, map(_standstill, seen))):
         notes.warn(f"The price does not move for {listed(flat)}. Stale prices understate risk.")
-    if factors := [quoted(series.name) for series in assets if EXCESS.search(series.name)]:
+    if factors := [quoted(series.name) for series in assets if _EXCESS.search(series.name)]:
         notes.warn(
             f"By name, {listed(factors)} may be excess or long-short returns, which nobody can "
             "simply hold. They were kept as they are."

@@ -63,11 +63,8 @@ class Objective:
         payoffs = payoffs.clip(*domain)
         if self.level is not None and self.narrows:
             most = among.greatest(among.expectation(payoffs[1], chances))
-            reaching, margin = (
-                Reaching(payoffs[1], chances, min(self.level, most)),
-                most - self.level,
-            )
-            preferences = (*among.preferences, reaching)
+            margin = most - self.level
+            preferences = (*among.preferences, Reaching(payoffs[1], chances, min(self.level, most)))
             among = among.like(among.utility_class, preferences, among.grid, among.rises)
         elif self.level is not None and among.concave:
             margin = among.least(among.expectation(payoffs[1], chances)) - self.level

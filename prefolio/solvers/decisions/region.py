@@ -31,9 +31,8 @@ class Region:
     ) -> None:
         self.size, self._constraints, self._deadline = size, constraints, deadline
         self._random = np.random.default_rng(0)
-        points = np.column_stack(
-            [self._random.random((2 * size + 20, size)), [1] * (2 * size + 20)]
-        )
+        count = 2 * size + 20
+        points = np.column_stack([self._random.random((count, size)), np.ones(count)])
         values = np.array([constraints(each) for each in points[:, :-1]])
         units = np.where(np.ptp(values, axis=0) > 0, np.ptp(values, axis=0), 1.0)
         fits = np.linalg.lstsq(points, values, rcond=None)[0]
