@@ -124,6 +124,9 @@ def test_a_users_type_checker_passes_the_manual_and_flags_mistakes(tmp_path):
         f"[mypy]\nmypy_path = {ROOT}\ncache_dir = {ROOT / '.mypy_cache' / 'manual'}\n"
         # As for an installed package, faults within it are not shown.
         "follow_imports = silent\n"
+        # No public name has a type from these, and reading them takes seconds.
+        "[mypy-babel.*,charset_normalizer.*,highspy.*,PIL.*,pyparsing.*,rich.*]\n"
+        "follow_imports = skip\nfollow_imports_for_stubs = True\n"
     )
     command = [sys.executable, "-m", "mypy", "--strict", "."]
     ran = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
