@@ -14,7 +14,7 @@ from tests.support.elicitation import MARKET, investor_of, scenarios_of
 
 @pytest.mark.slow
 def test_guided_beats_random_and_its_band_holds_every_truthful_investor():
-    simulation = Simulation(MARKET, RequestedTerms(), every_band=False)
+    simulation = Simulation(MARKET, RequestedTerms(), every_band=False, every_step=False)
     people = simulated_investors(["crra", "loss-averse", "one-switch"], 6, seed=0)
     guided, random = (
         Summary([simulation.run(scheme, each, index) for index, each in enumerate(people)])
@@ -43,7 +43,8 @@ def test_a_simulated_run_is_a_real_session_even_through_a_conflict(owner):
 
 def test_answers_move_the_portfolio_of_a_merely_increasing_utility():
     market = scenarios_of(MARKET.returns[::12])
-    simulation = Simulation(market, RequestedTerms(shape="increasing"), every_band=False)
+    request = RequestedTerms(shape="increasing")
+    simulation = Simulation(market, request, every_band=False, every_step=False)
     steps = simulation.run("guided", investor_of("paper-concave"), 0)
     assert steps[-1].weights[0] < 0.6
 
