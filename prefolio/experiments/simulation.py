@@ -29,9 +29,9 @@ class Standing:
     """Where an investor stands after some answers. Methods without a band leave the rest out.
 
     `loss` is the certainty equivalent given up against their true optimum, in basis points a
-    year. `width`, `covered` and `miss` are means over the question range: of the band's width, of
-    whether the true utility is inside it, and of its distance from it. `within_regret` says whether
-    the loss is at most the result's `regret`, if it has one.
+    year. `width` and `covered` are means over the question range: of the band's width, and of
+    whether the true utility is inside it. `within_regret` says whether the loss is at most the
+    result's `regret`, if it has one.
     """
 
     weights: Floats
@@ -41,7 +41,6 @@ class Standing:
     doubtful: bool = False
     width: float | None = None
     covered: float | None = None
-    miss: float | None = None
     within_regret: bool | None = None
 
 
@@ -134,11 +133,10 @@ def _with_band(step: Standing, band: Band, investor: Investor) -> Standing:
     t, lower, upper = np.array([band.t, band.lower, band.upper])
     levels = investor.utility(t)
     truth = (levels - levels[0]) / (levels[-1] - levels[0])
-    distance = np.maximum(np.maximum(lower - truth, truth - upper), 0)
+    distance = np.maximum(lower - truth, truth - upper)
     return replace(
         step,
         width=float(np.trapezoid(upper - lower, t) / np.ptp(t)),
         # Every utility meets the band at its two anchors, so they do not count.
         covered=float(np.mean(distance[1:-1] <= _ROUNDING)),
-        miss=float(np.trapezoid(distance, t) / np.ptp(t)),
     )

@@ -56,10 +56,6 @@ class Summary:
         return float(self._table("covered")[:, -1].mean())
 
     @property
-    def miss(self) -> float:
-        return float(self._table("miss")[:, -1].mean())
-
-    @property
     def within_regret(self) -> float:
         """The share whose loss is at most the reported regret, and NaN if none is reported."""
         return float(self._table("within_regret")[:, -1].mean())
