@@ -4,7 +4,6 @@ from collections.abc import Collection, Sequence
 from functools import cache
 
 from prefolio.elicitation.amounts import ladder
-from prefolio.elicitation.beliefs import Beliefs
 from prefolio.elicitation.literal.choice_model import chance_of_sure
 from prefolio.elicitation.literal.choose import LiteralQuestioner
 from prefolio.elicitation.literal.conflicts import reconcile
@@ -26,6 +25,9 @@ class LiteralReading(Reading):
     # Tuned, by the early finishes of the `questions` benchmark.
     settled_regret, checks_to_settle = 0.04, 0
 
+    beliefs = staticmethod(literal_beliefs)
+    examine = staticmethod(reconcile)
+
     def preferences(
         self, questionnaire: Questionnaire, answers: Sequence[Answer]
     ) -> list[Comparison]:
@@ -37,24 +39,11 @@ class LiteralReading(Reading):
         stated = [each for one in answers for each in statements(one, questionnaire.tolerance)]
         return _SetExtremes(AmbiguitySet(questionnaire.utility, stated, rungs), float(rungs[-1]))
 
-    def beliefs(self, questionnaire: Questionnaire, answers: Sequence[Answer]) -> Beliefs:
-        return literal_beliefs(questionnaire, answers)
-
     def predictions(
         self, questionnaire: Questionnaire, answers: Sequence[Answer], asked: Sequence[Question]
     ) -> Predictions:
         found = literal_beliefs(questionnaire, answers)
         return Predictions(found.utilities, found.shares, chance_of_sure(found.utilities, asked))
-
-    def examine(
-        self,
-        questionnaire: Questionnaire,
-        answers: Sequence[Answer],
-        newest: int | None,
-        aside: Collection[int],
-        deadline: Deadline,
-    ) -> Findings:
-        return reconcile(questionnaire, answers, newest, aside, deadline)
 
     def is_inconsistent(self, findings: Findings, answers: Sequence[Answer]) -> bool:
         return bool(findings.set_aside) or any(each.failed_check for each in answers)
