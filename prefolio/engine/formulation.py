@@ -1,6 +1,6 @@
 """From a Problem to the arrays and sets that the solvers work on."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import chain
 
@@ -25,7 +25,6 @@ from prefolio.problems.nominal import Ball, Bounds
 from prefolio.problems.numbers import normalised
 from prefolio.problems.problem import Preference as Given
 from prefolio.problems.problem import Problem
-from prefolio.problems.weights import weights_fault
 from prefolio.solvers.constraints import feasible_set
 from prefolio.solvers.criteria import SecondPayoff
 from prefolio.solvers.feasible import FeasibleSet
@@ -123,15 +122,6 @@ def market_of(returns: Floats, probabilities: Sequence[float] | None) -> Scenari
     chances = np.array(normalised(probabilities, len(returns)))
     possible = chances > 0
     return ScenarioMatrix(returns if possible.all() else returns[possible], chances[possible])
-
-
-def shares_of(weights: Mapping[str, float], assets: Sequence[str], place: str) -> Floats:
-    """Weights by name as an array in the assets' order, with their rounding taken out."""
-    if found := weights_fault(weights, assets, place):
-        raise InvalidInput("{}: {}.".format(*found))
-    shares = np.array([weights.get(name, 0.0) for name in assets], dtype=np.float64)
-    total = shares.sum()
-    return shares if abs(total - 1) < 1e-14 else shares / total
 
 
 def _as_array(rows: list[list[float]]) -> Floats:

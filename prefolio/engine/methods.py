@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from prefolio.engine.formulation import Formulation, shares_of
+from prefolio.engine.formulation import Formulation
 from prefolio.engine.limit_checks import check_limits
 from prefolio.errors import InvalidInput, SolverFailure
 from prefolio.numerics.arrays import Floats
@@ -13,6 +13,7 @@ from prefolio.preferences.off_grid import expected_utility_bound
 from prefolio.preferences.ranking import verdict
 from prefolio.problems import sizes
 from prefolio.problems.problem import drawn_mixtures
+from prefolio.problems.weights import shares_of
 from prefolio.solvers import cobyla, single_lp
 from prefolio.solvers.criteria import Optimiser, SecondPayoff
 from prefolio.solvers.cutting_planes.master import feasible_start

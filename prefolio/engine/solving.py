@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 
 from prefolio.engine.describing import Anchors, describe
-from prefolio.engine.formulation import Formulation, formulate, shares_of
+from prefolio.engine.formulation import Formulation, formulate
 from prefolio.engine.methods import best_portfolio, regret_of
 from prefolio.engine.truncation import add_truncation
 from prefolio.engine.weight_ranges import add_weight_ranges
@@ -14,6 +14,7 @@ from prefolio.preferences.certainty import least_certainty_equivalent
 from prefolio.preferences.ranking import Verdict, verdict
 from prefolio.problems.problem import Problem
 from prefolio.problems.result import Result
+from prefolio.problems.weights import shares_of
 from prefolio.solvers.scenario_matrix import Regret, ScenarioMatrix, Solution
 
 # Judged: the search may take this share of the time, so that its portfolio can still be described.
@@ -71,7 +72,7 @@ def evaluate(
     time_limit: float = 30.0,
 ) -> Result:
     """The weights need not meet the limits: the Result says which they break."""
-    shares, deadline = shares_of(weights, problem.assets, "weights"), Deadline(time_limit)
+    shares, deadline = shares_of(weights, problem.assets), Deadline(time_limit)
     formulation = formulate(problem, deadline)
     regret = None
     if problem.criterion == "regret":
@@ -96,7 +97,7 @@ def compare(
     ambiguity_set, market = formulation.ambiguity_set, formulation.market
 
     def outcomes(weights: Mapping[str, float]) -> Floats:
-        shares = shares_of(weights, problem.assets, "weights")
+        shares = shares_of(weights, problem.assets)
         return market.outcomes(shares).clip(*ambiguity_set.utility_class.domain)
 
     ours = outcomes(first)

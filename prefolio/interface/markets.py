@@ -4,7 +4,6 @@ from collections.abc import Sequence
 
 from prefolio.elicitation.arguments import Market, setting_of
 from prefolio.elicitation.terms import Amount
-from prefolio.engine.formulation import shares_of
 from prefolio.errors import InvalidInput
 from prefolio.markets import projection
 from prefolio.markets.assumptions import Assumptions, OutlookLike
@@ -16,7 +15,7 @@ from prefolio.numerics.arrays import Floats
 from prefolio.problems.base import Input, checked
 from prefolio.problems.keywords import Fields, Mix
 from prefolio.problems.python_values import by_asset, plain
-from prefolio.problems.weights import Weights
+from prefolio.problems.weights import Weights, shares_of
 
 
 class _Holder(Input):
@@ -96,4 +95,4 @@ def project(
 
 def _shares(weights: Mix, assets: Sequence[str]) -> Floats:
     given = _Holder(weights=by_asset(list(assets), weights, "weights"))
-    return shares_of(given.weights, list(assets), "weights")
+    return shares_of(given.weights, list(assets))

@@ -17,8 +17,8 @@ from prefolio.markets.assumptions import Assumptions
 from prefolio.markets.history import History
 from prefolio.markets.outlook import mean_growth, risk_model, variance_of_mean
 from prefolio.markets.residuals import DRAWS, Rows, residuals_of
-from prefolio.markets.summary import shares_of
 from prefolio.numerics.arrays import Floats
+from prefolio.problems.weights import shares_of
 
 # Numerical: a chance then has a standard error of under 1 in 100.
 PATHS = 3 * DRAWS
@@ -69,7 +69,7 @@ def simulate_paths(
     undated_months: int,
 ) -> Paths:
     """Without `assumptions`, each asset grows at its history's own compound rate."""
-    shares = shares_of(history, weights)
+    shares = shares_of(weights, history.assets)
     held = shares > 0
     if assumptions is None:
         residuals = residuals_of(history, undated_months)

@@ -8,10 +8,9 @@ from datetime import date, timedelta
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from prefolio.errors import InvalidInput
 from prefolio.markets.history import History
 from prefolio.numerics.arrays import Floats
-from prefolio.problems.weights import weights_fault
+from prefolio.problems.weights import shares_of
 
 # Judged: with fewer stretches of the horizon's length, one of them decides the portfolio.
 ENOUGH_STRETCHES = 10
@@ -108,19 +107,11 @@ def _level_dates(dates: tuple[date, ...], periods_a_year: float) -> tuple[date, 
     return first - length, *dates
 
 
-def shares_of(history: History, weights: Mapping[str, float]) -> Floats:
-    """`weights` in the order of the history's assets, with any rounding taken out."""
-    if fault := weights_fault(weights, history.assets, "weights"):
-        raise InvalidInput(f"{fault[0]}: {fault[1]}.")
-    shares = np.array([weights.get(name, 0.0) for name in history.assets])
-    return np.asarray(shares / shares.sum())
-
-
 def track_record(history: History, weights: Mapping[str, float]) -> TrackRecord | None:
     """None for plain scenarios, which have no order."""
     if history.dates is None or history.periods_a_year is None:
         return None
-    shares, year = shares_of(history, weights), max(1, round(history.periods_a_year))
+    shares, year = shares_of(weights, history.assets), max(1, round(history.periods_a_year))
     dates, held = _level_dates(history.dates, history.periods_a_year), shares > 0
     years = [np.zeros(1)]
     for start in range(0, len(history.returns), year):
@@ -144,7 +135,7 @@ def worst_spell(history: History, weights: Mapping[str, float], months: int = 12
     """For a mix that is bought and held. None if the history has no stretch of that length."""
     if history.dates is None or history.periods_a_year is None:
         return None
-    length, shares = round(history.periods_a_year * months / 12), shares_of(history, weights)
+    length, shares = round(history.periods_a_year * months / 12), shares_of(weights, history.assets)
     if not 0 < length <= len(history.returns):
         return None
     dates, held = _level_dates(history.dates, history.periods_a_year), shares > 0

@@ -1,7 +1,5 @@
 """How large a Problem may be. Each is checked before the memory that it guards is taken."""
 
-from prefolio.preferences.ambiguity import MAX_COEFFICIENTS
-
 MAX_SCENARIOS = 100_000
 MAX_ASSETS = 1_000
 # Scenarios x assets.
@@ -10,8 +8,6 @@ MAX_PREFERENCES = 1_000
 # Outcomes of one lottery, or points of one psi or one curve.
 MAX_OUTCOMES = 5_000
 MAX_GRID_POINTS = 5_001
-# Moment conditions x grid points.
-MAX_CONDITION_CELLS = MAX_COEFFICIENTS
 # Curves in one preference: candidate utilities or test functions.
 MAX_CURVES = 100
 MAX_GROUPS = 100

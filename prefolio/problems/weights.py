@@ -4,8 +4,11 @@ import math
 from collections.abc import Mapping, Sequence
 from typing import Annotated
 
+import numpy as np
 from pydantic import Field
 
+from prefolio.errors import InvalidInput
+from prefolio.numerics.arrays import Floats
 from prefolio.problems.base import Name
 from prefolio.problems.numbers import NonNegative
 from prefolio.problems.sizes import MAX_ASSETS
@@ -30,6 +33,17 @@ def weights_fault(
     if abs(total - 1) > WEIGHT_ROUNDING:
         return place, f"must sum to 1, but sum to {total:.6g}"
     return None
+
+
+def shares_of(
+    weights: Mapping[str, float], assets: Sequence[str], place: str = "weights"
+) -> Floats:
+    """Weights by name as an array in the assets' order, with their rounding taken out."""
+    if found := weights_fault(weights, assets, place):
+        raise InvalidInput("{}: {}.".format(*found))
+    shares = np.array([weights.get(name, 0.0) for name in assets], dtype=np.float64)
+    total = shares.sum()
+    return shares if abs(total - 1) < 1e-14 else shares / total
 
 
 def unknown_asset(name: str, assets: Sequence[str]) -> str:

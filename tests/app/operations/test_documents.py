@@ -14,6 +14,7 @@ from prefolio.importing import sizes as reading
 from prefolio.importing.sizes import MEGABYTE
 from prefolio.markets import plans
 from prefolio.markets.fetching import download, market
+from prefolio.preferences.ambiguity import MAX_COEFFICIENTS
 from prefolio.problems import json_text, sensitivity, sizes
 from prefolio_service.contract import portfolios, sign_offs
 from prefolio_service.http.dependencies import MAX_SECONDS_FOR_A_SLOT
@@ -51,7 +52,7 @@ LIMITS = {
     "Curves": [sizes.MAX_CURVES],
     "Groups": [sizes.MAX_GROUPS],
     "Grid points": [sizes.MAX_GRID_POINTS],
-    "Moment conditions": [sizes.MAX_CONDITION_CELLS],
+    "Moment conditions": [MAX_COEFFICIENTS],
     "With `method: lp`": [sizes.MAX_LP_GRID_POINTS, sizes.MAX_LP_CELLS],
     "With `method: cobyla`": [sizes.MAX_COBYLA_ASSETS],
     "Size of any number": [sizes.MAX_MAGNITUDE],
