@@ -142,7 +142,9 @@ def sure_place(
 
 
 def _logistic(x: NDArray[Any]) -> Singles:
-    chance = np.tanh(0.5 * x)
-    chance *= 0.5
-    chance += 0.5
-    return np.asarray(chance)
+    """In half the time of `tanh` or of SciPy's `expit`."""
+    against = np.negative(x)
+    with np.errstate(over="ignore"):
+        np.exp(against, out=against)
+    against += 1
+    return np.asarray(1 / against)

@@ -23,13 +23,15 @@ from prefolio.elicitation.questionnaire import Questionnaire
 from prefolio.elicitation.questions import MIN_ANSWERS, Answer
 from prefolio.elicitation.utilities import Utilities
 from prefolio.numerics.arrays import Floats
-from prefolio.numerics.sampling import systematic
+from prefolio.numerics.sampling import systematic_by_column
 
 # Judged: the chances of clicking at random from the start, and of taking care after a fresh start.
 _CARELESS, _REFORM = 0.1, 0.5
 # Numerical: the ways of erring for each utility, the sample's size, and the fewest utilities, in
 # effect, that it may rest on.
 _WAYS_OF_ERRING, _SAMPLE, _MIN_EFFECTIVE = 12, 600, 40
+# Numerical: the least logarithm of a weight, which single precision can still hold.
+_NEGLIGIBLE = -80.0
 # Numerical: so few answers lose little by being flattened, which is far quicker than moving.
 _FEW_ANSWERS = 12
 # Numerical: the size of a sample that is moved.
@@ -129,7 +131,10 @@ def posterior_of(
         for start, chance in priors.items()
     }
     top = max(math.log(still[-1]), *(float(each.max()) for each in fits.values()))
-    parts = {start: np.exp(each - top, dtype=np.float64) for start, each in fits.items()}
+    parts = {
+        start: np.exp((each - top).clip(_NEGLIGIBLE, 0)).astype(np.float64)
+        for start, each in fits.items()
+    }
     never, in_time = math.exp(math.log(still[-1]) - top), max(len(answers) - MIN_ANSWERS, 0)
     timely = {start: part for start, part in parts.items() if start <= in_time}
     weights, began = sum(timely.values(), np.array(0.0)), max(timely, key=lambda s: timely[s].sum())
@@ -180,8 +185,7 @@ def _resampled(weights: Floats, count: int) -> tuple[NDArray[np.intp], NDArray[n
     while (by_utility := weights.sum(axis=0)).sum() ** 2 < _MIN_EFFECTIVE * by_utility @ by_utility:
         # Weights that underflowed must be able to come back.
         weights, power = np.maximum(weights, 1e-300) ** TEMPERING, power * TEMPERING
-    chosen, ways = np.divmod(systematic(weights.T.ravel(), count), len(weights))
-    return chosen, ways, power
+    return *systematic_by_column(weights, count), power
 
 
 def _moved(
