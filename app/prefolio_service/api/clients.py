@@ -28,9 +28,8 @@ def list_clients(
     only: Annotated[tuple[listing.ClientFilter, ...], Query()] = (),
 ) -> Page[ClientRecord]:
     """Your clients: those due for a review first, then the most recently active."""
-    rows, total = listing.list_clients(db, advisor, limit, offset, search, only, external_id)
-    items = _documents(db, [row.client for row in rows])
-    return Page(items=items, total=total, limit=limit, offset=offset)
+    clients, total = listing.list_clients(db, advisor, limit, offset, search, only, external_id)
+    return Page(items=_documents(db, clients), total=total, limit=limit, offset=offset)
 
 
 @router.get("/{client_id}")

@@ -2,13 +2,16 @@
 
 import re
 
+from sqlalchemy import update
+
+from prefolio_service.store.sessions import StoredSession
 from tests.support.advising import client_page, sign_off
 from tests.support.portfolios import BILLS, STOCKS, add, listing, on_sqlite, report_text, words
 from tests.support.sessions import API, answer_several, link, ok, session_page, start
 
 
 @on_sqlite
-def test_pages_the_report_and_rest_agree(owner, nobody):
+def test_pages_the_report_and_rest_agree(owner, nobody, db):
     terms = {"preset": "recommended", "scheme": "guided", "questions": 7}
     session = answer_several(owner, start(owner, label="Client 17", **terms))
     add(owner, session, "Savings", weights={BILLS: 1})
@@ -35,6 +38,12 @@ def test_pages_the_report_and_rest_agree(owner, nobody):
     paths = ("/advisor", client_page(owner, session))
     for path in (*paths, session_page(session)):
         assert f"Risk level {own}." in words(owner.get(path))
+    with_stored_level = words(owner.get("/advisor"))
+    db.execute(update(StoredSession).values(risk_level=None))
+    db.commit()
+    assert words(owner.get("/advisor")) == with_stored_level
+    sign_off(owner, session)
+    assert f"Risk level {own}." in words(owner.get("/advisor"))
     sign_off(owner, session, portfolio=stocks["id"])
     for path in paths:
         assert set(re.findall(r"Risk level (\d+)", words(owner.get(path)))) == {"100"}

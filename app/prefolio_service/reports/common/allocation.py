@@ -48,9 +48,9 @@ def holdings(
     ]
 
 
-def displayed_shares(weights: Mapping[str, float], parts: int = 1000) -> dict[str, float]:
-    """In whole `parts`, by default tenths of a percent, and summing to 1."""
-    shares = apportion(np.array(list(weights.values())), parts) / parts
+def displayed_shares(weights: Mapping[str, float]) -> dict[str, float]:
+    """In tenths of a percent, and summing to 1."""
+    shares = apportion(np.array(list(weights.values())), 1000) / 1000
     return dict(zip(weights, shares.tolist(), strict=True))
 
 

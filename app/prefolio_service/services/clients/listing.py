@@ -2,52 +2,41 @@
 
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
-from datetime import date, datetime, timedelta
-from typing import Literal
+from datetime import date, timedelta
+from typing import Literal, TypeVar
 
-from sqlalchemy import ColumnElement, ScalarSelect, and_, case, func, or_, select
-from sqlalchemy.orm import aliased
+from sqlalchemy import (
+    ColumnElement,
+    ScalarSelect,
+    SQLColumnExpression,
+    and_,
+    case,
+    func,
+    or_,
+    select,
+)
 
 from prefolio.elicitation import Terms
+from prefolio_service.services.clients.mixes import Mix, mixes_of
 from prefolio_service.services.markets.bases import read_terms
 from prefolio_service.store.accounts import Advisor
 from prefolio_service.store.base import now
 from prefolio_service.store.clients import Client
 from prefolio_service.store.database import Db
 from prefolio_service.store.sessions import Step, StoredSession
-from prefolio_service.store.sign_offs import Note, SignedReport
 
 # How long before its date a review counts as due, to leave time to arrange it.
 NOTICE = timedelta(days=30)
 
 Filter = Literal["unfinished", "inconsistent", "unreviewed"]
 ClientFilter = Filter | Literal["due"]
+_Value = TypeVar("_Value")
 
 FILTERS: dict[Filter, ColumnElement[bool]] = {
     "unfinished": ~StoredSession.finished,
     "inconsistent": StoredSession.inconsistent.is_(True),
     "unreviewed": StoredSession.signed_step.is_distinct_from(StoredSession.step),
 }
-
-_own = aliased(StoredSession)
-
-
-@dataclass(frozen=True)
-class Mix:
-    """A session's portfolio: the one that was signed off, or else the recommendation.
-
-    `weights` are either a signed report's, or the solver's `exact` ones at `step`.
-    """
-
-    record: StoredSession
-    step: int
-    terms: Terms
-    weights: dict[str, float]
-    exact: bool
-    signed_at: datetime | None = None
-    # Of a portfolio that was signed off in place of the recommendation.
-    name: str | None = None
-    risk_level: int | None = None
 
 
 @dataclass(frozen=True)
@@ -72,11 +61,10 @@ def list_clients(
     search: str = "",
     filters: Collection[ClientFilter] = (),
     external_id: str | None = None,
-) -> tuple[list[ClientRow], int]:
+) -> tuple[Sequence[Client], int]:
     """One page, and how many match in all. Filters look at each client's latest session."""
     due = Client.review_on <= due_by()
-    wanted = [Client.advisor_id == advisor.id]
-    wanted += [due if name == "due" else FILTERS[name] for name in filters]
+    wanted = [Client.advisor_id == advisor.id, *[due] * ("due" in filters)]
     if external_id is not None:
         wanted.append(Client.external_id == external_id)
     if typed := search.strip():
@@ -86,18 +74,23 @@ def list_clients(
         wanted.append(
             or_(named, Client.external_id == typed, Client.key == owner.scalar_subquery())
         )
-    # Only ids are sorted, and the total comes from the same pass.
+    # Only ids are sorted, and a total that needs the sessions comes from the same pass.
+    counting = select(func.count(Client.id)).where(*wanted).correlate(None)
+    total: ColumnElement[int] = counting.scalar_subquery()
+    if flagged := [FILTERS[name] for name in filters if name != "due"]:
+        wanted.append(_newest(and_(*flagged)))
+        total = func.count().over()
     matching = (
-        select(Client.id, func.count().over())
-        .join(StoredSession, StoredSession.id == _newest())
+        select(Client.id, total)
         .where(*wanted)
-        .order_by(case((due, Client.review_on)).nulls_last(), StoredSession.updated_at.desc())
-        .order_by(Client.id)
+        .order_by(case((due, Client.review_on)).nulls_last())
+        .order_by(_newest(StoredSession.updated_at).desc(), Client.id)
     )
     page = db.execute(matching.limit(limit).offset(offset)).all()
-    counted = page or db.execute(matching.limit(1)).all()
-    rows = {row.client.id: row for row in client_rows(db, [client_id for client_id, _ in page])}
-    return [rows[id_] for id_, _ in page if id_ in rows], counted[0][1] if counted else 0
+    counted = db.execute(matching.limit(1)).all() if offset and not page else page
+    ids = [client_id for client_id, _ in page]
+    found = {each.id: each for each in db.scalars(select(Client).where(Client.id.in_(ids)))}
+    return [found[id_] for id_ in ids if id_ in found], counted[0][1] if counted else 0
 
 
 def session_ids(db: Db, clients: Sequence[Client]) -> dict[str, list[str]]:
@@ -113,65 +106,33 @@ def session_ids(db: Db, clients: Sequence[Client]) -> dict[str, list[str]]:
     return found
 
 
-def client_rows(db: Db, client_ids: Sequence[str]) -> list[ClientRow]:
+def client_rows(db: Db, clients: Sequence[Client]) -> list[ClientRow]:
     """The current mix is the one last signed off or, if none ever was, the last final one."""
-    chosen = Client.id.in_(client_ids)
-    signed = _own.signed_step.is_not(None)
-    current = db.scalars(
-        select(StoredSession)
-        .join(Client, StoredSession.id == _newest(signed, or_(signed, ~_own.provisional)))
-        .where(chosen)
+    signed = StoredSession.signed_step.is_not(None)
+    current = _newest(StoredSession.id, signed, or_(signed, ~StoredSession.provisional))
+    chosen = Client.id.in_([each.id for each in clients])
+    records = db.scalars(
+        select(StoredSession).where(StoredSession.id.in_(select(current).where(chosen)))
     ).all()
-    mixes = {mix.record.client: mix for mix in mixes_of(db, current).values()}
+    mixes = {mix.record.client: mix for mix in mixes_of(db, records).values()}
     latest = db.execute(
-        select(Client, StoredSession, Step.terms)
-        .select_from(Client)
-        .join(StoredSession, StoredSession.id == _newest())
+        select(StoredSession, Step.terms)
         .join(Step, and_(Step.session_id == StoredSession.id, Step.step == StoredSession.step))
-        .where(chosen)
+        .where(StoredSession.id.in_(select(_newest(StoredSession.id)).where(chosen)))
     )
-    return [
-        ClientRow(client, record, read_terms(db, terms), mixes.get(client.key))
-        for client, record, terms in latest
-    ]
+    found = {record.client: (record, read_terms(db, terms)) for record, terms in latest}
+    return [ClientRow(c, *found[c.key], mixes.get(c.key)) for c in clients if c.key in found]
 
 
-def mixes_of(db: Db, records: Sequence[StoredSession]) -> dict[str, Mix]:
-    """By session, for those that have one to act on. No log or scenario is read."""
-    usable = {
-        each.id: each for each in records if each.signed_step is not None or not each.provisional
-    }
-    step = func.coalesce(StoredSession.signed_step, StoredSession.step)
-    found = db.execute(
-        select(
-            Step.session_id,
-            Step.step,
-            Step.terms,
-            Step.result["weights"],
-            Note.created_at,
-            SignedReport.weights,
-            SignedReport.portfolio_name,
-        )
-        .join(StoredSession, and_(StoredSession.id == Step.session_id, Step.step == step))
-        .outerjoin(Note, and_(Note.session_id == Step.session_id, Note.step == step, Note.sign_off))
-        .outerjoin(SignedReport, SignedReport.note_id == Note.id)
-        .where(StoredSession.id.in_(usable))
-        .order_by(Note.created_at)
-    )
-    # The first release stored no report, and could sign off only the recommendation.
-    return {
-        id_: Mix(usable[id_], at, read_terms(db, terms), signed or exact, not signed, on, name)
-        for id_, at, terms, exact, on, signed, name in found
-        if signed or exact
-    }
-
-
-def _newest(*preferred: ColumnElement[bool]) -> ScalarSelect[str]:
-    """For each client, the id of their newest session, choosing by each of `preferred` first."""
+def _newest(
+    column: SQLColumnExpression[_Value], *preferred: ColumnElement[bool]
+) -> ScalarSelect[_Value]:
+    """For each client, `column` of their newest session, choosing by each of `preferred` first."""
+    order = (*preferred, StoredSession.created_at, StoredSession.id)
     return (
-        select(_own.id)
-        .where(_own.advisor_id == Client.advisor_id, _own.client == Client.key)
-        .order_by(*(each.desc() for each in preferred), _own.created_at.desc(), _own.id.desc())
+        select(column)
+        .where(StoredSession.advisor_id == Client.advisor_id, StoredSession.client == Client.key)
+        .order_by(*(each.desc() for each in order))
         .limit(1)
         .correlate(Client)
         .scalar_subquery()

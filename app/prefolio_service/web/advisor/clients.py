@@ -1,7 +1,6 @@
 """The list of an advisor's clients, and each client's page."""
 
 from contextlib import suppress
-from dataclasses import replace
 from datetime import date
 from math import ceil
 from typing import Annotated
@@ -13,15 +12,14 @@ from prefolio.errors import InvalidInput
 from prefolio_service.errors import NotFound, Stale
 from prefolio_service.http.dependencies import Database
 from prefolio_service.reports.advisor.facts import client_facts
-from prefolio_service.reports.common.allocation import displayed_shares, round_holdings
+from prefolio_service.reports.common.allocation import round_holdings
 from prefolio_service.services.clients.listing import (
     ClientFilter,
-    Mix,
     client_rows,
     due_by,
     list_clients,
-    mixes_of,
 )
+from prefolio_service.services.clients.mixes import mixes_of
 from prefolio_service.services.clients.records import (
     erase_client,
     name_key,
@@ -30,7 +28,6 @@ from prefolio_service.services.clients.records import (
 )
 from prefolio_service.services.seen import Seen, stamp_of
 from prefolio_service.services.sessions.attitudes import attitude_change, attitudes_of
-from prefolio_service.services.sessions.derived import risk_level_of, shown_weights
 from prefolio_service.services.sessions.listing import clients_sessions
 from prefolio_service.services.sessions.state import load_state
 from prefolio_service.store.base import now
@@ -60,11 +57,11 @@ def client_list(
     number: PageNumber = 1,
 ) -> Response:
     offset = (number - 1) * CLIENTS_A_PAGE
-    rows, total = list_clients(db, advisor, CLIENTS_A_PAGE, offset, search, only)
+    clients, total = list_clients(db, advisor, CLIENTS_A_PAGE, offset, search, only)
     tried = started_here(request, db)
     context = {
         **_shared(number, ceil(total / CLIENTS_A_PAGE)),
-        "rows": [replace(row, mix=_as_shown(db, row.mix)) for row in rows],
+        "rows": client_rows(db, clients),
         "total": total,
         "search": search,
         "only": only,
@@ -124,22 +121,6 @@ def _shared(number: int, pages: int) -> dict[str, object]:
     }
 
 
-def _as_shown(db: Db, mix: Mix | None) -> Mix | None:
-    """A recommendation is rounded as on its session's page. What was signed stays as signed."""
-    if mix is None:
-        return None
-    level, weights = mix.record.risk_level, mix.weights
-    own_and_latest = mix.name is None and mix.step == mix.record.step
-    if level is None or not own_and_latest or (mix.exact and mix.terms.all_limits):
-        state = load_state(db, mix.record, mix.step)
-        weights = shown_weights(state) if mix.exact else weights
-        level = risk_level_of(state, weights)
-    elif mix.exact:
-        # With a stored level and no limit to keep, no scenarios are needed.
-        weights = displayed_shares(weights, parts=100)
-    return replace(mix, weights=weights, risk_level=round(level))
-
-
 def _client_page(
     request: Request,
     db: Db,
@@ -148,13 +129,12 @@ def _client_page(
     typed: dict[str, str] | None = None,
     status: int = 200,
 ) -> Response:
-    rows = client_rows(db, [client.id])
+    rows = client_rows(db, [client])
     if not rows:
         raise NotFound("This client has just been erased.")
     records, total = clients_sessions(db, client, SESSIONS_A_PAGE, (number - 1) * SESSIONS_A_PAGE)
     states = [load_state(db, record) for record in records]
-    mixes = {id_: _as_shown(db, mix) for id_, mix in mixes_of(db, records).items()}
-    current = _as_shown(db, rows[0].mix)
+    mixes = mixes_of(db, records)
     release(db)
     attitudes = attitudes_of(states)
     context = {
@@ -162,7 +142,7 @@ def _client_page(
         "here": client_path(client),
         "client": client,
         "row": rows[0],
-        "current": current,
+        "current": rows[0].mix,
         "total": total,
         "states": states,
         "mixes": mixes,
