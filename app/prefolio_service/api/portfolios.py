@@ -23,7 +23,7 @@ from prefolio_service.contract.portfolios import (
 )
 from prefolio_service.http.dependencies import Config, Database
 from prefolio_service.reports import exports
-from prefolio_service.reports.common.hedging import hedged_funds
+from prefolio_service.reports.common.hedging import hedged_funds, held_as_hedged
 from prefolio_service.reports.comparison.portfolios import (
     Row,
     comparison_of,
@@ -169,7 +169,7 @@ def _evaluated(
 
 def _document(state: State, evaluated: Evaluated, funds: Mapping[str, Fund]) -> Portfolio:
     stored, trades = evaluated.portfolio, None
-    positions = storage.positions_of(stored)
+    positions, hedging = storage.positions_of(stored), held_as_hedged(state.terms)
     if state.result and not state.provisional:
         amount = stored.amount or state.terms.amount or state.terms.balance
         trades = trades_between(evaluated.weights, state.result.weights, amount, funds, positions)
@@ -178,7 +178,7 @@ def _document(state: State, evaluated: Evaluated, funds: Mapping[str, Fund]) -> 
         name=stored.name,
         weights=stored.weights,
         amount=stored.amount,
-        notes=stored.notes + stored.source_notes,
+        notes=stored.notes + stored.source_notes + ([". ".join(hedging)] if hedging else []),
         risk_level=risk_level_of(state, evaluated.weights),
         large_companies=large_companies(positions),
         by_investor=stored.by_investor,

@@ -12,7 +12,7 @@ from prefolio_service.services.sessions import rates
 from prefolio_service.services.sessions.state import load_state
 from prefolio_service.store.base import now
 from prefolio_service.store.sessions import StoredSession
-from tests.support.advising import BILLS, STOCKS, landed_on
+from tests.support.advising import BILLS, STOCKS, landed_on, sign_off
 from tests.support.forms import shown, submit
 from tests.support.portfolios import add, paste, report_text, words
 from tests.support.sessions import API, answer_several, fetch, link, ok, session_page, start
@@ -92,6 +92,25 @@ def test_a_hedged_savers_cash_has_one_name(owner, nobody):
     pages += [owner.get(session_page(session)), paste(nobody, link(session), "VTI 500\nBND 300")]
     for text in (*map(words, pages), report_text(nobody, link(session))):
         assert ("Cash in euros" in text, BILLS in text) == (True, False)
+
+    form = words(owner.get(f"{session_page(session)}/amend"))
+    limits, outlook = form.split("What may happen comes from")
+    assert ("Cash in euros" in limits, BILLS in limits) == (True, False)
+    assert f"Cash in euros Before the hedge: {BILLS}" in outlook
+
+
+def test_a_hedged_saver_is_told_that_funds_count_as_hedged(owner, nobody):
+    session = finished(owner, currency="EUR", outlook={"hedged": True, "cash_rate": 0.02})
+    held = add(owner, session, amounts={STOCKS: 50_000})
+    pages = nobody.get(f"{link(session)}/portfolios"), owner.get(session_page(session))
+    for text in (*map(words, pages), report_text(nobody, link(session)), held["notes"][0]):
+        assert "counted as if it were hedged to euros" in text
+
+    ok(owner.put(f"{API}/datasets/{MARKET}/funds", json={"funds": {STOCKS: {"name": "Index"}}}))
+    sign_off(owner, session, portfolio=held["id"], rationale="As agreed.")
+    ok(owner.post(f"{API}/sessions/{session['id']}/amendments", json={"amount": 90_000}))
+    signed, _ = words(nobody.get(f"{link(session)}/result")).split("Download the signed report")
+    assert "Index. Buy a version that is hedged to euros." in signed
 
 
 def test_a_market_is_not_hedged_to_its_own_currency(owner):

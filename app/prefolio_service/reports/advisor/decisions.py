@@ -171,6 +171,8 @@ def _fee(terms: Terms, usual: float | None) -> Iterator[Point]:
 
 
 def _portfolios(comparison: SideBySide) -> Iterator[Point]:
+    if comparison.hedging:
+        yield Point("warning", *comparison.hedging)
     for row in comparison.held:
         if row.concentration:
             yield Point("warning", *row.concentration)

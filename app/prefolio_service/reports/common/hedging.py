@@ -7,6 +7,7 @@ from prefolio.elicitation import Terms
 from prefolio.markets import History, currency_name
 from prefolio_service.contract.portfolios import Fund
 from prefolio_service.reports.common.formats import percent
+from prefolio_service.reports.common.notices import Notice
 
 Value = TypeVar("Value")
 
@@ -58,6 +59,17 @@ def what_to_buy(lines: Mapping[str, str], terms: Terms) -> dict[str, str]:
     if cash := terms.assumptions.cash:
         hedged[cash] = f"A savings account or a money market fund in {own}."
     return named(hedged, terms)
+
+
+def held_as_hedged(terms: Terms) -> Notice | None:
+    """Nothing says whether a fund that is already held is hedged."""
+    if not is_hedged(terms):
+        return None
+    return Notice(
+        f"What is held now is counted as if it were hedged to {currency_name(terms.currency)}",
+        "A fund that is not hedged also moves with the exchange rate. That risk is left out here, "
+        "so such holdings can lose more than is shown, and no trade is given to hedge them.",
+    )
 
 
 def hedging_in_words(terms: Terms, history: History) -> str | None:

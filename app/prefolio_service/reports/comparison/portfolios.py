@@ -13,7 +13,7 @@ from prefolio.markets import History, Scenarios, track_record
 from prefolio_service.contract.portfolios import Fund, Trade
 from prefolio_service.reports.common.allocation import displayed_shares, share_in_words
 from prefolio_service.reports.common.formats import money, month, rough_money, span
-from prefolio_service.reports.common.hedging import hedged_funds, named
+from prefolio_service.reports.common.hedging import hedged_funds, held_as_hedged, named
 from prefolio_service.reports.common.notices import Notice, concentration
 from prefolio_service.reports.comparison.trades import trades_between
 from prefolio_service.reports.comparison.weights import side_by_side
@@ -91,6 +91,10 @@ class SideBySide:
         """The session's own portfolios, in the order in which they were added."""
         added = [(row, each) for row in self.rows if (each := row.candidate.stored)]
         return [row for row, _ in sorted(added, key=lambda pair: pair[1].created_at)]
+
+    @property
+    def hedging(self) -> Notice | None:
+        return held_as_hedged(self.terms) if self.held else None
 
     @property
     def is_empty(self) -> bool:

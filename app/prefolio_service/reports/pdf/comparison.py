@@ -21,6 +21,8 @@ _MAX_ROWS = 30
 
 def add_comparison(document: Document, comparison: SideBySide, terms: Terms) -> None:
     document.heading(notices.Heading.COMPARED, 70 + 30 * min(len(comparison.rows), 6))
+    if comparison.hedging:
+        document.notice(*comparison.hedging)
     if comparison.best_model:
         document.say(comparison.best_model)
     ranked = comparison.rows[0].rank is not None

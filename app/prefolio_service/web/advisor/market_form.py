@@ -26,6 +26,7 @@ from prefolio.markets import (
 )
 from prefolio_service.errors import Stale
 from prefolio_service.reports.advisor.facts import kept_figure_facts
+from prefolio_service.reports.common.hedging import asset_name
 from prefolio_service.services.markets.datasets import details_of, history_of, list_datasets
 from prefolio_service.services.markets.funds import fees_for
 from prefolio_service.services.markets.outlooks import (
@@ -205,6 +206,16 @@ class MarketForm:
     @property
     def looks_ahead(self) -> bool:
         return self.scenarios == "outlook" and isinstance(self.estimates, Assumptions)
+
+    def name_of(self, asset: str) -> str:
+        """As the earlier session's pages give it, while the form keeps that session's hedge."""
+        terms = self.earlier and self.earlier.terms
+        kept = self.can_hedge and self.hedge.wanted and self.looks_ahead
+        return (
+            asset_name(asset, terms)
+            if terms and kept and terms.currency == self.currency
+            else asset
+        )
 
     @cached_property
     def strays(self) -> dict[str, list[str]]:

@@ -4,7 +4,7 @@ from fastapi import APIRouter, Response
 
 from prefolio_service.http.dependencies import Database
 from prefolio_service.reports.common.allocation import round_holdings
-from prefolio_service.reports.common.hedging import named
+from prefolio_service.reports.common.hedging import named, what_to_buy
 from prefolio_service.reports.common.sums import sum_to_split
 from prefolio_service.reports.comparison.portfolios import own_name
 from prefolio_service.services.sessions.sign_offs import acknowledge, report_in_force, sign_offs_of
@@ -24,17 +24,19 @@ def acknowledge_signed(db: Database, record: Linked, sign_off: str) -> Response:
 
 def signed_view(db: Db, state: State) -> tuple[dict[str, object], dict[str, float] | None]:
     """The context of portfolios/signed.html; and the mix to show, if an advisor chose it."""
-    sign_offs, holdings = sign_offs_of(db, state.record), None
+    sign_offs, holdings, funds = sign_offs_of(db, state.record), None, {}
     latest = sign_offs[0] if sign_offs else None
     in_force = report_in_force(latest, state)
     if latest and latest.report and not in_force:
         weights = {asset: latest.report.weights.get(asset, 0.0) for asset in state.dataset.assets}
         then = load_state(db, state.record, latest.step).terms
         holdings = round_holdings(named(weights, then), sum_to_split(then))
+        funds = what_to_buy(latest.report.funds, then)
     context: dict[str, object] = {
         "sign_off": latest,
         "signed": in_force,
         "outdated_holdings": holdings,
+        "outdated_funds": funds,
         "earlier_sign_offs": sign_offs[1:],
     }
     return context, in_force.weights if in_force and own_name(in_force, state) else None
