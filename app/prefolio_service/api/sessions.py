@@ -4,6 +4,7 @@ from typing import Annotated
 
 from fastapi import APIRouter, Query, Request
 
+from prefolio.errors import InvalidInput
 from prefolio.problems import Problem, Profile
 from prefolio_service.api.auth import KeyHolder
 from prefolio_service.api.bodies import JsonRoute
@@ -113,4 +114,14 @@ def get_profile(db: Database, record: Owned) -> Profile:
     """The person as the answers show them, apart from any market."""
     state = load_state(db, record)
     release(db)
+    if (
+        low := min(
+            (each.question.low for each in state.answers if each.choice != "skip"), default=0
+        )
+    ) < -1:
+        raise InvalidInput(
+            f"This session's `domain` reaches below -1, and it asked about a loss of {-low:.0%}. A "
+            "profile holds only choices that risk at most all the money. Withdraw the answers "
+            "whose `low` is below -1, or start a session whose `domain` begins at -1 or above."
+        )
     return state.profile()

@@ -182,6 +182,14 @@ def test_the_risk_level_is_listed_also_where_no_release_stored_it(db, owner):
     assert listed() == session["risk_level"]
 
 
+def test_a_loss_of_more_than_everything_is_named_as_why_there_is_no_profile(owner):
+    session = start(owner, domain=[-30, 3], seed=0)
+    assert session["question"]["low"] < -1
+    answer(owner, session, "sure")
+    refused = owner.get(f"{path_of(session)}/profile")
+    assert (refused.status_code, "`domain` reaches below -1" in refused.text) == (422, True)
+
+
 def test_a_profile_holds_the_choices_and_serves_on_another_market(owner):
     assert owner.get(f"{path_of(start(owner))}/profile").status_code == 422
     session = answered(owner, scheme="guided")
