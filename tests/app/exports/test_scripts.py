@@ -76,6 +76,12 @@ def test_a_font_must_know_how_its_script_is_written(tmp_path):
     assert seen(KA + SIGN_I, bare) == "[U+0915][U+093F]"
 
 
+def test_a_firms_name_of_no_width_does_not_stop_a_report():
+    document = Document()
+    document.say("Words")
+    assert "Words" in pdf_pages(document.finish("", "", "", "\N{LEFT-TO-RIGHT MARK}", None))[0]
+
+
 def test_long_text_from_right_to_left_runs_over_pages():
     document = Document()
     document.say(" ".join(f"עולם {number}" for number in range(1500)))

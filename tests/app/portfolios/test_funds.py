@@ -79,6 +79,9 @@ def test_mistakes_are_named_and_what_was_typed_is_kept(owner, monkeypatch):
     page = owner.post(f"{PAGE}/models", data={"name": "Kept", "size": ["60", "30", "", ""]})
     assert "add up to 90%" in page.text
     assert 'value="Kept"' in page.text
+    # With no answer and no portfolio, there is nothing else on the page.
+    page = owner.post(f"{session_page(start(owner))}/portfolios/cost", data={"trading_cost": "60"})
+    assert (page.status_code, "Trading cost: give" in page.text) == (422, True)
     refused = owner.put(f"{MARKET}/funds", json={"funds": {"Gold": {"name": "Bars"}}})
     assert "funds.Gold" in refused.json()["detail"]
     assert names(owner) == {}

@@ -195,7 +195,7 @@ def _draw_brand(
         logo(17).drawOn(canvas, _MARGIN, top - 4)
         taken = 23
     canvas.setFillColor(ink.INK)
-    size = min(12, (room - taken) / width_of(name))
+    size = min(12, (room - taken) / max(width_of(name), 1))
     draw_line(canvas, name, base_level(name), _MARGIN + taken, top, size)
 
 
