@@ -135,7 +135,7 @@ def put_trading_cost(db: Database, record: Owned, body: NewTradingCost) -> None:
 
 
 def _ranked(state: State, row: Row, is_target: bool) -> Ranked:
-    each, amount, move = row.candidate, value_of(row.candidate, state.terms), None
+    each, amount, move = row.candidate, value_of(row.candidate.stored, state.terms), None
     if each.move and each.advice and row.verdict:
         move = Move(
             advice=each.advice,
@@ -171,7 +171,7 @@ def _document(state: State, evaluated: Evaluated, funds: Mapping[str, Fund]) -> 
     stored, trades = evaluated.portfolio, None
     positions, hedging = storage.positions_of(stored), held_as_hedged(state.terms)
     if state.result and not state.provisional:
-        amount = stored.amount or state.terms.amount or state.terms.balance
+        amount = value_of(stored, state.terms)
         trades = trades_between(evaluated.weights, state.result.weights, amount, funds, positions)
     return Portfolio(
         id=stored.id,

@@ -114,14 +114,10 @@ def get_profile(db: Database, record: Owned) -> Profile:
     """The person as the answers show them, apart from any market."""
     state = load_state(db, record)
     release(db)
-    if (
-        low := min(
-            (each.question.low for each in state.answers if each.choice != "skip"), default=0
-        )
-    ) < -1:
+    if any(each.question.low < -1 for each in state.answers if each.choice != "skip"):
         raise InvalidInput(
-            f"This session's `domain` reaches below -1, and it asked about a loss of {-low:.0%}. A "
-            "profile holds only choices that risk at most all the money. Withdraw the answers "
-            "whose `low` is below -1, or start a session whose `domain` begins at -1 or above."
+            "This session's `domain` reaches below -1, so it asked about losing more than all the "
+            "money, which a profile cannot hold. Withdraw the answers whose `low` is below -1, or "
+            "start a session whose `domain` begins at -1 or above."
         )
     return state.profile()

@@ -38,7 +38,7 @@ class TradingCost(Base):
     rate: Mapped[float]
 
 
-def _market_key() -> ForeignKey:
+def market_reference() -> ForeignKey:
     """All versions of a market share the row. See `funds.market_key`."""
     return ForeignKey("datasets.id", ondelete="CASCADE")
 
@@ -48,7 +48,7 @@ class FundList(Base):
 
     __tablename__ = "fund_lists"
 
-    dataset_id: Mapped[str] = mapped_column(_market_key(), primary_key=True)
+    dataset_id: Mapped[str] = mapped_column(market_reference(), primary_key=True)
     # FIRM, or the id of the one advisor whose clients it serves.
     keeper: Mapped[str] = mapped_column(primary_key=True)
     # By asset: {"name", "fee"}.
@@ -63,7 +63,7 @@ class ModelPortfolio(Base):
     __table_args__ = (UniqueConstraint("dataset_id", "keeper", "name"),)
 
     id: Mapped[str] = mapped_column(primary_key=True, default=new_id)
-    dataset_id: Mapped[str] = mapped_column(_market_key())
+    dataset_id: Mapped[str] = mapped_column(market_reference())
     # As in `FundList`.
     keeper: Mapped[str]
     name: Mapped[str]

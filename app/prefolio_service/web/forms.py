@@ -14,6 +14,7 @@ Text = Annotated[str, Form()]
 _NAME: TypeAdapter[str] = TypeAdapter(Name)
 
 LAST_STEP = 2**31 - 1
+PageNumber = Annotated[int, Query(alias="page", ge=1, le=10**6)]
 StepQuery = Annotated[int | None, Query(ge=0, le=LAST_STEP)]
 
 

@@ -55,7 +55,7 @@ def test_corrections_are_shown_before_they_are_saved(owner):
     ("field", "typed", "cause"),
     [
         ("cash_rate", "lots", "not a percentage"),
-        ("cash_rate", "90", "between"),
+        ("cash_rate", "90", "Cash rate: give a percentage from"),
         ("end", "x", "end"),
     ],
 )

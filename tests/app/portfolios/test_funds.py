@@ -69,9 +69,9 @@ def test_a_newer_version_of_a_market_keeps_them(outsider, db):
 def test_mistakes_are_named_and_what_was_typed_is_kept(owner, monkeypatch):
     for fields, named in (
         ({"fund-0": "Kept", "fee-0": "cheap"}, f"{STOCKS}, fee: “cheap” is not a percentage"),
-        ({"fund-0": "Kept", "fee-0": "25"}, "from 0% to 20%"),
+        ({"fund-0": "Kept", "fee-0": "25"}, f"{STOCKS}, fee: give a percentage from 0 to 20"),
         ({"fund-0": "Kept", "fee-3": "0.1"}, f"{BILLS}: name the fund"),
-        ({"fund-0": "Kept", "trading_cost": "-1"}, "Trading cost: give from 0%"),
+        ({"fund-0": "Kept", "trading_cost": "-1"}, "Trading cost: give a percentage from 0"),
     ):
         page = owner.post(PAGE, data=fields)
         assert (page.status_code, named in words(page)) == (422, True), named

@@ -35,6 +35,6 @@ def test_an_asset_keeps_its_colour_from_one_mix_to_the_next():
 
 
 def test_a_currency_code_goes_in_the_axis_title():
-    francs, dollars = (Axis.of_gains("Gain", -2e4, 3e4, code) for code in ("CHF", "USD"))
+    francs, dollars = (Axis.of_money("Gain", -2e4, 3e4, code, True) for code in ("CHF", "USD"))
     assert (francs.title, francs.ticks[0][1]) == ("Gain, in CHF", "−20k")
     assert (dollars.title, dollars.ticks[0][1]) == ("Gain", "−$20k")

@@ -51,7 +51,7 @@ def band_chart(band: Band, terms: Terms, previous: Band | None = None) -> Chart:
     return Chart(
         "What each gain or loss could be worth, from 0 to 100. The band that fits the answers is "
         f"{100 * band_width(band):.0f} points wide on average.",
-        Axis.of_gains("Gain or loss", least, most, terms.currency),
+        Axis.of_money("Gain or loss", least, most, terms.currency, signed=True),
         Axis.over("Worth, from 0 to 100", 0, 1, lambda worth: f"{100 * worth:.0f}"),
         band_layers(band, previous, terms.question_amount, "Fits your answers", worst_name),
     )

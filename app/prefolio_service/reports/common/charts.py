@@ -30,10 +30,6 @@ class Axis:
         return cls(title, low, high, [(k * step, label(k * step)) for k in multiples])
 
     @classmethod
-    def of_gains(cls, title: str, low: float, high: float, currency: str) -> Self:
-        return cls.of_money(title, low, high, currency, signed=True)
-
-    @classmethod
     def of_money(
         cls, title: str, low: float, high: float, currency: str, signed: bool = False
     ) -> Self:

@@ -7,6 +7,7 @@ from prefolio.problems import LimitReport
 from prefolio_service.reports.common.allocation import share_in_words
 from prefolio_service.reports.common.formats import money
 from prefolio_service.reports.common.hedging import asset_name
+from prefolio_service.reports.common.sums import on_what
 
 _STATUS = {"slack": "Within", "binding": "At its limit", "broken": "Broken"}
 
@@ -32,6 +33,5 @@ def limit_in_words(limit: LimitReport, terms: Terms) -> LimitWords:
         money(-loss * terms.balance, terms.currency, signed=True)
         for loss in (limit.limit, limit.actual)
     )
-    on = f" on {money(terms.balance, terms.currency)}" * (terms.balance != terms.amount)
-    subject = f"The worst 1 in 20 outcomes{on}, on average"
+    subject = f"The worst 1 in 20 outcomes{on_what(terms)}, on average"
     return LimitWords(subject, f"no worse than {floor}", actual, status)

@@ -20,6 +20,11 @@ def on_the_balance(terms: Terms) -> str:
     return f"Sums are on {balance_in_words(terms)}. " * (terms.balance != terms.amount)
 
 
+def on_what(terms: Terms) -> str:
+    """The same in brief, such as " on $130,000"."""
+    return f" on {money(terms.balance, terms.currency)}" * (terms.balance != terms.amount)
+
+
 def asked_about(terms: Terms) -> str:
     """A sentence, where the questions are not about today's amount. Otherwise nothing."""
     if terms.question_amount != terms.balance:

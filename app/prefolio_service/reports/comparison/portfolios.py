@@ -27,6 +27,7 @@ from prefolio_service.services.sessions.derived import after_advisors_fee, has_m
 from prefolio_service.services.sessions.sign_offs import SignOff, report_in_force
 from prefolio_service.services.sessions.state import State
 from prefolio_service.store.database import Db
+from prefolio_service.store.portfolios import StoredPortfolio
 from prefolio_service.store.sign_offs import SignedReport
 
 MAX_EPISODES = 5
@@ -171,9 +172,9 @@ def mix_in_words(weights: Mapping[str, float]) -> str:
     return ", ".join(words[:_MAX_NAMED]) + (f" and {more} more" if more > 0 else "")
 
 
-def value_of(candidate: Candidate, terms: Terms) -> float:
+def value_of(stored: StoredPortfolio | None, terms: Terms) -> float:
     """Its own, if it was given in money."""
-    return (candidate.stored and candidate.stored.amount) or terms.amount or terms.balance
+    return (stored and stored.amount) or terms.amount or terms.balance
 
 
 def worst_episodes(
@@ -206,7 +207,7 @@ def _gain_in_words(candidate: Candidate, terms: Terms) -> str:
 
 
 def _scaling(candidate: Candidate, terms: Terms) -> str:
-    if round(amount := value_of(candidate, terms)) == round(terms.balance):
+    if round(amount := value_of(candidate.stored, terms)) == round(terms.balance):
         return ""
     own, asked = money(amount, terms.currency), money(terms.balance, terms.currency)
     return (
@@ -218,7 +219,7 @@ def _scaling(candidate: Candidate, terms: Terms) -> str:
 def _verdict(
     held: Candidate, ranking: Ranking, terms: Terms, funds: Mapping[str, Fund]
 ) -> Verdict | None:
-    target, move, amount = ranking.target, held.move, value_of(held, terms)
+    target, move, amount = ranking.target, held.move, value_of(held.stored, terms)
     if target is None or held.stored is None:
         return None
     keep, as_signed = "Keep what you have.", "Move, as signed off."

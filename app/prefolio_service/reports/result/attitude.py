@@ -1,7 +1,6 @@
 """What the answers say, in plain words."""
 
 from collections import Counter
-from dataclasses import dataclass
 
 from prefolio.elicitation import Choice, CoinToss, LossTrade, Terms
 from prefolio_service.reports.common.formats import money
@@ -16,24 +15,14 @@ _DONE: dict[Choice, str] = {
 }
 
 
-@dataclass(frozen=True)
-class Attitude:
-    """`facts` follow from the answers. `guess` is a label, which also rests on a prior."""
-
-    facts: list[str]
-    guess: str | None
-
-
-def attitude_in_words(state: State) -> Attitude | None:
+def attitude_in_words(state: State) -> list[str]:
     description = description_of(state)
     if description is None:
-        return None
+        return []
     facts = [_coin_toss(description.coin_toss, state.terms)]
     if description.loss_trade:
         facts += _loss_trade(description.loss_trade, state.terms)
-    facts.append(tally(state))
-    estimate = description.estimate
-    return Attitude(facts, estimate.label if estimate else None)
+    return [*facts, tally(state)]
 
 
 def tally(state: State) -> str:

@@ -115,11 +115,12 @@ def outcome_chart(outcomes: OutcomeSpread, terms: Terms) -> Chart:
             layers.append(Layer("area", style, label, x.ravel().tolist(), y.ravel().tolist()))
     return Chart(
         f"How often each gain or loss comes up. {percent(outcomes.chance_of_loss)} are losses.",
-        Axis.of_gains(
+        Axis.of_money(
             f"Gain or loss after {span(terms.horizon_months)}",
             min(bars[0], 0) * width,
             max(bars[-1] + 1, 0) * width,
             terms.currency,
+            signed=True,
         ),
         Axis.over("How often", 0, heights.max() * 1.05, percent),
         layers,

@@ -17,8 +17,8 @@ from prefolio.elicitation import (
 from prefolio.errors import PrefolioError
 from prefolio.markets import History, RiskLabel, stock_assets
 from prefolio_service.reports.common.answers import chances, gain
-from prefolio_service.reports.common.formats import money, percent, rough_money, span
-from prefolio_service.reports.common.sums import asked_about, until_the_day
+from prefolio_service.reports.common.formats import percent, rough_money, span
+from prefolio_service.reports.common.sums import asked_about, on_what, until_the_day
 from prefolio_service.services.sessions.state import State
 
 _log = logging.getLogger(__name__)
@@ -117,11 +117,7 @@ def _leeway(state: State, history: History, weights: Mapping[str, float]) -> str
     if least == most:
         return None
     cost = rough_money(ABOUT_AS_GOOD * terms.balance, terms.currency, digits=2)
-    return f"{mixes} would suit you about as well, to within {cost} a year{_on(terms)}."
-
-
-def _on(terms: Terms) -> str:
-    return f" on {money(terms.balance, terms.currency)}" * (terms.balance != terms.amount)
+    return f"{mixes} would suit you about as well, to within {cost} a year{on_what(terms)}."
 
 
 def _doubt(state: State) -> str | None:
@@ -136,6 +132,6 @@ def _doubt(state: State) -> str | None:
     period = "a year" if months >= 12 else f"in {span(months)}"
     remedy = " A few more questions would narrow that." if yearly > _LARGE_DOUBT else ""
     return (
-        f"Some doubt about you remains. It could cost you up to about {cost} {period}{_on(terms)}, "
-        f"against the mix that you would get if we knew you perfectly.{remedy}"
+        f"Some doubt about you remains. It could cost you up to about {cost} {period}"
+        f"{on_what(terms)}, against the mix that you would get if we knew you perfectly.{remedy}"
     )

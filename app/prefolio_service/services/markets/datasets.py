@@ -51,30 +51,19 @@ def save_dataset(
     previous: StoredDataset | None = None,
     recipe: str | None = None,
 ) -> StoredDataset:
-    dataset = add_dataset(db, advisor, history, previous, recipe)
-    db.commit()
-    return dataset
+    with saving_dataset(db, advisor, history, previous, recipe) as dataset:
+        return dataset
 
 
 @contextmanager
 def saving_dataset(
-    db: Db, advisor: Advisor, history: History, previous: StoredDataset | None
-) -> Iterator[StoredDataset]:
-    """It is committed only if what is done inside succeeds."""
-    dataset = add_dataset(db, advisor, history, previous)
-    spend_key(db, dataset.id)
-    yield dataset
-    db.commit()
-
-
-def add_dataset(
     db: Db,
     advisor: Advisor | None,
     history: History,
     previous: StoredDataset | None = None,
     recipe: str | None = None,
-) -> StoredDataset:
-    """The caller commits."""
+) -> Iterator[StoredDataset]:
+    """It is committed only if what is done inside succeeds."""
     hold_advisor(db, advisor.id if advisor else None)
     dataset = StoredDataset(
         advisor_id=advisor and advisor.id,
@@ -86,7 +75,9 @@ def add_dataset(
     db.add(dataset)
     db.flush()
     db.expire(dataset, ["returns"])
-    return dataset
+    spend_key(db, dataset.id)
+    yield dataset
+    db.commit()
 
 
 def find_dataset(db: Db, advisor: Advisor | None, dataset_id: str) -> StoredDataset:

@@ -60,18 +60,14 @@ def fund_list(db: Db, advisor_id: str | None, dataset: StoredDataset) -> Funds:
     return found
 
 
-def funds_for(db: Db, advisor_id: str | None, dataset: StoredDataset) -> dict[str, Fund]:
-    """By asset, for those that have one."""
-    return fund_list(db, advisor_id, dataset).funds
-
-
 def funds_of(db: Db, record: StoredSession) -> dict[str, Fund]:
-    return funds_for(db, record.advisor_id, db.get_one(StoredDataset, record.dataset_id))
+    """By asset, for those that have one."""
+    return fund_list(db, record.advisor_id, db.get_one(StoredDataset, record.dataset_id)).funds
 
 
 def fees_for(db: Db, advisor_id: str | None, dataset: StoredDataset) -> dict[str, float]:
     """The funds' fees, as an outlook takes them."""
-    funds = funds_for(db, advisor_id, dataset)
+    funds = fund_list(db, advisor_id, dataset).funds
     return {asset: fund.fee for asset, fund in funds.items() if fund.fee is not None}
 
 

@@ -15,7 +15,7 @@ from prefolio_service.store.accounts import Advisor
 from prefolio_service.store.database import Db
 from prefolio_service.web.auth import LOGIN_COOKIE, SignedIn
 from prefolio_service.web.forms import Text, checked_name
-from prefolio_service.web.percentages import percent_text, typed_percent
+from prefolio_service.web.percentages import FEES, percent_text, typed_percent
 from prefolio_service.web.rendering import page, see_other
 
 router = APIRouter(prefix="/account")
@@ -38,7 +38,7 @@ def describe(
     shown = Seen(seen, lambda: account_facts(db, advisor))
     try:
         name = checked_name("Your name", own_name) if own_name.strip() else None
-        rate = typed_percent("Your usual fee", fee.strip(), (0, 0.2))
+        rate = typed_percent("Your usual fee", fee.strip(), FEES)
         describe_advisor(db, advisor, Account(name=name, fee=rate), shown)
     except (InvalidInput, Stale) as error:
         entered = {"own_name": own_name, "fee": fee, "error": error.detail, "seen": shown.stamp()}

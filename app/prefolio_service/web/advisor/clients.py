@@ -6,7 +6,7 @@ from math import ceil
 from typing import Annotated
 from urllib.parse import urlencode
 
-from fastapi import APIRouter, Form, Query, Request, Response
+from fastapi import APIRouter, Query, Request, Response
 
 from prefolio.errors import InvalidInput
 from prefolio_service.errors import NotFound, Stale
@@ -35,7 +35,7 @@ from prefolio_service.store.clients import Client
 from prefolio_service.store.database import Db, release
 from prefolio_service.web.advisor.owned import client_path
 from prefolio_service.web.auth import SignedIn, started_here
-from prefolio_service.web.forms import checked_name
+from prefolio_service.web.forms import PageNumber, Text, checked_name
 from prefolio_service.web.investor.link import home
 from prefolio_service.web.rendering import page, see_other
 from prefolio_service.web.session_form import market_name
@@ -43,7 +43,6 @@ from prefolio_service.web.session_form import market_name
 CLIENTS_A_PAGE = 25
 SESSIONS_A_PAGE = 10
 
-PageNumber = Annotated[int, Query(alias="page", ge=1, le=10**6)]
 
 router = APIRouter(prefix="/clients/{client_id}")
 
@@ -84,9 +83,9 @@ def change_client(
     db: Database,
     advisor: SignedIn,
     client_id: str,
-    name: Annotated[str, Form()] = "",
-    review_on: Annotated[str, Form()] = "",
-    seen: Annotated[str, Form()] = "",
+    name: Text = "",
+    review_on: Text = "",
+    seen: Text = "",
 ) -> Response:
     client = owned_client(db, advisor, client_id)
     shown = Seen(seen, lambda: client_facts(client))

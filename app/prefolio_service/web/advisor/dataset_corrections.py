@@ -14,10 +14,10 @@ from prefolio.importing import (
     MAX_COLUMNS,
     MIN_CASH_RATE,
     Options,
-    parse_percent,
 )
 from prefolio.problems import invalid_input
 from prefolio_service.web.advisor.datasets import USUAL_HORIZON
+from prefolio_service.web.percentages import typed_percent
 
 HORIZONS = (1, 3, 6, 12, 24, 36, 60, 120)
 
@@ -95,7 +95,8 @@ class Corrections:
         given: dict[str, object] = {**self.fields, "drop": list(self.dropped)}
         given["rename"] = [f"{old}={new}" for old, new in self.names if old not in self.dropped]
         if "cash_rate" in self.fields:
-            given["cash_rate"] = _cash_rate(self.fields["cash_rate"])
+            bounds = MIN_CASH_RATE, MAX_CASH_RATE
+            given["cash_rate"] = typed_percent("Cash rate", self.fields["cash_rate"], bounds)
         try:
             return Options.model_validate(given)
         except ValidationError as error:
@@ -108,15 +109,6 @@ class Corrections:
 
     def without_assets(self) -> "Corrections":
         return replace(self, dropped=(), names=())
-
-
-def _cash_rate(text: str) -> float:
-    rate = parse_percent(text)
-    if not MIN_CASH_RATE <= rate <= MAX_CASH_RATE:
-        raise InvalidInput(
-            f"Cash must earn between {MIN_CASH_RATE:.0%} and {MAX_CASH_RATE:.0%} a year."
-        )
-    return rate
 
 
 async def _corrections(request: Request) -> Corrections:

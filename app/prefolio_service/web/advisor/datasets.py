@@ -1,8 +1,6 @@
 """The advisor's market data: the list, one data set with its versions, and fetching a market."""
 
-from typing import Annotated
-
-from fastapi import APIRouter, Query, Request, Response
+from fastapi import APIRouter, Request, Response
 
 from prefolio.errors import InvalidInput
 from prefolio.importing import MAX_ASSETS, MAX_BYTES, MEGABYTE
@@ -30,7 +28,7 @@ from prefolio_service.services.markets.imports import list_uploads
 from prefolio_service.store.accounts import Advisor
 from prefolio_service.store.database import Db
 from prefolio_service.web.auth import SignedIn
-from prefolio_service.web.forms import Text
+from prefolio_service.web.forms import PageNumber, Text
 from prefolio_service.web.rendering import page, see_other
 
 router = APIRouter(prefix="/datasets")
@@ -41,10 +39,7 @@ _PAGE_SIZE = 50
 
 @router.get("")
 def all_datasets(
-    request: Request,
-    db: Database,
-    advisor: SignedIn,
-    number: Annotated[int, Query(alias="page", ge=1, le=10**6)] = 1,
+    request: Request, db: Database, advisor: SignedIn, number: PageNumber = 1
 ) -> Response:
     return list_page(request, db, advisor, number)
 

@@ -51,7 +51,7 @@ def filing_view(db: Db, advisor: Advisor, state: State) -> dict[str, object]:
         "session_count": sessions,
         "compared": compared,
         "compared_weights": [named(shown_weights(each), each.terms) for each in compared],
-        "compared_mixes": mixes_of(db, [each.record for each in compared]) if compared else {},
+        "compared_mixes": mixes_of(db, [each.record for each in compared]),
         "side_by_side": side_by_side,
         "terms_in_words": terms_in_words(state.terms),
         "market_options": market_options(datasets),

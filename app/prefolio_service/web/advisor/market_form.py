@@ -211,11 +211,8 @@ class MarketForm:
         """As the earlier session's pages give it, while the form keeps that session's hedge."""
         terms = self.earlier and self.earlier.terms
         kept = self.can_hedge and self.hedge.wanted and self.looks_ahead
-        return (
-            asset_name(asset, terms)
-            if terms and kept and terms.currency == self.currency
-            else asset
-        )
+        same = terms and kept and terms.currency == self.currency
+        return asset_name(asset, terms) if terms and same else asset
 
     @cached_property
     def strays(self) -> dict[str, list[str]]:

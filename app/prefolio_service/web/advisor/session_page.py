@@ -50,7 +50,6 @@ from prefolio_service.web.session_view import technical_view
 router = APIRouter(prefix=PREFIX)
 
 _Step = Annotated[int, Form(ge=0, le=LAST_STEP)]
-_LongText = Annotated[str, Form()]
 
 
 @router.get("")
@@ -73,7 +72,7 @@ def post_note(
     advisor: SignedIn,
     record: Owned,
     step: _Step,
-    text: _LongText = "",
+    text: Text = "",
     sign_off: Text = "",
 ) -> Response:
     if sign_off:
@@ -96,9 +95,9 @@ def sign(
     record: Owned,
     step: _Step,
     portfolio: Annotated[str, Form(pattern="^[0-9a-f]{0,16}$")] = "",
-    rationale: _LongText = "",
+    rationale: Text = "",
     prepared_for: Text = "",
-    text: _LongText = "",
+    text: Text = "",
     form_id: Text = "",
     spell_out: Text = "",
     seen: Text = "",

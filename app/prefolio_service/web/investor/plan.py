@@ -13,7 +13,7 @@ from prefolio_service.reports.advisor.facts import plan_facts
 from prefolio_service.services.seen import SeenTerms, stamp_of
 from prefolio_service.services.sessions.amending import amend
 from prefolio_service.services.sessions.state import State, load_state
-from prefolio_service.web.forms import Fields
+from prefolio_service.web.forms import Fields, Text
 from prefolio_service.web.investor.link import PREFIX, Linked, home
 from prefolio_service.web.rendering import page, see_other
 from prefolio_service.web.session_form import CHOICES, NEEDS, SessionForm, plan_fields
@@ -76,7 +76,7 @@ def state_the_day(
     settings: Config,
     record: Linked,
     needed: Annotated[Literal["yes", "no"], Form()],
-    seen: Annotated[str, Form()] = "",
+    seen: Text = "",
 ) -> Response:
     shown = SeenTerms(seen, load_state(db, record).terms, plan_facts)
     try:

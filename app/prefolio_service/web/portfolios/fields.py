@@ -8,6 +8,7 @@ from prefolio.errors import InvalidInput
 from prefolio.importing import parse_amount, parse_percent
 from prefolio.problems import WEIGHT_ROUNDING
 from prefolio_service.contract.portfolios import MAX_TRADING_COST
+from prefolio_service.web.percentages import typed_percent
 from prefolio_service.web.session_form import typed
 
 
@@ -37,9 +38,4 @@ def typed_sizes(
 
 
 def typed_cost(text: str) -> float | None:
-    if not text.strip():
-        return None
-    rate = typed("Trading cost", parse_percent, text)
-    if not 0 <= rate <= MAX_TRADING_COST:
-        raise InvalidInput(f"Trading cost: give from 0% to {MAX_TRADING_COST:.0%}, such as 0.2.")
-    return rate
+    return typed_percent("Trading cost", text.strip(), (0, MAX_TRADING_COST))

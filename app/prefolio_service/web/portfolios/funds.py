@@ -6,7 +6,6 @@ from typing import Annotated
 from fastapi import APIRouter, Form, Query, Request, Response
 
 from prefolio.errors import InvalidInput
-from prefolio.importing import parse_percent
 from prefolio.markets import BROWSER_MARKET
 from prefolio.problems import checked
 from prefolio_service.contract.portfolios import Fund, Funds, NewModel
@@ -23,10 +22,10 @@ from prefolio_service.store.datasets import StoredDataset
 from prefolio_service.store.portfolios import FIRM
 from prefolio_service.web.auth import SignedIn
 from prefolio_service.web.forms import Fields, Text, checked_name
-from prefolio_service.web.percentages import percent_text
+from prefolio_service.web.percentages import FEES, percent_text, typed_percent
 from prefolio_service.web.portfolios.fields import typed_cost, typed_sizes
 from prefolio_service.web.rendering import page, see_other
-from prefolio_service.web.session_form import market_options, typed
+from prefolio_service.web.session_form import market_options
 
 router = APIRouter(prefix="/funds")
 
@@ -119,16 +118,9 @@ def _typed_funds(assets: Sequence[str], fields: Mapping[str, str]) -> Funds:
         if fee and not name:
             raise InvalidInput(f"{asset}: name the fund that charges this fee.")
         if name:
-            named[asset] = _typed_fund(asset, checked_name(asset, name), fee)
+            rate = typed_percent(f"{asset}, fee", fee, FEES)
+            named[asset] = Fund(name=checked_name(asset, name), fee=rate)
     return Funds(funds=named, trading_cost=typed_cost(fields.get("trading_cost", "")))
-
-
-def _typed_fund(asset: str, name: str, fee: str) -> Fund:
-    rate = typed(f"{asset}, fee", parse_percent, fee) if fee else None
-    try:
-        return checked(Fund, {"name": name, "fee": rate})
-    except InvalidInput:
-        raise InvalidInput(f"{asset}: give a fee from 0% to 20% a year, such as 0.15.") from None
 
 
 def _funds_page(

@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from typing import Annotated
 
-from fastapi import APIRouter, Depends, File, Form, Query, Request, Response, UploadFile
+from fastapi import APIRouter, Depends, File, Query, Request, Response, UploadFile
 
 from prefolio.errors import InvalidInput, TooLarge
 from prefolio.importing import (
@@ -23,7 +23,7 @@ from prefolio_service.services.sessions.state import load_state
 from prefolio_service.store.database import Db
 from prefolio_service.store.portfolios import HoldingsUpload
 from prefolio_service.web.advisor.dataset_corrections import CONTROLS
-from prefolio_service.web.forms import Fields, checked_name, without_override
+from prefolio_service.web.forms import Fields, Text, checked_name, without_override
 from prefolio_service.web.portfolios.comparing import adding_page
 from prefolio_service.web.rendering import page, see_other
 from prefolio_service.web.visit import Visit, Visiting
@@ -54,7 +54,7 @@ def upload(
     db: Database,
     visit: Visiting,
     file: Annotated[UploadFile | None, File()] = None,
-    pasted: Annotated[str, Form()] = "",
+    pasted: Text = "",
 ) -> Response:
     try:
         started = uploads.start_upload(db, visit.record, visit.by_investor, *_given(file, pasted))
