@@ -143,6 +143,16 @@ def test_a_review_in_the_browser_carries_everything_and_says_so(owner, db, earli
 
 
 @on_sqlite
+def test_a_review_after_the_day_goes_on_with_the_later_phase(owner, db):
+    plan = {"years": 1, "then": {"years": 9, "monthly": -100}}
+    query = {"previous": start(owner, plan=plan, needed_on_the_day=True)["id"]}
+    db.execute(update(Entry).values(at=now() - timedelta(days=730)))
+    db.commit()
+    fields = shown(owner.get("/advisor/invite", params=query))
+    assert [fields[name] for name in ("years", "flow", "needed")] == ["8", "take", ""]
+
+
+@on_sqlite
 def test_reviewing_a_session_of_the_first_release_offers_todays_method(owner, db):
     query = {"previous": start(owner)["id"]}
     assert shown(owner.get("/advisor/invite", params=query))["scenarios"] == "history"
@@ -158,6 +168,8 @@ def test_re_solving_on_other_data_keeps_the_old_record(owner):
     page = owner.post(f"{session_page(old)}/resolve", data={"dataset": "us-industries"})
     new = landed_on(owner, page)
     assert "The original" in page.text
+    replayed = owner.get(session_page(old), params={"step": 1})
+    assert "This session " in words(replayed).split("Recommended")[-1]
     assert fetch(owner, old) == old
     assert new["answers"] == old["answers"]
     assert "Energy" in new["result"]["weights"]

@@ -106,6 +106,8 @@ def _carried_fields(db: Db, earlier: State) -> dict[str, str]:
     if plan is not None:
         passed = round((now() - earlier.log[0].at).days / 365)
         if plan.then and passed >= plan.years:
+            # The day on which the money had to be there has passed.
+            terms = terms.model_copy(update={"needed_on_the_day": None})
             plan, passed = (
                 Plan(years=plan.then.years, monthly=plan.then.monthly),
                 passed - plan.years,
