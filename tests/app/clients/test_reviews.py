@@ -1,5 +1,6 @@
 """Sessions that start from an earlier one: yearly reviews and re-solves."""
 
+import re
 from datetime import timedelta
 
 import numpy as np
@@ -169,7 +170,7 @@ def test_re_solving_on_other_data_keeps_the_old_record(owner):
     new = landed_on(owner, page)
     assert "The original" in page.text
     replayed = owner.get(session_page(old), params={"step": 1})
-    assert "This session " in words(replayed).split("Recommended")[-1]
+    assert re.search(r"This session\s*<p>", replayed.text)
     assert fetch(owner, old) == old
     assert new["answers"] == old["answers"]
     assert "Energy" in new["result"]["weights"]
