@@ -17,7 +17,6 @@ from sqlalchemy import (
 )
 
 from prefolio.elicitation import Terms
-from prefolio_service.services.clients.mixes import Mix, mixes_of
 from prefolio_service.services.markets.bases import read_terms
 from prefolio_service.store.accounts import Advisor
 from prefolio_service.store.base import now
@@ -41,12 +40,12 @@ FILTERS: dict[Filter, ColumnElement[bool]] = {
 
 @dataclass(frozen=True)
 class ClientRow:
-    """`terms` are those of the `latest` session. `mix` may come from an earlier one."""
+    """`terms` are those of the `latest` session. The `current` mix may be an earlier one's."""
 
     client: Client
     latest: StoredSession
     terms: Terms
-    mix: Mix | None
+    current: StoredSession | None
 
 
 def due_by() -> date:
@@ -113,15 +112,15 @@ def client_rows(db: Db, clients: Sequence[Client]) -> list[ClientRow]:
     chosen = Client.id.in_([each.id for each in clients])
     records = db.scalars(
         select(StoredSession).where(StoredSession.id.in_(select(current).where(chosen)))
-    ).all()
-    mixes = {mix.record.client: mix for mix in mixes_of(db, records).values()}
+    )
+    by_client = {record.client: record for record in records}
     latest = db.execute(
         select(StoredSession, Step.terms)
         .join(Step, and_(Step.session_id == StoredSession.id, Step.step == StoredSession.step))
         .where(StoredSession.id.in_(select(_newest(StoredSession.id)).where(chosen)))
     )
     found = {record.client: (record, read_terms(db, terms)) for record, terms in latest}
-    return [ClientRow(c, *found[c.key], mixes.get(c.key)) for c in clients if c.key in found]
+    return [ClientRow(c, *found[c.key], by_client.get(c.key)) for c in clients if c.key in found]
 
 
 def _newest(

@@ -19,7 +19,6 @@ from prefolio_service.services.clients.listing import (
     due_by,
     list_clients,
 )
-from prefolio_service.services.clients.mixes import mixes_of
 from prefolio_service.services.clients.records import (
     erase_client,
     name_key,
@@ -29,6 +28,7 @@ from prefolio_service.services.clients.records import (
 from prefolio_service.services.seen import Seen, stamp_of
 from prefolio_service.services.sessions.attitudes import attitude_change, attitudes_of
 from prefolio_service.services.sessions.listing import clients_sessions
+from prefolio_service.services.sessions.mixes import mixes_of
 from prefolio_service.services.sessions.state import load_state
 from prefolio_service.store.base import now
 from prefolio_service.store.clients import Client
@@ -57,10 +57,12 @@ def client_list(
 ) -> Response:
     offset = (number - 1) * CLIENTS_A_PAGE
     clients, total = list_clients(db, advisor, CLIENTS_A_PAGE, offset, search, only)
+    rows = client_rows(db, clients)
     tried = started_here(request, db)
     context = {
         **_shared(number, ceil(total / CLIENTS_A_PAGE)),
-        "rows": client_rows(db, clients),
+        "rows": rows,
+        "mixes": mixes_of(db, [row.current for row in rows if row.current]),
         "total": total,
         "search": search,
         "only": only,
@@ -133,7 +135,8 @@ def _client_page(
         raise NotFound("This client has just been erased.")
     records, total = clients_sessions(db, client, SESSIONS_A_PAGE, (number - 1) * SESSIONS_A_PAGE)
     states = [load_state(db, record) for record in records]
-    mixes = mixes_of(db, records)
+    current = rows[0].current
+    mixes = mixes_of(db, [*records, current] if current else records)
     release(db)
     attitudes = attitudes_of(states)
     context = {
@@ -141,7 +144,7 @@ def _client_page(
         "here": client_path(client),
         "client": client,
         "row": rows[0],
-        "current": rows[0].mix,
+        "current": current and mixes.get(current.id),
         "total": total,
         "states": states,
         "mixes": mixes,

@@ -6,12 +6,12 @@ from prefolio_service.http.dependencies import Database
 from prefolio_service.reports.common.hedging import named
 from prefolio_service.reports.common.terms import terms_in_words
 from prefolio_service.reports.comparison.weights import side_by_side
-from prefolio_service.services.clients.mixes import mixes_of
 from prefolio_service.services.clients.records import client_of, erase_client
 from prefolio_service.services.markets.datasets import list_datasets
 from prefolio_service.services.sessions import access
 from prefolio_service.services.sessions.derived import has_mix, shown_weights
 from prefolio_service.services.sessions.listing import clients_sessions
+from prefolio_service.services.sessions.mixes import mixes_of
 from prefolio_service.services.sessions.state import State, load_state
 from prefolio_service.store.accounts import Advisor
 from prefolio_service.store.database import Db

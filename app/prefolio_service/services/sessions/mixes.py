@@ -8,13 +8,10 @@ from functools import cache, partial
 import numpy as np
 from sqlalchemy import and_, func, select
 
-from prefolio.elicitation import Terms
+from prefolio.elicitation import InterviewState, Nearby, Terms
 from prefolio.engine import apportion
-from prefolio.problems import Result
 from prefolio_service.services.markets.bases import basis_of, read_terms
-from prefolio_service.services.sessions.derived import risk_level_of, shown_weights
 from prefolio_service.services.sessions.scenario_sets import scenarios_at
-from prefolio_service.services.sessions.state import State
 from prefolio_service.store.database import Db
 from prefolio_service.store.datasets import StoredDataset
 from prefolio_service.store.sessions import Step, StoredSession
@@ -59,22 +56,23 @@ def mixes_of(db: Db, records: Sequence[StoredSession]) -> dict[str, Mix]:
     ).all()
     mixes, dataset_with = {}, cache(partial(db.get_one, StoredDataset))
     for id_, at, stored, exact, on, signed, name in {row[0]: row for row in found}.values():
-        # The first release stored no report, and could sign off only the recommendation.
-        if not (signed or exact):
+        if not exact:
             continue
         record, terms = usable[id_], read_terms(db, stored)
+        shares = np.array(list(exact.values()))
         level = record.risk_level if name is None and at == record.step else None
         if level is not None and (signed or not terms.all_limits):
             # With a stored level and no limit to round within, no scenarios are needed.
-            shares = apportion(np.array(list(exact.values())), 100) / 100
-            weights = signed or dict(zip(exact, shares.tolist(), strict=True))
+            shares = apportion(shares, 100) / 100
         else:
-            dataset, result = dataset_with(record.dataset_id), Result.model_construct(weights=exact)
-            scenarios = scenarios_at(db, id_, at, dataset, terms, basis_of(db, stored))
-            state = State(
-                record=record, dataset=dataset, scenarios=scenarios, terms=terms, result=result
-            )
-            weights = signed or shown_weights(state)
-            level = risk_level_of(state, signed) if signed else state.risk_level_of(exact)
+            dataset, basis = dataset_with(record.dataset_id), basis_of(db, stored)
+            scenarios = scenarios_at(db, id_, at, dataset, terms, basis)
+            state = InterviewState(scenarios=scenarios, terms=terms)
+            shares = Nearby(state).rounded(shares)
+            # As in `derived.risk_level_of`, the recommendation has one level, rounded or not.
+            own = not signed or [signed.get(asset, 0.0) for asset in exact] == shares.tolist()
+            level = state.risk_level_of(exact if own else signed)
+        # The first release stored no report, and could sign off only the recommendation.
+        weights = signed or dict(zip(exact, shares.tolist(), strict=True))
         mixes[id_] = Mix(record, at, terms, weights, level, on, name)
     return mixes
