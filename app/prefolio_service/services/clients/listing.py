@@ -77,7 +77,9 @@ def list_clients(
     counting = select(func.count(Client.id)).where(*wanted).correlate(None)
     total: ColumnElement[int] = counting.scalar_subquery()
     if flagged := [FILTERS[name] for name in filters if name != "due"]:
-        wanted.append(_newest(and_(*flagged)))
+        # One scan for any such session spares most clients the search for their newest.
+        having = select(StoredSession.client).filter_by(advisor_id=advisor.id).where(*flagged)
+        wanted += [Client.key.in_(having), _newest(and_(*flagged))]
         total = func.count().over()
     matching = (
         select(Client.id, total)
