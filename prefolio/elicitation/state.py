@@ -225,6 +225,12 @@ class InterviewState:
         given = [each for each in self.answers if each.choice != "skip"]
         if not given:
             raise InvalidInput("No question has been answered yet, so there is no profile.")
+        if (low := min(each.question.low for each in given)) < -1:
+            raise InvalidInput(
+                f"The `domain` reaches below -1, and a question was about a loss of {-low:.0%}. A "
+                "profile holds only choices that risk at most all the money. Withdraw the answers "
+                "whose `low` is below -1, or start again with a `domain` from -1 or above."
+            )
         choices = [each.stated() for each in self.reading.careful(self.questionnaire, given)]
         found = fit(Choices(choices=choices, shape=self.terms.shape))
         return found.model_copy(update={"doubtful": found.doubtful or self.progress.doubtful})

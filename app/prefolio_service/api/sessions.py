@@ -4,7 +4,6 @@ from typing import Annotated
 
 from fastapi import APIRouter, Query, Request
 
-from prefolio.errors import InvalidInput
 from prefolio.problems import Problem, Profile
 from prefolio_service.api.auth import KeyHolder
 from prefolio_service.api.bodies import JsonRoute
@@ -114,10 +113,4 @@ def get_profile(db: Database, record: Owned) -> Profile:
     """The person as the answers show them, apart from any market."""
     state = load_state(db, record)
     release(db)
-    if any(each.question.low < -1 for each in state.answers if each.choice != "skip"):
-        raise InvalidInput(
-            "This session's `domain` reaches below -1, so it asked about losing more than all the "
-            "money, which a profile cannot hold. Withdraw the answers whose `low` is below -1, or "
-            "start a session whose `domain` begins at -1 or above."
-        )
     return state.profile()
