@@ -8,6 +8,7 @@ from .bundled import DEFAULT_MARKET as DEFAULT_MARKET
 from .bundled import bundled_markets as bundled_markets
 from .currencies import currency_name as currency_name
 from .currencies import currency_warning as currency_warning
+from .currencies import refuse_idle_hedge as refuse_idle_hedge
 from .fetching.market import SourceFailure as SourceFailure
 from .fetching.market import fetch_market as fetch_market
 from .fetching.recipes import RECIPES as RECIPES

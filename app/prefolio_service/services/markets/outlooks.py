@@ -5,8 +5,7 @@ from datetime import date
 from sqlalchemy import delete, select
 
 from prefolio.elicitation import RequestedTerms, Terms
-from prefolio.errors import InvalidInput
-from prefolio.markets import Assumptions, Outlook, Scenarios, assumptions_for
+from prefolio.markets import Assumptions, Outlook, Scenarios, assumptions_for, refuse_idle_hedge
 from prefolio_service.services.accounts.advisors import hold_advisor
 from prefolio_service.services.markets.datasets import history_of, scenarios_of
 from prefolio_service.services.markets.funds import fees_for, keeper_for, market_key
@@ -64,11 +63,7 @@ def scenarios_for(
     outlook: Outlook | None,
 ) -> Scenarios:
     """For the horizon and the currency of `terms`."""
-    if outlook and outlook.hedged and terms.currency == dataset.currency:
-        raise InvalidInput(
-            f"outlook.hedged: the session and its market are both in {terms.currency}, so there is "
-            "nothing to hedge. Start it with the saver's `currency`, or leave `hedged` out."
-        )
+    refuse_idle_hedge(outlook, terms.currency, dataset.currency)
     charged = outlook and with_fees(db, advisor_id, dataset, outlook)
     return scenarios_of(db, dataset, terms.horizon_months, charged)
 
