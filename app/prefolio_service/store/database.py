@@ -127,6 +127,8 @@ def _engine(url: URL, **options: Any) -> Engine:
         # Parameters include investors' links, which must stay out of logged errors.
         hide_parameters=True,
         pool_size=MAX_CONNECTIONS,
+        # A few connections then do most of the work, and only their caches fill.
+        pool_use_lifo=True,
         **options,
     )
 

@@ -20,7 +20,7 @@ _PAGE = "/advisor/firm"
 
 
 def load_firm(request: Request, db: Database) -> None:
-    """A dependency of every page, so that all processes show a change at once."""
+    """For every page, so that all processes show a change at once."""
     request.app.state.firm = firm.firm_of(db)
 
 

@@ -38,8 +38,8 @@ for module in (clients, invite, session_page, amend, filing, sensitivity):
 for module in (account, dataset_uploads, datasets, firm_figures, funds, team):
     private.include_router(module.router)
 
-# Most requests are for these, so they are tried before all other routes.
-interview = APIRouter(dependencies=[Depends(firm.load_firm)])
+# Most requests are for these, so they are tried before all other routes. Their links load the firm.
+interview = APIRouter()
 for module in (questions, capacity, result):
     interview.include_router(module.router)
 
