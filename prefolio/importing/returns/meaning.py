@@ -3,9 +3,10 @@
 import re
 from collections import defaultdict
 from collections.abc import Iterator
-from itertools import islice
+from itertools import compress, islice
 
 import numpy as np
+from numpy.typing import NDArray
 
 from prefolio.errors import InvalidInput
 from prefolio.importing.cells.currencies import shared_codes
@@ -99,8 +100,9 @@ def _copies(table: list[Series]) -> _Reasons:
     """Of one fund's prices, the one that is best headed stands for it."""
     columns = _latest(table)
     prices = [each for each, values in columns.items() if values.min() > 0 and is_steady(values)]
+    kin = _kin(columns) if prices else {}
     for price in sorted(prices, key=lambda each: preference(each.heading.partition("\n")[0])):
-        for other in [each for each in columns if each is not price and price in columns]:
+        for other in [each for each in kin[price] if {each, price} <= columns.keys()]:
             if _compounds(columns[price], columns[other]):
                 del columns[price]
                 yield price, f"it only compounds the returns of {quoted(other.name)}"
@@ -110,13 +112,27 @@ def _copies(table: list[Series]) -> _Reasons:
                 yield other, f"it is the same fund as {quoted(price.name)}"
 
 
+def _kin(columns: dict[Series, Floats]) -> dict[Series, list[Series]]:
+    """For each column, the few that pass a test which all of its copies and its returns must."""
+    names, matrix = list(columns), np.array(list(columns.values()))
+    moves, later = np.diff(matrix), matrix[:, 1:]
+    signs, growth = np.sign(moves), (moves / matrix[:, :-1]).sum(axis=1, keepdims=True)
+    near = signs @ signs.T > (2 * _NEARLY_ALL - 1) * np.abs(signs).sum(axis=1, keepdims=True)
+    near |= np.corrcoef(moves) > ALIKE
+    for unit in (1, 100):
+        near |= np.abs(unit * growth - later.sum(axis=1)) < _ROUNDING * np.abs(later).sum(axis=1)
+    np.fill_diagonal(near, False)
+    return {each: list(compress(names, row)) for each, row in zip(names, near, strict=True)}
+
+
 def _compounds(prices: Floats, returns: Floats) -> bool:
     growth = prices[1:] / prices[:-1] - 1
     return any(_is_about(growth, returns[1:] / unit) for unit in (1, 100))
 
 
-def _is_about(values: Floats, others: Floats) -> bool:
-    return bool(np.abs(values - others).sum() < _ROUNDING * np.abs(others).sum())
+def _is_about(values: Floats, others: Floats) -> NDArray[np.bool_]:
+    """Along the last axis."""
+    return np.asarray(np.abs(values - others).sum(-1) < _ROUNDING * np.abs(others).sum(-1))
 
 
 def _is_same_fund(price: Floats, other: Floats) -> bool:
@@ -141,16 +157,17 @@ def _parts(table: list[Series]) -> _Reasons:
     """Two returns that add up to a third. What an excess return is measured from is an asset."""
     columns = _latest(table)
     names, matrix = list(columns), np.array(list(columns.values()))
+    sizes = np.abs(matrix).sum(axis=-1)
     for total in (each for each in names if columns[each].min() < 0):
         rests = columns[total] - matrix
         # For each column, the one that is nearest to the rest of the total.
         nearest = ((matrix**2).sum(axis=1) - 2 * rests @ matrix.T).argmin(axis=1)
-        for one, other in enumerate(nearest):
-            pair, (a, b) = (names[one], names[other]), matrix[[one, other]]
-            # The parts may also be compounded, as decimals or in percent.
-            fits = (_is_about(rests[one] - a * b * unit, b) for unit in (0, 1, 0.01))
-            distinct = one != other and total not in pair
-            if distinct and np.abs(b).sum() <= np.abs(a).sum() and any(fits):
+        smaller = matrix[nearest]
+        # The parts may also be compounded, as decimals or in percent.
+        fits = [_is_about(rests - matrix * smaller * unit, smaller) for unit in (0, 1, 0.01)]
+        for one in np.flatnonzero(np.any(fits, axis=0) & (sizes[nearest] <= sizes)):
+            pair = names[one], names[nearest[one]]
+            if one != nearest[one] and total not in pair:
                 excess = [each for each in pair if _EXCESS.search(each.name)]
                 yield from (
                     (each, f"it is a part of {quoted(total.name)}") for each in excess or pair
