@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from sqlalchemy import select
+from sqlalchemy import bindparam, select
 
 from prefolio.errors import InvalidInput
 from prefolio_service.errors import NotFound, Unauthorized
@@ -10,6 +10,13 @@ from prefolio_service.services.accounts.tokens import digest, new_token
 from prefolio_service.store.accounts import Advisor, ApiKey
 from prefolio_service.store.base import now
 from prefolio_service.store.database import Db
+
+_HOLDER = (
+    select(Advisor)
+    .join(ApiKey)
+    .where(ApiKey.digest == bindparam("digest"))
+    .where(ApiKey.revoked_at.is_(None), Advisor.disabled_at.is_(None))
+)
 
 
 def create_key(db: Db, advisor: Advisor, name: str) -> str:
@@ -38,12 +45,7 @@ def revoke_key(db: Db, advisor: Advisor, key_id: str) -> None:
 
 
 def advisor_with_key(db: Db, key: str) -> Advisor:
-    advisor = db.scalar(
-        select(Advisor)
-        .join(ApiKey)
-        .where(ApiKey.digest == digest(key))
-        .where(ApiKey.revoked_at.is_(None), Advisor.disabled_at.is_(None))
-    )
+    advisor = db.scalar(_HOLDER, {"digest": digest(key)})
     if advisor is None:
         raise Unauthorized(
             "This API key is unknown or no longer valid. Make one on your account page, or with "
