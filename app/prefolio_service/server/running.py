@@ -14,6 +14,7 @@ from uvicorn.config import STARTUP_FAILURE
 from uvicorn.supervisors import Multiprocess
 
 from prefolio.errors import InvalidInput
+from prefolio_service.memory import loading
 from prefolio_service.server.pool.dispatch import Pool
 from prefolio_service.server.telemetry.shared_timings import SharedTimings, TimingsHub
 from prefolio_service.server.worker import served_app, supervised_app
@@ -53,7 +54,8 @@ def run(
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, lambda *_: sys.exit(0))
     if workers > 1:
-        prepare()
+        with loading():
+            prepare()
         # Each worker gets its own end of a pipe in place of the hub.
         factory = partial(supervised_app, settings, cast(SharedTimings, TimingsHub()))
         supervisor = Multiprocess(_config(settings, factory, workers), [claimed])
@@ -63,7 +65,8 @@ def run(
         return
     pool = Pool(settings) if settings.heavy_processes else None
     try:
-        prepare()
+        with loading():
+            prepare()
         uvicorn.Server(_config(settings, partial(served_app, settings, pool), 1)).run([claimed])
     finally:
         if pool:

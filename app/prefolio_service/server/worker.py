@@ -4,10 +4,10 @@ The pool's first process takes as long to import Prefolio as this one does. So i
 and nothing large is imported at the top of this module.
 """
 
-import gc
 import signal
 from typing import TYPE_CHECKING
 
+from prefolio_service.memory import loading
 from prefolio_service.server.middleware.balance import BalanceMiddleware
 from prefolio_service.server.pool.dispatch import Pool
 from prefolio_service.server.processes import set_up_process
@@ -20,12 +20,10 @@ if TYPE_CHECKING:
 
 def served_app(settings: Settings, pool: Pool | None) -> "FastAPI":
     set_up_process(settings, when_orphaned=lambda: signal.raise_signal(signal.SIGTERM))
-    from prefolio_service.server.application import create_app
+    with loading():
+        from prefolio_service.server.application import create_app
 
-    app = create_app(settings, pool)
-    # Otherwise each full collection walks all that was imported, and holds up every request.
-    gc.freeze()
-    return app
+        return create_app(settings, pool)
 
 
 def supervised_app(settings: Settings, timings: SharedTimings) -> "FastAPI":

@@ -1,7 +1,6 @@
 """One process of the pool: it serves the requests that come down a pipe, one at a time."""
 
 import asyncio
-import gc
 import logging
 import os
 import signal
@@ -15,7 +14,8 @@ from pathlib import Path
 from starlette.types import ASGIApp, Message, Scope
 from structlog.contextvars import bound_contextvars
 
-from prefolio_service.server.processes import return_free_memory, set_up_process
+from prefolio_service.memory import loading, return_free_memory
+from prefolio_service.server.processes import set_up_process
 from prefolio_service.services.operations.timing import timings
 from prefolio_service.settings import Settings
 
@@ -38,14 +38,14 @@ def main(pipe: Connection, settings: Settings, urgent: bool) -> None:
     if not urgent:
         _give_way()
     set_up_process(settings, when_orphaned=lambda: os._exit(1))
-    # Imported only now: it takes a second or two, and web processes import this module early.
-    from prefolio_service.server.pool.warmup import warm_up
-    from prefolio_service.server.routing import routed_app
+    with loading():
+        # Imported only now: it takes a second or two, and web processes import this module early.
+        from prefolio_service.server.pool.warmup import warm_up
+        from prefolio_service.server.routing import routed_app
 
-    app = routed_app(settings)
-    with asyncio.Runner() as runner, suppress(EOFError, OSError):
+        app, runner = routed_app(settings), asyncio.Runner()
         runner.get_loop().run_until_complete(warm_up(app))
-        gc.freeze()
+    with runner, suppress(EOFError, OSError):
         if urgent:
             _give_way()
         pipe.send(True)

@@ -21,6 +21,7 @@ from prefolio.markets import (
     bundled_markets,
 )
 from prefolio_service.errors import NotFound
+from prefolio_service.memory import return_free_memory
 from prefolio_service.services.accounts.advisors import hold_advisor
 from prefolio_service.services.idempotency import spend_key
 from prefolio_service.store.accounts import Advisor
@@ -30,6 +31,7 @@ from prefolio_service.store.datasets import StoredDataset
 # No page shows it. Being fixed, it makes a bundled market the same row in every database.
 _BUNDLED_AT = datetime(2000, 1, 1, tzinfo=UTC)
 _MAX_CACHED = 8
+_LARGE = 1_000_000
 _cached: OrderedDict[Hashable, Scenarios] = OrderedDict()
 _cache_lock = Lock()
 
@@ -64,6 +66,9 @@ def saving_dataset(
     recipe: str | None = None,
 ) -> Iterator[StoredDataset]:
     """It is committed only if what is done inside succeeds."""
+    if history.returns.size > _LARGE:
+        # Storing takes three copies, which must not come on top of what reading has left free.
+        return_free_memory()
     hold_advisor(db, advisor.id if advisor else None)
     dataset = StoredDataset(
         advisor_id=advisor and advisor.id,
