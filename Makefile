@@ -13,8 +13,9 @@ run: $(TOOLS)
 compiled: $(TOOLS)
 	$(RUN) python -m compileall -q prefolio app migrations tests/support
 
+# At any higher priority, the tests would starve their own servers' heavy processes, which give way.
 test: compiled
-	$(RUN) pytest -n auto --maxprocesses 4 --dist worksteal
+	nice -n 19 $(RUN) pytest -n auto --maxprocesses 4 --dist worksteal
 
 test-quick: compiled
 	$(RUN) pytest -n auto --maxprocesses 4 -m quick

@@ -3,7 +3,7 @@
 import gc
 import os
 
-# Tests run side by side, one to a core.
+# Tests run side by side, and fill the cores between them.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 # The developer's own settings, and above all their database, must never reach a test.
 for name in [name for name in os.environ if name.startswith("PREFOLIO_")]:
@@ -12,6 +12,11 @@ for name in [name for name in os.environ if name.startswith("PREFOLIO_")]:
 pytest_plugins = [
     f"tests.support.{name}" for name in ("databases", "clients", "browser", "selection")
 ]
+
+
+def pytest_xdist_auto_num_workers():
+    """One more than there are cores, since many tests wait for a server or a browser."""
+    return (os.cpu_count() or 1) + 1
 
 
 def pytest_collection_finish():

@@ -254,6 +254,17 @@ class Objects(dict):
         return self.db.scalar(select(table.id).order_by(table.created_at.desc()))
 
 
+def routes_for(who, app, db, owner):
+    """With their objects. Those that only read come first, and share one session."""
+    routes = [route for route in ROUTES if ROUTES[route][0] == who]
+    shared = {"session": Objects(app, db, owner, "")["session"]}
+    for route in sorted(routes, key=lambda route: not route.startswith("GET")):
+        objects = Objects(app, db, owner, route)
+        objects.update(shared if route.startswith("GET") else {})
+        route.format_map(objects)
+        yield route, objects
+
+
 def call(client, route, objects):
     method, path = route.split()
     options = ROUTES[route][1]
@@ -309,9 +320,7 @@ def test_routes_that_treat_everyone_alike_show_no_session(app, db, owner, outsid
 
 @pytest.mark.parametrize("who", [ADVISOR, ADMIN, OWNER])
 def test_advisors_routes(app, db, owner, outsider, nobody, who):
-    for route in (route for route in ROUTES if ROUTES[route][0] == who):
-        objects = Objects(app, db, owner, route)
-        route.format_map(objects)
+    for route, objects in routes_for(who, app, db, owner):
         investor = investor_with(app, objects["token"])
         stranger = 401 if API in route else "sent to sign in"
         before = stored(db)
@@ -330,9 +339,7 @@ def test_advisors_routes(app, db, owner, outsider, nobody, who):
 
 
 def test_routes_behind_a_secret_link(app, db, owner, outsider, nobody):
-    for route in (route for route, (who, _) in ROUTES.items() if who == SECRET):
-        objects = Objects(app, db, owner, route)
-        route.format_map(objects)
+    for route, objects in routes_for(SECRET, app, db, owner):
         guessed = {**objects, "token": objects["session_id"], "link": objects["token"]}
         before = stored(db)
         for client in (owner, outsider, nobody):
