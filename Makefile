@@ -4,20 +4,22 @@ UV ?= $(or $(shell command -v uv 2>/dev/null),.tools/bin/uv)
 TOOLS := $(filter .tools/bin/uv,$(UV))
 RUN := $(UV) run --locked
 
-.PHONY: run compiled test test-quick lint bench check-wheel
+# The tests start dozens of processes, and each would compile all that it imports.
+unexport PYTHONDONTWRITEBYTECODE
+
+.PHONY: run install test test-quick lint bench check-wheel
 
 run: $(TOOLS)
 	$(RUN) --no-dev prefolio serve
 
-# The tests start hundreds of processes. Where Python may not write bytecode, each would compile it.
-compiled: $(TOOLS)
-	$(RUN) python -m compileall -q prefolio app migrations tests/support
+install: $(TOOLS)
+	$(UV) sync --locked
 
 # At any higher priority, the tests would starve their own servers' heavy processes, which give way.
-test: compiled
+test: $(TOOLS)
 	nice -n 19 $(RUN) pytest -n auto --maxprocesses 4 --dist worksteal
 
-test-quick: compiled
+test-quick: $(TOOLS)
 	$(RUN) pytest -n auto --maxprocesses 4 -m quick
 
 lint: $(TOOLS)

@@ -5,6 +5,8 @@ import os
 
 # Tests run side by side, and fill the cores between them.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+# Python's own threshold is for programs with far fewer objects.
+gc.set_threshold(20_000)
 # The developer's own settings, and above all their database, must never reach a test.
 for name in [name for name in os.environ if name.startswith("PREFOLIO_")]:
     del os.environ[name]

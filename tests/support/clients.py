@@ -1,6 +1,7 @@
 """In-process clients of one application: nobody, an advisor (`owner`) and another (`outsider`)."""
 
 import pytest
+from anyio.from_thread import start_blocking_portal
 from fastapi.testclient import TestClient
 from starlette.routing import Mount, Route
 
@@ -46,10 +47,13 @@ def new_app(settings, pool=None):
 
 
 @pytest.fixture
-def app(database_url):
+def app(database_url, monkeypatch):
+    """Its clients share one event loop. Starting one for each request would double the time."""
     application = new_app(Settings(database_url=database_url))
-    with TestClient(application):
+    with start_blocking_portal() as portal:
+        monkeypatch.setattr(TestClient, "portal", portal)
         yield application
+    application.state.engine.dispose()
 
 
 @pytest.fixture

@@ -41,7 +41,9 @@ class Postgres:
 
     def create(self, name=None, template="template0"):
         name = name or f"test_{secrets.token_hex(6)}"
-        self.execute(f"CREATE DATABASE {name} TEMPLATE {template} ENCODING 'UTF8'")
+        self.execute(
+            f"CREATE DATABASE {name} TEMPLATE {template} ENCODING 'UTF8' STRATEGY FILE_COPY"
+        )
         return self.server.get_uri(name)
 
     def execute(self, *statements):
