@@ -4,9 +4,9 @@ ENV UV_PROJECT_ENVIRONMENT=/opt/prefolio UV_PYTHON_DOWNLOADS=never UV_NO_CACHE=1
 WORKDIR /source
 # The dependencies have a layer of their own, which a change to the source leaves alone.
 COPY pyproject.toml uv.lock ./
-RUN uv sync --locked --no-dev --no-install-project
+RUN uv sync --locked --compile-bytecode --no-dev --no-install-project
 COPY . .
-RUN uv sync --locked --no-dev --no-editable
+RUN uv sync --locked --compile-bytecode --no-dev --no-editable
 
 FROM python:3.11-slim
 # For Chinese, Japanese, Korean and Hindi in reports.
