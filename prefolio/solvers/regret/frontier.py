@@ -5,14 +5,15 @@ nearly all of each candidate's regret, so few candidates' own best portfolios ne
 are sought from the frontier alone, so `Bundle` recognises the search when the candidate recurs.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import lru_cache
 from itertools import pairwise
 
 import numpy as np
+from numpy.typing import NDArray
 
 from prefolio.numerics.arrays import Floats
-from prefolio.solvers.feasible import tail_loss
+from prefolio.solvers.feasible import FeasibleSet, tail_loss
 from prefolio.solvers.local_search.region import Region
 from prefolio.solvers.regret.bundle import Bundle
 from prefolio.solvers.regret.mixtures import MixtureAdversary
@@ -21,17 +22,17 @@ from prefolio.solvers.regret.table import UtilityTable
 
 # Numerical, all of these. The tastes, from bold to cautious, are relative risk aversions times the
 # greatest of the assets' deviations. They are listed by their extra weight on losses.
-_TASTES = {0.0: np.geomspace(0.1, 12, 16), 2.0: np.geomspace(0.02, 2, 4)}
+_TASTES = {0.0: np.geomspace(0.15, 10, 6), 2.0: np.array([0.05, 0.6])}
 # The least wealth of which a power is taken, and the range of log slopes.
 _LEAST_WEALTH, _LOG_SLOPES = 0.05, (-9.0, 12.0)
-# The accuracy of a taste's best, as a share of the largest return, and the greatest sum of the
-# changes of weight from one link to the next.
-_ACCURACY, _LINK = 2e-5, 0.05
+# The accuracy of a taste's best, as a share of the largest return, and about the greatest sum of
+# the changes of weight from one link to the next.
+_ACCURACY, _LINK = 2e-4, 0.1
 # Judged, for speed, and held against a proof by `benchmarks/suites/solver_regret.py`: the first
 # witnesses are the worst off in so many of the best links, a candidate is passed over if it shows
 # less than this of the regret, and the search among mixtures zooms so often.
 _NEAREST, _SUSPECT, _ZOOMS = 5, 0.9, 2
-# Judged, for speed alone: how many frontiers are remembered, at about 70 kB each.
+# Judged, for speed alone: how many frontiers are remembered, at about 30 kB each.
 _REMEMBERED = 16
 
 
@@ -41,7 +42,15 @@ class _Frontier:
 
     weights: Floats
     masses: Floats
-    tail_losses: Floats
+    tail_losses: list[float] = field(default_factory=list)
+
+    def within(self, feasible: FeasibleSet) -> NDArray[np.bool_]:
+        """Which of them keep to the capacity for loss."""
+        if feasible.capacity is None:
+            return np.ones(len(self.weights), dtype=np.bool_)
+        if not self.tail_losses:
+            self.tail_losses[:] = [tail_loss(feasible.market, each) for each in self.weights]
+        return np.less_equal(self.tail_losses, feasible.capacity)
 
 
 class FrontierAdversary(MixtureAdversary):
@@ -59,9 +68,9 @@ class FrontierAdversary(MixtureAdversary):
             self._uncapped = Bundle(shares, bundle.deadline, concave=True)
         frontier = _frontier(self._uncapped, candidates.grid)
         self._starts = frontier.weights[(candidates.levels @ frontier.masses.T).argmax(axis=1)]
-        capacity = self._region.feasible.capacity
-        within = frontier.tail_losses <= (np.inf if capacity is None else capacity)
+        within = frontier.within(self._region.feasible)
         rivals.add(candidates, frontier.weights[within], frontier.masses[within])
+        # Where the chain leaves the region, the first link beyond is brought back to its edge.
         crossings = np.flatnonzero(np.diff(within))
         beyond = frontier.weights[crossings + within[crossings]]
         rivals.portfolios += [self._region.retreat(each)[0] for each in beyond]
@@ -71,9 +80,8 @@ class FrontierAdversary(MixtureAdversary):
         worth = self._rivals.worth(self._table)
         regrets = worth.max(axis=1, keepdims=True) - worth
         nearest = np.argsort(regrets.max(axis=0), kind="stable")[:_NEAREST]
-        return [
-            self._best_for(each) for each in sorted(set(regrets[:, nearest].argmax(0).tolist()))
-        ]
+        worst_off = np.unique(regrets[:, nearest].argmax(axis=0))
+        return [self._best_for(each) for each in worst_off.tolist()]
 
     def worst(self, weights: Floats, known: float) -> list[Witness]:
         return self._among_candidates(weights, known)[0] or self._among_mixtures(weights, known)
@@ -88,10 +96,8 @@ class FrontierAdversary(MixtureAdversary):
             peak = self._uncapped.maximise(alone, np.zeros(1), self._starts[index], accuracy)
             if self._region.feasible.tail_cut(peak.weights) is None:
                 self._rivals.portfolios.append(peak.weights)
-                self._known[index], self._upper_estimates[index] = (
-                    Witness(utility, peak),
-                    peak.score,
-                )
+                self._known[index] = Witness(utility, peak)
+                self._upper_estimates[index] = peak.score
         return super()._best_for(index, needed)
 
 
@@ -99,8 +105,7 @@ def _frontier(bundle: Bundle, grid: Floats) -> _Frontier:
     slot = _slot(bundle.market.identity, bundle.region.shares.rows().tobytes(), grid.tobytes())
     if not slot:
         weights = _traced(bundle, grid)
-        losses = np.array([tail_loss(bundle.market, each) for each in weights])
-        slot.append(_Frontier(np.array(weights), bundle.placing(grid).masses(weights), losses))
+        slot.append(_Frontier(np.array(weights), bundle.placing(grid).masses(weights)))
     return slot[0]
 
 
@@ -123,7 +128,6 @@ def _traced(bundle: Bundle, grid: Floats) -> list[Floats]:
             best.append(bundle.maximise(taste, np.zeros(1), best[-1], accuracy).weights)
         links.append(best[1])
         for one, other in pairwise(best[1:]):
-            links += list(
-                np.linspace(one, other, 1 + round(np.abs(other - one).sum() / _LINK + 0.4))[1:]
-            )
+            count = round(np.abs(other - one).sum() / _LINK + 0.4)
+            links += list(np.linspace(one, other, 1 + count)[1:])
     return links
