@@ -39,8 +39,9 @@ def spawned_by(pid=None):
 
 
 def is_gone(process):
+    """Linux calls it a zombie once its first thread ends, and tells its parent after the last."""
     try:
-        return process.status() == psutil.STATUS_ZOMBIE
+        return process.status() == psutil.STATUS_ZOMBIE and process.num_threads() <= 1
     except psutil.NoSuchProcess:
         return True
 
