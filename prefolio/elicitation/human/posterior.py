@@ -23,7 +23,7 @@ from prefolio.elicitation.questionnaire import Questionnaire
 from prefolio.elicitation.questions import MIN_ANSWERS, Answer
 from prefolio.elicitation.utilities import Utilities
 from prefolio.numerics.arrays import Floats
-from prefolio.numerics.sampling import systematic_by_column
+from prefolio.numerics.sampling import effective_size, systematic_by_column
 
 # Judged: the chances of clicking at random from the start, and of taking care after a fresh start.
 _CARELESS, _REFORM = 0.1, 0.5
@@ -182,7 +182,7 @@ def _resampled(weights: Floats, count: int) -> tuple[NDArray[np.intp], NDArray[n
     weights so that they do not rest on a handful of utilities.
     """
     power = 1.0
-    while (by_utility := weights.sum(axis=0)).sum() ** 2 < _MIN_EFFECTIVE * by_utility @ by_utility:
+    while effective_size(weights.sum(axis=0)) < _MIN_EFFECTIVE:
         # Weights that underflowed must be able to come back.
         weights, power = np.maximum(weights, 1e-300) ** TEMPERING, power * TEMPERING
     return *systematic_by_column(weights, count), power
