@@ -31,7 +31,7 @@ def return_free_memory() -> None:
 def loading() -> Iterator[None]:
     """What is made inside lasts as long as the process, so no collection ever walks it.
 
-    Collections would slow the start by a fifth, and later hold up every request in hand.
+    Collections would slow the start by a tenth, and later hold up every request in hand.
     """
     gc.disable()
     try:

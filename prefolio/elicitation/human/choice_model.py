@@ -142,7 +142,7 @@ def sure_place(
 
 
 def _logistic(x: NDArray[Any]) -> Singles:
-    """In half the time of `tanh` or of SciPy's `expit`."""
+    """In about half the time that `tanh` takes."""
     against = np.negative(x)
     with np.errstate(over="ignore"):
         np.exp(against, out=against)
