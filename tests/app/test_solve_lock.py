@@ -33,6 +33,21 @@ def test_a_long_calculation_holds_nobody_up():
         assert pool.submit(calculate).result(timeout=60) == "done"
 
 
+def test_a_long_calculation_lets_the_queue_by_one_at_a_time():
+    lock, inside, company = SolveLock(short=0.5), set(), []
+
+    def calculate(number):
+        with lock.hold():
+            inside.add(number)
+            time.sleep(0.005)
+            company.append(len(inside))
+            inside.remove(number)
+
+    with ThreadPoolExecutor(4) as pool, lock.hold():
+        list(pool.map(calculate, range(4), timeout=60))
+    assert company == [1] * 4
+
+
 def test_a_failure_releases_the_lock():
     lock = SolveLock(short=90)
     with pytest.raises(ZeroDivisionError), lock.hold():
