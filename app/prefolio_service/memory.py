@@ -2,6 +2,7 @@
 
 import ctypes
 import gc
+import os
 import platform
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -12,7 +13,10 @@ _GLIBC = ctypes.CDLL(None) if platform.libc_ver()[0] == "glibc" else None
 
 
 def set_up_heap() -> None:
+    """Before any thread or process is started."""
     # With glibc's heap for each thread, freed memory is stranded and the process keeps growing.
+    # Uvicorn starts a thread in each worker before our code runs, so they learn it by the variable.
+    os.environ["MALLOC_ARENA_MAX"] = "1"
     if _GLIBC:
         _GLIBC.mallopt(_M_ARENA_MAX, 1)
     # glibc keeps spare up to twice the largest block yet freed. With less, each result page would

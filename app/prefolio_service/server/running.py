@@ -14,7 +14,7 @@ from uvicorn.config import STARTUP_FAILURE
 from uvicorn.supervisors import Multiprocess
 
 from prefolio.errors import InvalidInput
-from prefolio_service.memory import loading
+from prefolio_service.memory import loading, set_up_heap
 from prefolio_service.server.pool.dispatch import Pool
 from prefolio_service.server.telemetry.shared_timings import SharedTimings, TimingsHub
 from prefolio_service.server.worker import served_app, supervised_app
@@ -50,6 +50,7 @@ def run(
     settings: Settings, claimed: socket.socket, workers: int, prepare: Callable[[], None]
 ) -> None:
     """Calls `prepare`, and serves until SIGTERM or Ctrl+C and the requests in hand are answered."""
+    set_up_heap()
     # Uvicorn raises the signal again once it has shut down, which would skip the cleaning up.
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, lambda *_: sys.exit(0))
