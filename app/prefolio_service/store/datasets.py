@@ -1,12 +1,18 @@
 """Market data. A data set never changes: newer data is a new row that points at the old one."""
 
 from datetime import datetime
+from typing import Any
 
 from sqlalchemy import ForeignKey
-from sqlalchemy.orm import Mapped, mapped_column
+from sqlalchemy.orm import Mapped, MappedColumn, mapped_column
 
 from prefolio_service.store.accounts import advisor_key
 from prefolio_service.store.base import Base, Json, new_id, now
+
+
+def _series() -> MappedColumn[Any]:
+    """Every request of an interview reads the row, and only `history_of` needs these."""
+    return mapped_column(deferred=True, deferred_raiseload=True)
 
 
 class StoredDataset(Base):
@@ -23,13 +29,13 @@ class StoredDataset(Base):
     dates: Mapped[list[str] | None]
     periods: Mapped[int]
     # Little-endian doubles, one row of `assets` after another.
-    returns: Mapped[bytes] = mapped_column(deferred=True, deferred_raiseload=True)
-    probabilities: Mapped[list[float] | None]
+    returns: Mapped[bytes] = _series()
+    probabilities: Mapped[list[float] | None] = _series()
     notes: Mapped[list[str]]
     # Only fetched markets have one.
     recipe: Mapped[str | None]
     currency: Mapped[str | None]
-    inflation: Mapped[list[float] | None]
+    inflation: Mapped[list[float] | None] = _series()
     # Written by earlier releases only. `details` holds them now.
     descriptions: Mapped[list[str] | None]
     # The library's `Asset` records. Uploads from before there were any have `None`.

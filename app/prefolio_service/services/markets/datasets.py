@@ -140,17 +140,18 @@ def latest_fetched(db: Db, advisor: Advisor | None, recipe: str) -> StoredDatase
 
 
 def history_of(db: Db, dataset: StoredDataset) -> History:
-    returns = db.scalars(select(StoredDataset.returns).where(StoredDataset.id == dataset.id)).one()
+    series = select(StoredDataset.returns, StoredDataset.probabilities, StoredDataset.inflation)
+    returns, probabilities, inflation = db.execute(series.filter_by(id=dataset.id)).one()
     return History(
         name=dataset.name,
         assets=tuple(dataset.assets),
         returns=np.frombuffer(returns, dtype="<f8").reshape(dataset.periods, len(dataset.assets)),
         dates=None if dataset.dates is None else tuple(map(date.fromisoformat, dataset.dates)),
         frequency=cast(Frequency | None, dataset.frequency),
-        probabilities=None if dataset.probabilities is None else np.array(dataset.probabilities),
+        probabilities=None if probabilities is None else np.array(probabilities),
         notes=tuple(dataset.notes),
         currency=dataset.currency,
-        inflation=None if dataset.inflation is None else np.array(dataset.inflation),
+        inflation=None if inflation is None else np.array(inflation),
         details=details_of(dataset),
     )
 
