@@ -84,7 +84,8 @@ class FrontierAdversary(MixtureAdversary):
         return [self._best_for(each) for each in worst_off.tolist()]
 
     def worst(self, weights: Floats, known: float) -> list[Witness]:
-        return self._among_candidates(weights, known)[0] or self._among_mixtures(weights, known)
+        judged = self._judged(weights)
+        return self._among_candidates(judged, known)[0] or self._among_mixtures(judged, known)
 
     def _suspects(self, weights: Floats, worth: Floats, known: float) -> list[int]:
         return self._showing(worth, _SUSPECT * known)

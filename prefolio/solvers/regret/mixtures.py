@@ -28,6 +28,14 @@ _MAX_ALTERNATIONS = 6
 _SMOOTH_SCENARIOS, _SUSPECT = 500, 0.5
 
 
+class _Judged(NamedTuple):
+    """A portfolio, with its `expected` utility and its `worth` to each candidate."""
+
+    weights: Floats
+    expected: Floats
+    worth: Floats
+
+
 class _End(NamedTuple):
     """A utility in a proof, with the portfolio's `worth` and `expected` utility to it, and the
     `most` that it can expect of any rival."""
@@ -54,19 +62,23 @@ class MixtureAdversary:
 
     def first(self, weights: Floats) -> list[Witness]:
         """The boldest and the most cautious candidate, judged by what they think of `weights`."""
-        worth = self._table.equivalents(self._table.levels @ self._masses(weights))
+        worth = self._judged(weights).worth
         return [self._best_for(each) for each in sorted({int(worth.argmin()), int(worth.argmax())})]
 
     def worst(self, weights: Floats, known: float) -> list[Witness]:
         """Utilities whose regret is above `known`; none if none is found."""
-        found, known = self._among_candidates(weights, known)
-        return found + self._among_mixtures(weights, known)
+        judged = self._judged(weights)
+        found, known = self._among_candidates(judged, known)
+        return found + self._among_mixtures(judged, known)
 
-    def _among_candidates(self, weights: Floats, known: float) -> tuple[list[Witness], float]:
+    def _judged(self, weights: Floats) -> _Judged:
+        expected = self._table.levels @ self._masses(weights)
+        return _Judged(weights, expected, self._table.equivalents(expected))
+
+    def _among_candidates(self, judged: _Judged, known: float) -> tuple[list[Witness], float]:
         """With the greatest regret that is then known."""
-        table, accuracy = self._table, self._rivals.accuracy
-        worth, found = table.equivalents(table.levels @ self._masses(weights)), []
-        for index in self._suspects(weights, worth, known):
+        worth, accuracy, found = judged.worth, self._rivals.accuracy, []
+        for index in self._suspects(judged.weights, worth, known):
             needed = worth[index] + known + accuracy
             if self._upper_estimates[index] > needed:
                 witness = self._best_for(index, needed)
@@ -75,9 +87,8 @@ class MixtureAdversary:
                     known = witness.peak.score - worth[index]
         return found, known
 
-    def _among_mixtures(self, weights: Floats, known: float) -> list[Witness]:
-        expected, accuracy = self._table.levels @ self._masses(weights), self._rivals.accuracy
-        worth, found = self._table.equivalents(expected), []
+    def _among_mixtures(self, judged: _Judged, known: float) -> list[Witness]:
+        (_, expected, worth), accuracy, found = judged, self._rivals.accuracy, []
         for _ in range(_MAX_ALTERNATIONS if np.ptp(worth) > accuracy else 0):
             utility, equivalent = self._worst_pair(expected, worth, known)
             needed = equivalent + known + accuracy
