@@ -15,10 +15,10 @@ from sqlalchemy import JSON, MetaData, select, text
 from prefolio import __version__
 from prefolio.elicitation.state import Kind
 from prefolio_service.reports.common.allocation import displayed_shares
-from prefolio_service.server.application import create_app
 from prefolio_service.settings import Settings
 from prefolio_service.store.database import connect
 from prefolio_service.store.schema import metadata
+from tests.support.clients import new_app
 from tests.support.commands import succeeds
 from tests.support.databases import migrated_to
 from tests.support.releases import RELEASES, read_back
@@ -134,7 +134,7 @@ def test_it_opens_whole(fixture, backend, empty_database_url, tmp_path):
         assert typed_rows(empty_database_url) == typed_rows(url)
         url = empty_database_url
 
-    app = create_app(Settings(database_url=url))
+    app = new_app(Settings(database_url=url))
     with TestClient(app, headers={"Authorization": f"Bearer {said['key']}"}) as client:
         documents = read_back(client)
         for path, document in said["documents"].items():

@@ -9,14 +9,13 @@ from sqlalchemy import func, select, update
 
 from prefolio.markets.bundled import DEFAULT_MARKET
 from prefolio_service.reports.common.formats import day
-from prefolio_service.server.application import create_app
 from prefolio_service.services.sessions import sign_offs
 from prefolio_service.settings import Settings
 from prefolio_service.store.base import now
 from prefolio_service.store.sessions import Step
 from prefolio_service.store.sign_offs import Note, SignedReport
 from tests.support import advising
-from tests.support.clients import advisor_client
+from tests.support.clients import advisor_client, new_app
 from tests.support.commands import succeeds
 from tests.support.portfolios import BILLS, STOCKS, add, on_sqlite, pdf_pages, report_text, words
 from tests.support.releases import RELEASES
@@ -181,7 +180,7 @@ def test_the_client_acknowledges_and_the_first_date_stands(owner, nobody, db):
 def test_a_sign_off_of_the_first_release_still_shows(tmp_path):
     url = f"sqlite:///{shutil.copy(RELEASES / '0.1.0.sqlite3', tmp_path / 'old.sqlite3')}"
     succeeds(url, "migrate")
-    app = create_app(Settings(database_url=url))
+    app = new_app(Settings(database_url=url))
     with TestClient(app) as nobody, app.state.engine.connect() as connection:
         owner = advisor_client(app, "advisor@example.com")
         note = connection.execute(select(Note).where(Note.sign_off)).one()
