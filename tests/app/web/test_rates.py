@@ -105,6 +105,9 @@ def test_a_hedged_saver_is_told_that_funds_count_as_hedged(owner, nobody):
     pages = nobody.get(f"{link(session)}/portfolios"), owner.get(session_page(session))
     for text in (*map(words, pages), report_text(nobody, link(session)), held["notes"][0]):
         assert "counted as if it were hedged to euros" in text
+    comparison = words(pages[0])
+    assert "Past returns are in the market’s own currency" in comparison
+    assert re.search(r"Buy [\w -]+ bonds, in a version hedged to euros €", comparison)
 
     ok(owner.put(f"{API}/datasets/{MARKET}/funds", json={"funds": {STOCKS: {"name": "Index"}}}))
     sign_off(owner, session, portfolio=held["id"], rationale="As agreed.")

@@ -153,7 +153,10 @@ def trading_cost(cost: float, with_trades: bool = True) -> str:
 
 
 def gains_on(terms: Terms) -> str:
-    return f"Gains and losses are on {balance_in_words(terms)}. The future can be worse."
+    words = f"Gains and losses are on {balance_in_words(terms)}. The future can be worse."
+    if terms.assumptions and terms.assumptions.hedged_from is not None:
+        words += " Past returns are in the market’s own currency, without hedging."
+    return words
 
 
 def concentration(companies: Mapping[str, float], within: str = "this mix") -> Notice | None:

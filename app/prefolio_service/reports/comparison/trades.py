@@ -53,8 +53,9 @@ def trade_lines(trades: Sequence[Trade], terms: Terms) -> list[TradeLine]:
     for trade in trades:
         asset = asset_name(trade.asset, terms)
         if trade.amount > 0:
-            remark = "" if trade.fund in (None, asset) else asset
-            lines.append(TradeLine("Buy", trade.fund or asset, remark, trade.amount))
+            what = trade.fund or asset
+            remark = "" if what == asset or what.startswith(f"{asset},") else asset
+            lines.append(TradeLine("Buy", what, remark, trade.amount))
         elif not trade.positions:
             lines.append(TradeLine("Sell", asset, "", -trade.amount))
         for sale in trade.positions:

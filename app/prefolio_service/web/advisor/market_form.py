@@ -49,9 +49,7 @@ from prefolio_service.web.hedge_form import HedgeForm, without_hedge
 from prefolio_service.web.percentages import FEES, percent_text, typed_percent
 from prefolio_service.web.session_form import CHOICES, market_options
 
-ADVISORS_CHOICES: dict[str, Any] = CHOICES | {
-    "flows": [("add", "The client adds"), ("take", "The client takes out")]
-}
+ADVISORS_CHOICES: dict[str, Any] = CHOICES | {"flows": [("add", "Add"), ("take", "Take out")]}
 
 _LEAVE_OUT = ""
 _KINDS = [("stocks", "Stocks"), ("bonds", "Bonds"), ("cash", "Cash"), ("other", "Other")]
