@@ -73,10 +73,13 @@ def _saturated(name: str, server: Server) -> Iterator[Figure]:
 def _paced(
     name: str, server: Server, people: tuple[int, int, bool], target: float
 ) -> Iterator[Figure]:
-    users, arriving, defaults = people
+    """The processor time shows how fast the machine was during this very run."""
+    (users, arriving, defaults), before = people, _processor_seconds(server)
     found = crowd(
         server, users, arriving + SECONDS, pause=PAUSE, arriving=arriving, browser=defaults
     )
+    each = 1000 * (_processor_seconds(server) - before) / found["answer"]["num_requests"]
+    yield Figure(f"{name}: web processes' time for each answer", each, "ms")
     yield Figure(f"{name}: p95 of answers", p95([found["answer"]]), "ms", at_most=target)
     yield Figure(f"{name}: p95 of all requests", p95(list(found.values())), "ms", at_most=target)
     yield Figure(f"{name}: errors", errors(found), at_most=0)
@@ -101,6 +104,10 @@ def _beside_solves(name: str, server: Server, problem: bytes) -> Iterator[Figure
 
 def _largest(processes: list[psutil.Process]) -> float:
     return max(each.memory_info().rss for each in processes) / _MEGABYTE
+
+
+def _processor_seconds(server: Server) -> float:
+    return sum(sum(each.cpu_times()[:2]) for each in _web(server))
 
 
 def _web(server: Server) -> list[psutil.Process]:
