@@ -17,7 +17,7 @@ from tests.support.servers import PROGRAM, Server
 
 BASELINE = "fd4e37a"
 # The servers take turns, so that a machine whose speed drifts is fair to all.
-ROUNDS, ANSWERS, WARMING_ANSWERS = 3, 600, 100
+ROUNDS, ANSWERS, WARMING_ANSWERS = 7, 600, 100
 _INVESTORS, _MAX_SECONDS = 16, 600
 
 
