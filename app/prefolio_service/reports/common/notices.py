@@ -7,7 +7,6 @@ from typing import NamedTuple
 
 from prefolio.elicitation import MIN_ANSWERS, Terms
 from prefolio_service.reports.common.formats import count, day, percent
-from prefolio_service.reports.common.sums import balance_in_words
 from prefolio_service.services.portfolios.companies import MAX_COMPANY_SHARE
 from prefolio_service.services.sessions.derived import has_mix
 from prefolio_service.services.sessions.sign_offs import SignOff
@@ -150,13 +149,6 @@ def outdated(sign_off: SignOff) -> Notice:
 def trading_cost(cost: float, with_trades: bool = True) -> str:
     words = f"Trading is taken to cost {100 * cost:g}% of each sum traded."
     return words + " Taxes are not counted." * with_trades
-
-
-def gains_on(terms: Terms) -> str:
-    words = f"Gains and losses are on {balance_in_words(terms)}. The future can be worse."
-    if terms.assumptions and terms.assumptions.hedged_from is not None:
-        words += " Past returns are in the market’s own currency, without hedging."
-    return words
 
 
 def concentration(companies: Mapping[str, float], within: str = "this mix") -> Notice | None:

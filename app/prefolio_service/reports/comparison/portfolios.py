@@ -13,8 +13,9 @@ from prefolio.markets import History, Scenarios, track_record
 from prefolio_service.contract.portfolios import Fund, Trade
 from prefolio_service.reports.common.allocation import displayed_shares, share_in_words
 from prefolio_service.reports.common.formats import money, month, rough_money, span
-from prefolio_service.reports.common.hedging import hedged_funds, held_as_hedged, named
+from prefolio_service.reports.common.hedging import hedged_funds, held_as_hedged, is_hedged, named
 from prefolio_service.reports.common.notices import Notice, concentration
+from prefolio_service.reports.common.sums import balance_in_words
 from prefolio_service.reports.comparison.trades import trades_between
 from prefolio_service.reports.comparison.weights import side_by_side
 from prefolio_service.reports.result.outcomes import outcomes_of
@@ -96,6 +97,14 @@ class SideBySide:
     @property
     def hedging(self) -> Notice | None:
         return held_as_hedged(self.terms) if self.held else None
+
+    @property
+    def gains_on(self) -> str:
+        """How to read the `outcomes`."""
+        words = f"Gains and losses are on {balance_in_words(self.terms)}. The future can be worse."
+        if is_hedged(self.terms):
+            words += " Past returns are in the market’s own currency, without hedging."
+        return words
 
     @property
     def is_empty(self) -> bool:

@@ -40,7 +40,7 @@ def add_comparison(document: Document, comparison: SideBySide, terms: Terms) -> 
     for start in range(0, len(comparison.columns), _ACROSS):
         _add_side_by_side(document, comparison, slice(start, start + _ACROSS), terms)
     if comparison.outcomes:
-        document.say(notices.gains_on(terms), ink.SMALL)
+        document.say(comparison.gains_on, ink.SMALL)
 
 
 def _ranked(document: Document, comparison: SideBySide, row: Row) -> list[Cell]:
