@@ -1,6 +1,7 @@
 """Running the application under Uvicorn."""
 
 import errno
+import secrets
 import signal
 import socket
 import sys
@@ -58,7 +59,8 @@ def run(
         with loading():
             prepare()
         # Each worker gets its own end of a pipe in place of the hub.
-        factory = partial(supervised_app, settings, cast(SharedTimings, TimingsHub()))
+        timings = cast(SharedTimings, TimingsHub())
+        factory = partial(supervised_app, settings, timings, secrets.token_hex(8), workers)
         supervisor = Multiprocess(_config(settings, factory, workers), [claimed])
         supervisor.run()
         if any(each.exitcode == STARTUP_FAILURE for each in supervisor.processes):

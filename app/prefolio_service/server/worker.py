@@ -8,6 +8,7 @@ import signal
 from typing import TYPE_CHECKING
 
 from prefolio_service.memory import loading
+from prefolio_service.server.cores import keep_to_one_core
 from prefolio_service.server.middleware.balance import BalanceMiddleware
 from prefolio_service.server.pool.dispatch import Pool
 from prefolio_service.server.processes import set_up_process
@@ -26,8 +27,10 @@ def served_app(settings: Settings, pool: Pool | None) -> "FastAPI":
         return create_app(settings, pool)
 
 
-def supervised_app(settings: Settings, timings: SharedTimings) -> "FastAPI":
-    """For each of several workers."""
+def supervised_app(
+    settings: Settings, timings: SharedTimings, server: str, workers: int
+) -> "FastAPI":
+    """For each of several `workers`. They share the name of their `server`."""
     pool = Pool(settings) if settings.heavy_processes else None
     try:
         app = served_app(settings, pool)
@@ -38,4 +41,5 @@ def supervised_app(settings: Settings, timings: SharedTimings) -> "FastAPI":
         raise
     app.state.timings = timings
     app.add_middleware(BalanceMiddleware)
+    keep_to_one_core(server, workers)
     return app

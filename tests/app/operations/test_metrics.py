@@ -1,5 +1,7 @@
 """The histograms, summed over a server's processes without any file."""
 
+import sys
+
 import psutil
 import pytest
 from fastapi.testclient import TestClient
@@ -61,6 +63,8 @@ def test_they_add_up_over_processes_outlast_them_and_need_no_folder(sqlite_url, 
         folder.rmdir()
         answer(client, start(client))
         workers = spawned_by(server.process.pid)
+        if sys.platform == "linux" and len(cores := psutil.Process().cpu_affinity()) == 2:
+            assert sorted(each.cpu_affinity() for each in workers) == [[each] for each in cores]
         for done, resting in enumerate(workers, 1):
             resting.suspend()
             try:

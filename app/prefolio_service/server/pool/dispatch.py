@@ -8,7 +8,7 @@ import multiprocessing
 from collections import Counter, defaultdict
 from collections.abc import AsyncIterator, Callable, Iterator
 from contextlib import asynccontextmanager, contextmanager, suppress
-from typing import BinaryIO, TypeVar
+from typing import BinaryIO, TypeVar, cast
 
 import anyio
 from starlette.types import Message, Scope, Send
@@ -16,6 +16,7 @@ from structlog.contextvars import get_contextvars
 
 from prefolio.errors import SolverFailure
 from prefolio_service.errors import Unavailable
+from prefolio_service.server.cores import give_all_cores
 from prefolio_service.server.pool import process
 from prefolio_service.services.operations.timing import timings
 from prefolio_service.settings import Settings
@@ -41,6 +42,7 @@ class _Process:
         self._pipe, theirs = context.Pipe()
         self._process = context.Process(target=process.main, args=(theirs, settings, urgent))
         self._process.start()
+        give_all_cores(cast(int, self._process.pid))
         theirs.close()
         self._ready = False
 
