@@ -2,12 +2,13 @@
 
 import sqlite3
 from collections.abc import Callable
+from contextlib import suppress
 from functools import wraps
 from pathlib import Path
 from typing import Any, Concatenate, ParamSpec, TypeVar
 
 import orjson
-from sqlalchemy import URL, Engine, create_engine, event, make_url
+from sqlalchemy import URL, Connection, Engine, create_engine, event, make_url
 from sqlalchemy.dialects import postgresql, sqlite
 from sqlalchemy.engine import ExceptionContext
 from sqlalchemy.exc import ArgumentError, DisconnectionError, OperationalError
@@ -48,6 +49,7 @@ def connect(database_url: str) -> Engine:
         }
         engine = _engine(url, connect_args=timeouts)
         event.listen(engine, "handle_error", _leave_read_only)
+        event.listen(engine, "rollback", _keep_prepared)
         return engine
     engine, path = _engine(url, connect_args={"timeout": LOCK_SECONDS}), Path(str(url.database))
     event.listen(engine, "connect", lambda connection, _record: configure(connection))
@@ -143,6 +145,19 @@ def _leave_read_only(context: ExceptionContext) -> OperationalError | None:
         return None
     context.is_disconnect = True
     return OperationalError(None, None, error)
+
+
+def _keep_prepared(connection: Connection) -> None:
+    """Rolls back through libpq, so that psycopg finds nothing left to roll back.
+
+    Its own rollback drops every prepared statement, in case the schema changed. Each page ends
+    with one, so PostgreSQL would plan nearly every query anew.
+    """
+    if not connection.invalidated:
+        raw: Any = connection.connection.dbapi_connection
+        # A failure shows again in the usual rollback, where SQLAlchemy deals with it.
+        with suppress(raw.Error):
+            raw.pgconn.exec_(b"ROLLBACK")
 
 
 def _follow_file(engine: Engine, path: Path) -> None:
