@@ -21,6 +21,8 @@ from prefolio_service.store.revision import keep_to_own_revision
 from prefolio_service.web.routes import interview, pages
 
 _UNDOCUMENTED = (pages, health.router, metrics.router)
+# A method, a template and its pattern.
+_Route = tuple[str, str, re.Pattern[str]]
 
 
 class CachedFiles(StaticFiles):
@@ -66,14 +68,27 @@ def routed_app(settings: Settings, lifespan: Lifespan[FastAPI] | None = None) ->
 def routes_at(path: str) -> dict[str, str]:
     """By method, the template of the route that serves `path`, such as `/s/{token}/answer`."""
     found: dict[str, str] = {}
-    for method, template, pattern in route_table():
+    for method, template, pattern in _routes_by_area().get(_area(path), ()):
         if pattern.match(path):
             found.setdefault(method, template)
     return found
 
 
+def _area(path: str) -> str:
+    """The first part, which is never a parameter."""
+    return path[1:].partition("/")[0]
+
+
 @cache
-def route_table() -> list[tuple[str, str, re.Pattern[str]]]:
+def _routes_by_area() -> dict[str, list[_Route]]:
+    areas: dict[str, list[_Route]] = {}
+    for route in route_table():
+        areas.setdefault(_area(route[1]), []).append(route)
+    return areas
+
+
+@cache
+def route_table() -> list[_Route]:
     routes = [("GET", "/openapi.json"), ("GET", "/static/{file:path}")] + [
         (method, str(route.path))
         for router in (interview, api, *_UNDOCUMENTED)

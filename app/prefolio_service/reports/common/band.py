@@ -1,6 +1,6 @@
 """The band of utilities that fit a session's answers."""
 
-import numpy as np
+from math import isclose
 
 from prefolio.elicitation import Terms
 from prefolio.engine import Shape
@@ -41,8 +41,8 @@ def band_layers(
 
 
 def _differ(one: Band, other: Band) -> bool:
-    edges = [[*each.lower, *each.upper] for each in (one, other)]
-    return one.t != other.t or not np.allclose(edges[0], edges[1])
+    edges = zip([*one.lower, *one.upper], [*other.lower, *other.upper], strict=False)
+    return one.t != other.t or not all(isclose(*pair, rel_tol=1e-5, abs_tol=1e-8) for pair in edges)
 
 
 def band_chart(band: Band, terms: Terms, previous: Band | None = None) -> Chart:

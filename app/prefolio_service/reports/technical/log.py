@@ -8,9 +8,8 @@ from prefolio.elicitation import Answered, Kind, Terms
 from prefolio_service.reports.common.band import SHAPE_NAMES
 from prefolio_service.reports.common.formats import MINUS, money
 from prefolio_service.reports.common.terms import terms_in_words
-from prefolio_service.services.sessions.state import State
+from prefolio_service.services.sessions.state import Logged, State
 from prefolio_service.store.base import Json
-from prefolio_service.store.sessions import Entry
 
 EVENTS: dict[str, str] = {
     Kind.START: "Session started",
@@ -33,7 +32,7 @@ EVENTS: dict[str, str] = {
 class Line:
     """`fate` says why an answer does not count, or is empty if it does."""
 
-    entry: Entry
+    entry: Logged
     event: str
     answered: Answered | None
     fate: str
@@ -43,7 +42,7 @@ class Line:
 def log_lines(state: State) -> list[Line]:
     standing = {each.step for each in state.answers}
 
-    def line(entry: Entry) -> Line:
+    def line(entry: Logged) -> Line:
         answered = state.answer_at(entry.step)
         fate = ""
         if answered and entry.kind in (Kind.ANSWER, Kind.CHANGE):

@@ -70,6 +70,8 @@ def state_capacity(share: float | None, seen: SeenTerms | None = None) -> Decisi
 
 
 def _check_attainable(state: State, share: float) -> None:
+    if state.result is not None and state.tail_loss_of(state.result.weights) <= share:
+        return
     terms, least = state.terms, state.least_capacity()
     if share < least:
         raise InvalidInput(

@@ -18,7 +18,7 @@ from prefolio_service.services.markets.bases import stored_terms
 from prefolio_service.services.operations.solve_lock import solve_lock
 from prefolio_service.services.sessions.scenario_sets import keep_scenarios
 from prefolio_service.services.sessions.stages import stage_of
-from prefolio_service.services.sessions.state import State, load_state
+from prefolio_service.services.sessions.state import Logged, State, load_state
 from prefolio_service.settings import Settings
 from prefolio_service.store.base import now
 from prefolio_service.store.database import Db
@@ -26,7 +26,6 @@ from prefolio_service.store.sessions import Entry, Step, StoredSession
 
 _ATTEMPTS = 5
 
-_ENTRY = Entry.__table__.columns.keys()
 _ADD_ENTRY, _ADD_STEP = insert(Entry), insert(Step)
 _SUMMARISE = (
     update(StoredSession)
@@ -82,18 +81,17 @@ def take_step(state: State, event: Event, settings: Settings) -> State:
         return advance(replace(state, log=[*state.log, entry]), event, settings.solve_seconds)
 
 
-def _entry(state: State, event: Event) -> Entry:
+def _entry(state: State, event: Event) -> Logged:
     at, seconds, stated = now(), None, []
     if event.asked and event.choice and event.kind in (Kind.ANSWER, Kind.CHANGE):
         stated = [*statements(Answer(event.asked.split, event.choice), state.terms.tolerance)]
     if event.kind == Kind.ANSWER:
         seconds = (at - state.log[-1].at).total_seconds()
-    return Entry(
-        session_id=state.record.id,
+    return Logged(
         step=state.step + 1,
         kind=event.kind.value,
         at=at,
-        question=event.asked and event.asked.model_dump(mode="json"),
+        question=event.asked.model_dump(mode="json") if event.asked else None,
         choice=event.choice,
         seconds=seconds,
         preferences=[Comparison.of(each).model_dump() for each in stated],
@@ -108,7 +106,7 @@ def save_step(db: Db, state: State, before: State | None, new_scenarios: bool) -
     connection, record = db.connection(), state.record
     entries = state.log[-1:] if before else state.log
     connection.execute(
-        _ADD_ENTRY, [{name: getattr(each, name) for name in _ENTRY} for each in entries]
+        _ADD_ENTRY, [{"session_id": record.id, **each._asdict()} for each in entries]
     )
     basis = state.basis
     if new_scenarios and state.terms.assumptions:

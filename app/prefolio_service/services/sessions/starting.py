@@ -4,7 +4,6 @@ from dataclasses import replace
 from datetime import timedelta
 
 from sqlalchemy import select
-from sqlalchemy.orm import class_mapper
 
 from prefolio.elicitation import Event, Kind, on_other_data, terms_for
 from prefolio.errors import InvalidInput
@@ -40,7 +39,7 @@ from prefolio_service.store.accounts import Advisor
 from prefolio_service.store.base import new_id
 from prefolio_service.store.database import Db, atomic
 from prefolio_service.store.datasets import StoredDataset
-from prefolio_service.store.sessions import Entry, StoredSession
+from prefolio_service.store.sessions import StoredSession
 
 _NOTHING_CARRIED = "This client has earlier sessions, and nothing was carried over from them."
 
@@ -120,16 +119,10 @@ def resolve_on(
     record = _record(advisor, dataset, origin.record.label)
     record.origin_id = origin.record.id
     record.return_url = origin.record.return_url
-    columns = [column for column in class_mapper(Entry).columns.keys() if column != "session_id"]  # noqa: SIM118
-    log = [
-        Entry(session_id=record.id, **{column: getattr(entry, column) for column in columns})
-        for entry in origin.log
-    ]
     copied = replace(
         origin,
         record=record,
         dataset=dataset,
-        log=log,
         scenarios=scenarios,
         terms=on_other_data(terms if request.keep_capacity else without_capacity(terms), scenarios),
         result=None,

@@ -2,7 +2,8 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import cast
+from datetime import datetime
+from typing import NamedTuple, cast
 
 from sqlalchemy import bindparam, select
 
@@ -12,9 +13,24 @@ from prefolio_service.errors import NotFound
 from prefolio_service.services.markets.bases import Basis, basis_of, read_terms
 from prefolio_service.services.operations.timing import timed
 from prefolio_service.services.sessions.scenario_sets import scenarios_at
+from prefolio_service.store.base import Json
 from prefolio_service.store.database import Db
 from prefolio_service.store.datasets import StoredDataset
 from prefolio_service.store.sessions import Entry, Step, StoredSession
+
+
+class Logged(NamedTuple):
+    """An `Entry` as plain values. Entries never change, so they need none of the ORM's work."""
+
+    step: int
+    kind: str
+    at: datetime
+    question: Json | None
+    choice: str | None
+    seconds: float | None
+    preferences: list[Json]
+    conditions: list[Json]
+
 
 # Statements that every answer needs are built once, since building costs more than running them.
 _STEPS = (
@@ -26,7 +42,7 @@ _STEPS = (
 _LATEST = _STEPS.order_by(Step.step.desc()).limit(1)
 _AT = _STEPS.where(Step.step == bindparam("step"))
 _LOG = (
-    select(Entry)
+    select(*(Entry.__table__.c[name] for name in Logged._fields))
     .where(Entry.session_id == bindparam("id"), Entry.step <= bindparam("step"))
     .order_by(Entry.step)
 )
@@ -41,7 +57,7 @@ class State(InterviewState):
 
     record: StoredSession
     dataset: StoredDataset
-    log: Sequence[Entry] = ()
+    log: Sequence[Logged] = ()
     basis: Basis | None = None
     preceding: Result | None = None
     # `derived.full_result` adds the certainty equivalent for those who read it.
@@ -57,7 +73,8 @@ def load_state(db: Db, record: StoredSession, step: int | None = None) -> State:
     stored = db.execute(_LATEST if step is None else _AT, {"id": record.id, "step": step}).first()
     if stored is None:
         raise NotFound("This session has no such step, or it has just been deleted.")
-    log = db.scalars(_LOG, {"id": record.id, "step": stored.step}).all()
+    rows = db.connection().execute(_LOG, {"id": record.id, "step": stored.step}).all()
+    log = list(map(Logged._make, rows))
     dataset = stored.StoredDataset
     terms, basis = read_terms(db, stored.terms), basis_of(db, stored.terms)
     return State(
@@ -74,6 +91,6 @@ def load_state(db: Db, record: StoredSession, step: int | None = None) -> State:
     )
 
 
-def _event(entry: Entry) -> Event:
+def _event(entry: Logged) -> Event:
     asked = None if entry.question is None else Asked.model_validate(entry.question)
     return Event(Kind(entry.kind), asked, cast(Choice | None, entry.choice))
