@@ -125,7 +125,8 @@ def _menu_values(
         utilities,
         outcomes,
         masses,
-        equivalents,
+        # Samples read whole rows.
+        np.ascontiguousarray(equivalents),
         products,
         max(float(value), _LEAST_VALUE * (high - low)),
     )

@@ -30,8 +30,8 @@ class Ladder:
         return _pairs(self.rungs.size)
 
     def question(self, low: int, high: int, percent: int) -> Question:
-        outcomes = self.rungs[[low, (low + high) // 2, high]].tolist()
-        return Question(outcomes[0], outcomes[1], outcomes[2], percent / 100)
+        outcome = self.rungs.item
+        return Question(outcome(low), outcome((low + high) // 2), outcome(high), percent / 100)
 
     def drawn_pairs(
         self, chances: Floats, barred: Sequence[Question], random: np.random.Generator

@@ -1,7 +1,7 @@
 """An interview at one step: what has happened, and what follows from it."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from enum import StrEnum
 from functools import cached_property, lru_cache
 
@@ -22,6 +22,7 @@ from prefolio.errors import InvalidInput, SolverFailure
 from prefolio.markets.risk_levels import risk_levels
 from prefolio.markets.scenarios import Scenarios
 from prefolio.numerics.arrays import Floats
+from prefolio.numerics.memo import Memo
 from prefolio.problems.base import checked
 from prefolio.problems.limits import LimitReport
 from prefolio.problems.problem import Extra, Problem, ReturnsTable
@@ -30,6 +31,8 @@ from prefolio.problems.result import Result
 from prefolio.solvers.constraints import feasible_set
 from prefolio.solvers.feasible import tail_loss
 from prefolio.solvers.scenario_matrix import ScenarioMatrix
+
+_first_results = Memo[Result](32)
 
 
 class Kind(StrEnum):
@@ -313,6 +316,18 @@ class InterviewState:
 
     def solve(self, time_limit: float) -> Result:
         """The answers in force were tested for conflicts, unless that or a later stage failed."""
+        if self.answers_in_force or self.proves_regret:
+            return self._solve(time_limit)
+        # Before any answer, everyone with the same market and assumptions has the same result.
+        terms, market = self.terms, _checked_market(self.scenarios)
+        assumed = terms.utility_class, terms.anchors, terms.error_model, terms.tolerance
+        key = market.identity, assumed, repr(terms.all_limits), self.include
+        result = _first_results.get(key, lambda: self._solve(time_limit))
+        if replace(self, result=result).incomplete:
+            _first_results.forget(key)
+        return result.model_copy(deep=True)
+
+    def _solve(self, time_limit: float) -> Result:
         market = _checked_market(self.scenarios)
         return solve(
             self._problem_of_one_scenario().model_copy(update={"include": list(self.include)}),

@@ -5,7 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from prefolio.numerics.arrays import Floats
+from prefolio.numerics.arrays import Floats, Indices
+from prefolio.numerics.cells import cells_of
 
 # Numerical: the least wealth of which a power is taken, and the relative risk aversions that are
 # told apart. None is exactly 1, where the power utility becomes a logarithm.
@@ -48,9 +49,10 @@ class Utilities:
 
     def log_odds(self, low: Floats, sure: Floats, high: Floats) -> Floats:
         """The log-odds of `high` at which each utility is indifferent, one row a question."""
-        middle, tiny = self.at(sure), np.finfo(np.float64).tiny
-        below, above = middle - self.at(low), self.at(high) - middle
-        return np.log(np.maximum(below, tiny)) - np.log(np.maximum(above, tiny))
+        points, places = np.unique(np.concatenate([low, sure, high]), return_inverse=True)
+        levels, tiny = self.at(points), np.finfo(np.float64).tiny
+        below, above = np.diff(levels.take(places.reshape(3, -1), axis=0), axis=0)
+        return np.asarray(np.log(np.maximum(below, tiny)) - np.log(np.maximum(above, tiny)))
 
     def caution(self, ends: tuple[float, float]) -> Floats:
         """The log-odds at which each would give up the midpoint for a gamble between the `ends`."""
@@ -72,9 +74,10 @@ class Utilities:
         inside = (expected - below) / np.maximum(above - below, np.finfo(np.float64).tiny)
         return np.asarray(self.grid[cells] + inside.clip(0, 1) * np.diff(self.grid)[cells]).T
 
-    def _place(self, outcomes: Floats) -> tuple[np.ndarray[tuple[int], np.dtype[np.intp]], Floats]:
-        cells = self.grid[1:-1].searchsorted(outcomes, "right")
-        return cells, np.clip((outcomes - self.grid[cells]) / np.diff(self.grid)[cells], 0, 1)
+    def _place(self, outcomes: Floats) -> tuple[Indices, Floats]:
+        cells = cells_of(self.grid, outcomes)
+        widths = self.grid[1:] - self.grid[:-1]
+        return cells, ((outcomes - self.grid.take(cells)) / widths.take(cells)).clip(0, 1)
 
 
 def relative_aversions(caution: Floats, ends: tuple[float, float]) -> list[float]:

@@ -31,9 +31,10 @@ class Frontier:
     volatilities: Floats
     risky: float
 
-    def at(self, volatility: float) -> Floats:
+    def at(self, volatility: float | Floats) -> Floats:
         """A mixture of two neighbours, which meets any limits on shares that both do."""
-        return np.array([np.interp(volatility, self.volatilities, each) for each in self.weights.T])
+        shares = [np.interp(volatility, self.volatilities, each) for each in self.weights.T]
+        return np.stack(shares, axis=-1)
 
 
 def volatility_of(scenarios: Scenarios, weights: Floats) -> float:

@@ -2,12 +2,14 @@
 
 import math
 from collections.abc import Iterable
+from functools import lru_cache
 from itertools import chain
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from prefolio.numerics.arrays import Floats
+from prefolio.numerics.cells import cells_of
 from prefolio.preferences.shapes import UtilityClass
 from prefolio.preferences.statements import Preference
 
@@ -67,11 +69,12 @@ def pieces(grid: Floats, mesh: float) -> Floats:
 def mean_survival(grid: Floats, outcomes: ArrayLike, masses: ArrayLike) -> Floats:
     """The mass above t, averaged over each cell: the psi whose integral is sum of mass x u."""
     points = np.asarray(outcomes, dtype=np.float64).clip(grid[0], grid[-1])
-    mass, cells = np.asarray(masses, dtype=np.float64), grid[1:-1].searchsorted(points, "right")
+    mass, cells = np.asarray(masses, dtype=np.float64), cells_of(grid, points)
     inside = (points - grid[cells]) / (grid[1:] - grid[:-1])[cells]
     beyond = np.bincount(cells, mass, grid.size)[:0:-1].cumsum()[::-1]
     return beyond + np.bincount(cells, mass * inside, grid.size - 1)
 
 
+@lru_cache(maxsize=1024)
 def _multiple(count: int, step: float) -> float:
     return float(f"{count * step:.14g}")

@@ -126,15 +126,18 @@ class Mixture(Preference):
     piecewise_linear = True
 
     def breakpoints(self) -> tuple[float, ...]:
-        return tuple(np.unique(np.concatenate([each.t for each in self.candidates])).tolist())
+        return tuple(np.unique(np.concatenate(self._grids())).tolist())
 
     def curves(self, grid: Floats) -> tuple[Floats, Floats]:
-        if all(np.array_equal(each.t, grid) for each in self.candidates):
+        if all(np.array_equal(each, grid) for each in self._grids()):
             levels = np.array([each.u for each in self.candidates])
             return levels, np.diff(levels) / np.diff(grid)
         middles = (grid[:-1] + grid[1:]) / 2
         slopes = [each.slopes(middles) for each in self.candidates]
         return np.array([each(grid) for each in self.candidates]), np.array(slopes)
+
+    def _grids(self) -> list[Floats]:
+        return list({id(each.t): each.t for each in self.candidates}.values())
 
     def conditions(self, grid: Floats) -> Conditions:
         check_size(2 * grid.size, grid.size)

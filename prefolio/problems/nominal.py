@@ -161,5 +161,11 @@ class Mixture(Bounds):
         return {f"candidates[{index}]": each for index, each in enumerate(self.candidates)}
 
     def on(self, domain: Domain) -> statements.Preference:
-        curves = (nominal.on_domain(each.curve(), domain, shift=False) for each in self.candidates)
-        return nominal.Mixture(tuple(curves))
+        # Candidates mostly have the same points, and sharing one array of them saves time later.
+        points = self.candidates[0].t
+        shared = np.array(points)
+        curves = (
+            Utility(shared, np.array(each.u)) if each.t == points else each.curve()
+            for each in self.candidates
+        )
+        return nominal.Mixture(tuple(nominal.on_domain(u, domain, shift=False) for u in curves))

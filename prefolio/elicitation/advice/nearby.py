@@ -46,12 +46,10 @@ class Nearby:
         """
         state = self._state
         frontier = frontier_of(state.scenarios, state.terms.limits, self._time_limit)
-        line = map(
-            frontier.at, np.linspace(frontier.volatilities[0], frontier.volatilities[-1], _TRIED)
-        )
-        tried = np.array([weights, *filter(self._allowed, line)])
-        worths = yearly_worths(state, tried)
-        return np.asarray(tried[worths >= worths[0] - ABOUT_AS_GOOD])
+        line = frontier.at(np.linspace(frontier.volatilities[0], frontier.volatilities[-1], _TRIED))
+        own, *worths = yearly_worths(state, np.vstack([weights, line]))
+        good = line[np.array(worths) >= own - ABOUT_AS_GOOD]
+        return np.array([weights, *filter(self._allowed, good)])
 
     def _allowed(self, weights: Floats) -> bool:
         return all(limit.state(self._market, weights) != "broken" for limit in self._limits)

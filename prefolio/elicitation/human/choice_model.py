@@ -71,18 +71,26 @@ class ChoiceModel:
     def felt(self, probability: float | Floats) -> Singles:
         """The weight w that is given to an outcome of this probability."""
         log_odds = np.log(probability / (1 - probability)).astype(np.float32)
-        return _logistic(self.sensitivity * log_odds + self.optimism)
+        against = self.sensitivity * -log_odds
+        against -= self.optimism
+        return _chance(against)
 
     def even_odds(self, log_odds: Floats) -> Floats:
-        """The probability that is felt to have these log-odds."""
-        return np.asarray(_logistic((log_odds - self.optimism) / self.sensitivity), np.float64)
+        """The median over people of the probability that is felt to have their `log_odds`."""
+        # Sorting finds it several times as fast as `np.median` does.
+        against = np.sort((self.optimism - log_odds) / self.sensitivity)
+        middle = against.shape[1] // 2
+        return np.asarray(_chance(against[:, [middle, ~middle]]).sum(axis=1) / 2, np.float64)
 
     def inclination(self, lead: Singles) -> Singles:
         """The chance of meaning to take the side that is ahead by this share of the spread."""
-        return _logistic(lead / self.wavering)
+        against = lead / self.wavering
+        return _chance(np.negative(against, out=against))
 
     def with_slips(self, meant: Singles) -> Singles:
-        return np.asarray(self.slip + (1 - 2 * self.slip) * meant)
+        chances = (1 - 2 * self.slip) * meant
+        chances += self.slip
+        return np.asarray(chances)
 
 
 @dataclass(frozen=True, eq=False)
@@ -104,8 +112,8 @@ class People:
         choices = np.array([[each.choice] for each in answers])
         if (same := choices == "indifferent").any():
             meant = np.where(same, 3 * meant * (1 - meant), meant)
-        meant = np.abs((choices == "gamble").astype(np.float32) - meant)
-        return self.choice_model.with_slips(meant)
+        meant -= (choices == "gamble").astype(np.float32)
+        return self.choice_model.with_slips(np.abs(meant, out=meant))
 
     def _inclination(self, questions: Sequence[Question]) -> Singles:
         """The chance of meaning to take the sure amount, before any slip."""
@@ -114,7 +122,7 @@ class People:
         offer = ((sure - low) / (high - low)).astype(np.float32)
         felt = self.choice_model.felt(odds[:, None].clip(_SURE_THING, 1 - _SURE_THING))
         worth = sure_place(self.utilities, low, high, felt, offer)
-        return self.choice_model.inclination(offer[:, None] - worth)
+        return self.choice_model.inclination(np.subtract(offer[:, None], worth, out=worth))
 
 
 def sure_place(
@@ -129,11 +137,13 @@ def sure_place(
     places = np.vstack([steps * middle, middle + steps * (1 - middle), np.ones_like(middle)])
     points, widths = low + places * (high - low), np.diff(places, axis=0).astype(np.float32)
     levels = utilities.at(points.ravel()).reshape(*points.shape, -1)
-    levels = ((levels - levels[0]) / (levels[-1] - levels[0])).astype(np.float32)
+    levels -= levels[0].copy()
+    levels = (levels / levels[-1]).astype(np.float32)
     steepness = 1 / np.maximum(np.diff(levels, axis=0), 1e-12)
     place = np.zeros(np.broadcast_shapes(felt.shape, levels[0].shape), np.float32)
+    passed = np.empty_like(place)
     for level, steep, width in zip(levels, steepness, widths, strict=False):
-        passed = felt - level
+        np.subtract(felt, level, out=passed)
         passed *= steep
         passed.clip(0, 1, out=passed)
         passed *= width[:, None]
@@ -141,10 +151,9 @@ def sure_place(
     return place
 
 
-def _logistic(x: NDArray[Any]) -> Singles:
-    """In about half the time that `tanh` takes."""
-    against = np.negative(x)
+def _chance(against: NDArray[Any]) -> Singles:
+    """From the log-odds `against`, in their place, and in about half the time that `tanh` takes."""
     with np.errstate(over="ignore"):
         np.exp(against, out=against)
     against += 1
-    return np.asarray(1 / against)
+    return np.asarray(np.divide(1, against, out=against))

@@ -78,8 +78,6 @@ def _chances(ladder: Ladder, answers: Sequence[Answer]) -> Floats:
 def _halving(ladder: Ladder, posterior: Posterior, low: Rungs, high: Rungs) -> list[Question]:
     people = posterior.people
     log_odds = people.utilities.log_odds(*ladder.rungs[[low, (low + high) // 2, high]])
-    # The median. Sorting finds it several times as fast as `np.median` does.
-    ranked, middle = np.sort(people.choice_model.even_odds(log_odds)), log_odds.shape[1] // 2
-    odds = ((ranked[:, middle] + ranked[:, ~middle]) / 2).clip(MIN_ODDS, MAX_ODDS)
+    odds = people.choice_model.even_odds(log_odds).clip(MIN_ODDS, MAX_ODDS)
     percents = (100 * odds).round().astype(int)
     return [ladder.question(*each) for each in np.c_[low, high, percents].tolist()]

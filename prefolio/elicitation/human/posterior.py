@@ -170,7 +170,9 @@ def _fit(prior: HumanPrior, tolerance: float, answers: tuple[Answer, ...]) -> Si
     if not count or fit is None:
         fit = np.zeros_like(people.choice_model.slip)
     for answer in answers[count:]:
-        fit = fit + np.log(2 * people.likelihood([answer]))
+        gain = people.likelihood([answer])
+        gain *= 2
+        fit = np.add(np.log(gain, out=gain), fit, out=gain)
     _fits[prior, tolerance, answers] = fit
     for oldest in list(_fits)[:-_REMEMBERED]:
         _fits.pop(oldest, None)

@@ -16,7 +16,7 @@ On arrays this small, `dot` and a list's `min` take half the time of `@` and an 
 """
 
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import partial
 from hashlib import blake2b
 
 import numpy as np
@@ -24,6 +24,7 @@ import numpy as np
 from prefolio.numerics.arrays import Floats, Indices
 from prefolio.numerics.deadline import Deadline
 from prefolio.numerics.least_distance import least_distance, trade_basis
+from prefolio.numerics.memo import Memo
 from prefolio.solvers.local_search.region import Region
 from prefolio.solvers.regret.placing import Placing
 from prefolio.solvers.regret.table import UtilityTable
@@ -53,6 +54,9 @@ class Peak:
     score: float
     upper_estimate: float
     ceiling: float
+
+
+_peaks = Memo[Peak](_REMEMBERED)
 
 
 @dataclass(frozen=True)
@@ -101,16 +105,15 @@ class Bundle:
         Interviews on one market share their candidates, so the same climbs recur, and are
         remembered. That is left out where a climb may learn faces that steer later ones.
         """
+        climb = partial(self._climb, table, targets, start, accuracy, prove, needed)
         if not self.region.has_only_shares:
-            return self._climb(table, targets, start, accuracy, prove, needed)
+            return climb()
         self.deadline.check()
         digest = self._digest.copy()
         for each in (table.grid, table.levels, targets, start):
             digest.update(each.tobytes())
-        slot = _slot(self.market.identity, digest.digest(), len(table), accuracy, prove, needed)
-        if not slot:
-            slot.append(self._climb(table, targets, start, accuracy, prove, needed))
-        return slot[0]
+        key = self.market.identity, digest.digest(), len(table), accuracy, prove, needed
+        return _peaks.get(key, climb)
 
     def _climb(
         self,
@@ -209,12 +212,6 @@ class Bundle:
         held = weights > self.region.shares.lower
         held[np.argsort(np.where(held, np.inf, -gradient), kind="stable")[:_ENTERING]] = True
         return np.flatnonzero(held)
-
-
-@lru_cache(maxsize=_REMEMBERED)
-def _slot(*_climb: object) -> list[Peak]:
-    """Where the end of this climb is kept, once it is known."""
-    return []
 
 
 def _damped(damping: float, success: float, concave: bool) -> float:

@@ -6,13 +6,13 @@ are sought from the frontier alone, so `Bundle` recognises the search when the c
 """
 
 from dataclasses import dataclass, field
-from functools import lru_cache
 from itertools import pairwise
 
 import numpy as np
 from numpy.typing import NDArray
 
 from prefolio.numerics.arrays import Floats
+from prefolio.numerics.memo import Memo
 from prefolio.solvers.feasible import FeasibleSet, tail_loss
 from prefolio.solvers.local_search.region import Region
 from prefolio.solvers.regret.bundle import Bundle
@@ -51,6 +51,9 @@ class _Frontier:
         if not self.tail_losses:
             self.tail_losses[:] = [tail_loss(feasible.market, each) for each in self.weights]
         return np.less_equal(self.tail_losses, feasible.capacity)
+
+
+_frontiers = Memo[_Frontier](_REMEMBERED)
 
 
 class FrontierAdversary(MixtureAdversary):
@@ -103,17 +106,12 @@ class FrontierAdversary(MixtureAdversary):
 
 
 def _frontier(bundle: Bundle, grid: Floats) -> _Frontier:
-    slot = _slot(bundle.market.identity, bundle.region.shares.rows().tobytes(), grid.tobytes())
-    if not slot:
+    def work_out() -> _Frontier:
         weights = _traced(bundle, grid)
-        slot.append(_Frontier(np.array(weights), bundle.placing(grid).masses(weights)))
-    return slot[0]
+        return _Frontier(np.array(weights), bundle.placing(grid).masses(weights))
 
-
-@lru_cache(maxsize=_REMEMBERED)
-def _slot(*_frontier: object) -> list[_Frontier]:
-    """Where this frontier is kept, once it is known."""
-    return []
+    key = bundle.market.identity, bundle.region.shares.rows().tobytes(), grid.tobytes()
+    return _frontiers.get(key, work_out)
 
 
 def _traced(bundle: Bundle, grid: Floats) -> list[Floats]:

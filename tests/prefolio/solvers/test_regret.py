@@ -7,6 +7,7 @@ import pytest
 from scipy.optimize import linprog
 
 from benchmarks import synthetic
+from prefolio.numerics.cells import cells_of
 from prefolio.preferences.utility import Utility
 from prefolio.solvers.regret.placing import Placing
 from prefolio.solvers.regret.table import UtilityTable
@@ -289,6 +290,6 @@ def test_buckets_place_outcomes_as_a_binary_search_does():
     outcomes = np.concatenate([grid, np.nextafter(grid, -1), random.uniform(-0.8, 1.2, 2_000)])
     chances = random.dirichlet(np.ones(outcomes.size))
     placing = Placing(ScenarioMatrix(outcomes[:, None], chances), grid)
-    assert (placing.cells(outcomes) == grid[1:-1].searchsorted(outcomes, "right")).all()
+    assert (cells_of(grid, outcomes) == grid[1:-1].searchsorted(outcomes, "right")).all()
     u = random.random(grid.size)
     assert placing.masses([np.ones(1)]) @ u == pytest.approx(np.interp(outcomes, grid, u) @ chances)
