@@ -18,13 +18,15 @@ def keep_to_one_core(server: str, workers: int) -> None:
     """`server` is a name that its workers share. One that finds no core free may use them all."""
     if sys.platform != "linux" or len(cores := os.sched_getaffinity(0)) != workers:
         return
-    # A sandbox may have no sockets of this kind.
+    # A sandbox may refuse any of this.
     with suppress(OSError):
         for core in sorted(cores):
             if claim := _claim(f"{server}-{core}"):
                 _claims[claim] = cores
                 for thread in threading.enumerate():
                     _allow(thread.native_id or 0, {core})
+                    # A thread that wakes to wait for the GIL need not interrupt the one that runs.
+                    os.sched_setscheduler(thread.native_id or 0, os.SCHED_BATCH, os.sched_param(0))
                 return
 
 

@@ -28,13 +28,14 @@ class Timings:
         with self._lock:
             self._counts[series][bisect_left(BUCKETS, seconds)] += 1
             self._counts[series][-1] += seconds
-        self.changed.set()
+        # All else is counted within a request, and can be handed on with it.
+        if series[0] == REQUEST_SECONDS:
+            self.changed.set()
 
     def add(self, counts: Counts) -> None:
         with self._lock:
             for series, more in counts.items():
                 self._counts[series] = list(map(sum, zip(self._counts[series], more, strict=True)))
-        self.changed.set()
 
     def take(self) -> Counts:
         """All that was counted since the last time."""
