@@ -25,6 +25,7 @@ from prefolio_service.settings import Settings
 SHUTDOWN_GRACE_SECONDS = 15
 # Longer than proxies keep a connection, or one might send a request just as it closes.
 _KEEP_ALIVE_SECONDS = 75
+_WORKER_LOOP = "prefolio_service.server.accepting:WorkerLoop"
 
 
 def claim_port(host: str, port: int) -> socket.socket:
@@ -81,6 +82,7 @@ def _config(settings: Settings, factory: Callable[[], object], workers: int) -> 
         factory,
         factory=True,
         workers=workers,
+        loop=_WORKER_LOOP if workers > 1 and sys.platform != "win32" else "auto",
         ws="none",
         log_config=None,
         # It would record investors' links.

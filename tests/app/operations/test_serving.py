@@ -78,7 +78,7 @@ def test_a_busy_worker_sends_its_clients_to_connect_anew():
             together = await asyncio.gather(*(client.get("/") for _ in range(times)))
             return [each.headers.get("connection") for each in (*together, await client.get("/"))]
 
-    assert asyncio.run(ask(3)) == [None, "close", "close", None]
+    assert asyncio.run(ask(4)) == [None, None, "close", "close", None]
 
 
 @pytest.mark.parametrize("log_format", ["text", "json"])

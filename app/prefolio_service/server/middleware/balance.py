@@ -1,19 +1,40 @@
 """Spreading clients over a server's workers."""
 
+import asyncio
+from dataclasses import dataclass, field
+
 from starlette.datastructures import MutableHeaders
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
+# Tuned, by the `load` benchmark: with so many in hand, one calculates while the next is read.
+_FULL = 2
+
+
+@dataclass
+class InHand:
+    """How many requests are being served. `ended` is set whenever one ends."""
+
+    count: int = 0
+    ended: asyncio.Event = field(default_factory=asyncio.Event)
+
+    @property
+    def full(self) -> bool:
+        return self.count >= _FULL
+
+
+# This process's own.
+in_hand = InHand()
+
 
 class BalanceMiddleware:
-    """A worker with other requests in hand asks the client to connect anew for its next one.
+    """A worker that is full asks the client to connect anew for its next one.
 
     A kept connection stays with whichever worker accepted it, and one worker can end up with most
-    of them while another core idles. A new one tends to go to the worker that is free.
+    of them while another core idles. A new one goes to the first with room: see `accepting.py`.
     """
 
     def __init__(self, app: ASGIApp) -> None:
         self.app = app
-        self.in_hand = 0
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         if scope["type"] != "http":
@@ -25,9 +46,10 @@ class BalanceMiddleware:
                 MutableHeaders(scope=message)["Connection"] = "close"
             await send(message)
 
-        crowded = self.in_hand > 0
-        self.in_hand += 1
+        crowded = in_hand.full
+        in_hand.count += 1
         try:
             return await self.app(scope, receive, send_and_shed)
         finally:
-            self.in_hand -= 1
+            in_hand.count -= 1
+            in_hand.ended.set()
