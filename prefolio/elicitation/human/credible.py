@@ -18,7 +18,8 @@ from prefolio.elicitation.questionnaire import Questionnaire
 from prefolio.elicitation.questions import Answer
 from prefolio.elicitation.utilities import Utilities
 from prefolio.numerics.arrays import Floats
-from prefolio.problems.nominal import GivenUtility, Mixture
+from prefolio.problems.base import checked
+from prefolio.problems.nominal import Mixture
 from prefolio.problems.profile import Choices
 
 # Tuned, by the `questions` benchmark, for a band that holds the truth 9 times in 10: the shares of
@@ -61,9 +62,9 @@ def as_mixture(utilities: Utilities, answers: Sequence[Answer] = ()) -> Mixture:
     It names them only if a profile could hold them, which rules out losses of over 100%.
     """
     t, curves = utilities.grid.tolist(), utilities.levels.T.tolist()
-    # Checking each point of these curves, which rise by construction, would slow every answer.
-    candidates = [GivenUtility.model_construct(t=t.copy(), u=u) for u in curves]
-    mixture = Mixture.model_construct(kind="mixture", candidates=candidates)
+    mixture = checked(
+        Mixture, {"kind": "mixture", "candidates": [{"t": t, "u": u} for u in curves]}
+    )
     with suppress(ValidationError):
         stated = Choices.model_validate({"choices": [each.stated() for each in answers]})
         mixture.choices = stated.choices
