@@ -321,7 +321,8 @@ class InterviewState:
         # Before any answer, everyone with the same market and assumptions has the same result.
         terms, market = self.terms, _checked_market(self.scenarios)
         assumed = terms.utility_class, terms.anchors, terms.error_model, terms.tolerance
-        key = market.identity, assumed, repr(terms.all_limits), self.include
+        limits = terms.all_limits
+        key = market.identity, assumed, limits.model_dump_json() if limits else None, self.include
         result = _first_results.get(key, lambda: self._solve(time_limit))
         if replace(self, result=result).incomplete:
             _first_results.forget(key)
