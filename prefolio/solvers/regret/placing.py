@@ -17,7 +17,7 @@ class Placing:
         self.grid, self._market = grid, market
         self._masses: dict[bytes, Floats] = {}
         self._placed: dict[bytes, tuple[Floats, Indices]] = {}
-        self._widths = np.diff(grid)
+        self._widths, self._bucketed = np.diff(grid), has_buckets(grid, len(market.returns))
 
     def placed(self, weights: Floats) -> tuple[Floats, Indices]:
         """A portfolio's outcomes, and their cells."""
@@ -33,7 +33,7 @@ class Placing:
     def masses(self, portfolios: list[Floats]) -> Floats:
         """As `grid_masses`, with a row for each portfolio."""
         market = self._market
-        if not has_buckets(self.grid, len(market.returns)):
+        if not self._bucketed:
             outcomes = np.array(portfolios) @ market.returns.T
             return grid_masses(self.grid, outcomes, market.probabilities)
         return np.array([self._of(each) for each in portfolios])
